@@ -60,7 +60,9 @@ slurmd -D -N node >slurmd.log 2>&1 &
 is_idle() { [[ $(sinfo --noheader --format=%T 2>/dev/null) == idle ]]; }
 await is_idle
 
-said=$("$here/farm.sbatch" 3 slurm.exr "${job[@]}" --checkpoint-every 100ms)
+# Some sites pass no variable on to a job.
+export SBATCH_EXPORT=NONE
+said=$("$here/farm.sbatch" 3 slurm.exr "${job[@]}" --checkpoint-every 100ms --threads 1 --restart)
 array=$(grep -o '[0-9]\+' <<<"$said" | head -1)
 await test -e slurm.exr.shards/1.exr
 scontrol requeue "${array}_1"

@@ -22,7 +22,8 @@ pub struct Caster {
 impl Caster {
     pub fn new(triangles: &[[[f32; 3]; 3]]) -> Caster {
         let shapes = triangles.iter().map(|corners| Shape::triangle(corners.map(Into::into)));
-        let tree = Tree::new(&shapes.filter(|shape| shape.area() > 0.0).collect::<Vec<_>>());
+        let tree =
+            Tree::new(&shapes.filter(|shape| shape.area() > 0.0).collect::<Vec<_>>(), |_| false);
         Caster { stack: tree.stack(), tree }
     }
 

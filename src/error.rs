@@ -54,3 +54,11 @@ pub(crate) fn suggest<T: AsRef<str>>(given: &str, known: impl IntoIterator<Item 
         None => "there is none to choose from".to_owned(),
     }
 }
+
+/// The first few `names`, and a count of the others: for one warning about many of a kind.
+pub(crate) fn list(names: &[String]) -> String {
+    let shown: Vec<String> = names.iter().take(5).map(|name| format!("\"{name}\"")).collect();
+    let more =
+        if names.len() > 5 { format!(" and {} more", names.len() - 5) } else { String::new() };
+    shown.join(", ") + &more
+}

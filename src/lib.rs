@@ -31,6 +31,8 @@ mod analysis;
 
 mod geometry;
 
+mod material;
+
 mod scene;
 
 mod render;

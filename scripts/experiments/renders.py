@@ -1,6 +1,7 @@
 """The figures of docs/convergence.md, and those of adaptive sampling."""
 
 import math
+from itertools import product
 from typing import Any
 
 from lab import ROOT, bias, by_sampler, pixels, plot, rooks, table
@@ -106,14 +107,34 @@ def part_way() -> None:
 
 def adaptive() -> None:
     rows = []
-    for scene, error in [("teapots-square-light", 0.001), ("teapots-checker", 0.002)]:
+    scenes = [("teapots-square-light", 0.001), ("teapots-checker", 0.002)]
+    for (scene, error), name in product(
+        scenes, ["sobol", "sobol-padded", "pmj02", "oa-progressive"]
+    ):
         flags = f"--spp 4096 --adaptive {error}"
-        ours = rooks(f"compare {scene} --samplers pmj02 {flags}")["results"][0]
-        line = f"converge {scene} --samplers pmj02 --spp 64..1024 --trials 1"
+        ours = rooks(f"compare {scene} --samplers {name} {flags}")["results"][0]
+        line = f"converge {scene} --samplers {name} --spp 64..1024 --trials 1"
         curve = [point for point in rooks(line)["curves"] if point["region"] == "all"]
         worse = [point["spp"] for point in curve if point["rms"] > ours["rms"]]
         truth = pixels(ROOT / f"references/{scene}.exr")
-        measured = bias(f"{scene} --sampler pmj02 {flags}", truth, seeds=4)
-        rows.append([f"`{scene}`", error, math.ceil(ours["spp"]), f"over {max(worse)}", *measured])
-    head = ["Scene", "ERROR", "Mean spp", "Uniform spp for that rms", "rms", "Mean signed error"]
+        measured = bias(f"{scene} --sampler {name} {flags}", truth, seeds=4)
+        rows.append(
+            [
+                f"`{scene}`",
+                f"`{name}`",
+                error,
+                math.ceil(ours["spp"]),
+                f"over {max(worse)}",
+                *measured,
+            ]
+        )
+    head = [
+        "Scene",
+        "Sampler",
+        "ERROR",
+        "Mean spp",
+        "Uniform spp for that rms",
+        "rms",
+        "Mean signed error",
+    ]
     table("adaptive", [*head, "Bias, share of MSE"], rows)

@@ -1,11 +1,12 @@
 //! `rooks compare`
 
 use super::flags::{self, EarlyFlags, SamplerFlags, SceneFlags};
-use super::output::{Folder, Notes, bar, command_line, file_stem, print};
+use super::output::{Folder, Notes, bar, command_line, file_stem, print, warn};
 use super::{measuring, values};
 use crate::error::Result;
 use crate::measure::compare::{Comparison, Outcome};
 use crate::measure::{TRUSTED, Target};
+use crate::picture::{Window, exr::About};
 use crate::render::{Watch, job::Job};
 use crate::report::{maps::Scale, page::Page, plot, rows, sheet::sheet, table};
 use crate::sampler::{Kind, SamplerSpec};
@@ -62,11 +63,14 @@ fn stems(samplers: &[SamplerSpec]) -> Vec<String> {
     stems
 }
 
-fn ranking(results: &[Value], target: &Target) -> String {
+fn ranking(results: &[Value], target: &Target, adaptive: bool) -> String {
     let mut results = results.to_vec();
     for row in &mut results {
-        row["rank"] =
-            json!(format!("{}{}", row["rank"], if row["tie"] == true { "=" } else { "" }));
+        row["rank"] = json!(format!(
+            "{}{}",
+            table::text(&row["rank"]),
+            if row["tie"] == true { "=" } else { "" }
+        ));
         row["worth"] =
             json!(row["random_spp"].as_f64().map(|worth| rows::count(if worth < 10.0 {
                 worth
@@ -79,14 +83,21 @@ fn ranking(results: &[Value], target: &Target) -> String {
         .map(|part| format!("{}=in {}", rows::part_key(&part.name), part.name.replace('=', " ")));
     let columns = ["rank", "sampler", "spp", "rms"].map(String::from).into_iter().chain(parts);
     let columns: Vec<String> = columns
-        .chain(["blurred_rms=blurred", "max", "worth", "seconds"].map(String::from))
+        .chain(["blurred_rms=blurred", "max", "worth"].map(String::from))
+        .chain(adaptive.then(|| "efficiency".to_owned()))
+        .chain(["seconds".to_owned()])
         .collect();
     let ties = if results.iter().any(|row| row["tie"] == true) {
         "= ties within the noise, which --trials lowers; "
     } else {
         ""
     };
-    format!("{}{ties}worth: random samples for the same rms\n", table::aligned(&results, &columns))
+    let order =
+        if adaptive { "; ranked by efficiency, which is worth over the samples spent" } else { "" };
+    format!(
+        "{}{ties}worth: random samples for the same rms{order}\n",
+        table::aligned(&results, &columns)
+    )
 }
 
 impl Args {
@@ -120,7 +131,11 @@ impl Args {
         let area = scene.checked(options.region)?.area() as u64;
         let each = if self.time.is_some() { 1 } else { options.goal() * area };
         let first_bar = bar(&scene.name, each.saturating_mul(samplers.len() as u64));
-        let watch = Watch { progress: Some(&|samples| first_bar.inc(samples)), ..Watch::default() };
+        let watch = Watch {
+            progress: Some(&|samples| first_bar.inc(samples)),
+            warn: Some(&warn),
+            ..Watch::default()
+        };
         let comparison =
             Comparison { scene: &scene, options: options.clone(), trials: self.trials, watch };
         let mut shots = comparison.first_shots(&samplers, self.time)?;
@@ -144,7 +159,11 @@ impl Args {
             "trials and curves",
             (one_trial * (f64::from(self.trials) - 1.0 + 5.0 / 16.0)) as u64,
         );
-        let watch = Watch { progress: Some(&|samples| later_bar.inc(samples)), ..Watch::default() };
+        let watch = Watch {
+            progress: Some(&|samples| later_bar.inc(samples)),
+            warn: Some(&warn),
+            ..Watch::default()
+        };
         let comparison = Comparison { watch, ..comparison };
         let outcomes = comparison.rank(&samplers, shots, &target)?;
         let curves = comparison.curves(&outcomes, &target)?;
@@ -174,7 +193,11 @@ impl Args {
                 shot.picture.save_with(
                     &folder.0.join(format!("{stem}.exr")),
                     &[],
-                    Some(&shot.note),
+                    About {
+                        attribute: Some(&shot.note),
+                        window: Some(Window::of(target.region, scene.identity.size)),
+                        ..About::default()
+                    },
                 )?;
                 shot.picture.save(folder.0.join(format!("{stem}.png")))?;
             }
@@ -210,7 +233,7 @@ impl Args {
             format_args!(
                 "{title}\n{}\n\n{}",
                 measuring::about_reference(&target),
-                ranking(&results, &target)
+                ranking(&results, &target, options.adaptive.is_some())
             ),
         )?;
         folder.announce("sheet.png, index.html, errors.csv and the images");

@@ -2,7 +2,7 @@
 
 use super::flags::{self, SamplerFlags, SceneFlags};
 use super::measuring;
-use super::output::{Folder, Notes, bar, command_line, note, print};
+use super::output::{Folder, Notes, bar, command_line, note, print, warn};
 use super::values::{self, Counts};
 use crate::error::Result;
 use crate::files::Lock;
@@ -72,7 +72,8 @@ impl Args {
         flags::check_enough(&samplers, top)?;
         let inputs = flags::inputs(&[&scene.inputs, self.reference.as_slice()].concat(), &samplers);
         let folder = Folder::make(self.output, "converge", &self.scene.stem(), &FILES, &inputs)?;
-        let _lock = Lock::take(&folder.0.join(FILES[0]))?;
+        let lock = Lock::take(&folder.0.join(FILES[0]))?;
+        lock.warning.clone().map(warn);
         let mut journal = Journal::open(&folder.0.join(FILES[0]), self.restart)?;
         let target = ready.map_or_else(|| measuring::cached(&scene, &options, top), Ok)?;
 
@@ -96,7 +97,11 @@ impl Args {
         let spp = tasks.iter().filter_map(|task| task.counts.last()).sum::<u64>()
             + shown * samplers.len() as u64;
         let bar = bar(&scene.name, spp.saturating_mul(area));
-        let watch = Watch { progress: Some(&|samples| bar.inc(samples)), ..Watch::default() };
+        let watch = Watch {
+            progress: Some(&|samples| bar.inc(samples)),
+            warn: Some(&warn),
+            ..Watch::default()
+        };
         let curves = study.run(&mut journal, &watch)?;
         let comparison = Comparison { scene: &scene, options: at(shown), trials: 1, watch };
         let outcomes =

@@ -4,7 +4,7 @@ use super::output::{check_outputs, note, print, tell};
 use crate::error::{Result, invalid, usage};
 use crate::files;
 use crate::measure::{metrics::Difference, note::Note};
-use crate::picture::{Picture, raster};
+use crate::picture::{Decoded, Picture, Region, raster};
 use crate::report::{maps::Scale, table};
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -24,15 +24,62 @@ pub struct Args {
     output: Option<PathBuf>,
 }
 
-fn read(path: &Path) -> Result<(Picture, Option<Note>)> {
-    let (picture, text) = Picture::decode(&files::read(path)?, &path.display().to_string())?;
-    let header: Option<serde_json::Value> = text.as_ref().and_then(|text| text.parse().ok());
-    if header.is_some_and(|header| header["format"] == "checkpoint" || header["complete"] == false)
-    {
-        let name = path.display();
+/// An image, and the part of a larger one that its file says it is.
+struct Input {
+    picture: Picture,
+    place: Option<Region>,
+    /// The size of the whole image.
+    frame: [u32; 2],
+    header: Option<Note>,
+}
+
+fn read(path: &Path) -> Result<Input> {
+    let (decoded, name) = (Decoded::load(path)?, path.display());
+    decoded.notes.iter().for_each(note);
+    if decoded.alpha.is_some() {
+        note(format_args!("{name}: its alpha is ignored"));
+    }
+    let text = decoded.attribute.as_deref().unwrap_or_default();
+    if serde_json::from_str::<files::guard::Label>(text).is_ok_and(|label| !label.complete) {
         tell(format_args!("warning: {name} is a checkpoint, a shard or an unfinished render"));
     }
-    Ok((picture, text.and_then(|text| serde_json::from_str(&text).ok())))
+    let header = serde_json::from_str(text).ok();
+    Ok(match (decoded.placed(), decoded.window) {
+        (Some((picture, place)), Some(window)) => {
+            Input { picture, place: Some(place), frame: window.frame, header }
+        }
+        _ => {
+            let frame = [decoded.picture.width, decoded.picture.height];
+            Input { picture: decoded.picture, place: None, frame, header }
+        }
+    })
+}
+
+/// Cuts both images to the pixels that both hold, if one's data window lies inside the other's.
+fn align(inputs: &mut [Input; 2], names: &[String; 2]) -> Result<()> {
+    let [a, b] = inputs
+        .each_ref()
+        .map(|input| input.place.unwrap_or(Region::new(0, 0, input.frame[0], input.frame[1])));
+    if a == b || inputs[0].frame != inputs[1].frame {
+        return Ok(());
+    }
+    let shared = match (a.holds(b), b.holds(a)) {
+        (true, _) => b,
+        (_, true) => a,
+        _ => {
+            return Err(invalid!(
+                "the data windows differ: {} holds {a}, and {} holds {b}",
+                names[0],
+                names[1]
+            ));
+        }
+    };
+    note(format_args!("the figures are of region {shared}, which both images hold"));
+    for (input, place) in inputs.iter_mut().zip([a, b]) {
+        input.picture = input.picture.crop(shared.within(place));
+        input.header.iter_mut().for_each(|header| header.region = shared);
+    }
+    Ok(())
 }
 
 impl Args {
@@ -42,9 +89,11 @@ impl Args {
         }
         let paths = [self.image, self.reference];
         check_outputs(&self.output, &paths)?;
-        let ((image, about_image), (reference, about_reference)) =
-            (read(&paths[0])?, read(&paths[1])?);
+        let mut inputs = [read(&paths[0])?, read(&paths[1])?];
         let names = paths.map(|path| path.display().to_string());
+        align(&mut inputs, &names)?;
+        let [(image, about_image), (reference, about_reference)] =
+            inputs.map(|input| (input.picture, input.header));
         let difference = Difference::new(&image, &reference, [&names[0], &names[1]])?;
         if let (Some(a), Some(b)) = (about_image, about_reference)
             && (a.fingerprint, a.region) != (b.fingerprint, b.region)

@@ -1,6 +1,6 @@
 //! What `compare` and `converge` share: finding a reference, and saying how good it is.
 
-use super::output::{Notes, bar, note, tell};
+use super::output::{Notes, bar, note, tell, warn};
 use crate::error::Result;
 use crate::measure::{Reference, TRUSTED, Target, cache, curve::Curve};
 use crate::render::{RenderOptions, Watch};
@@ -30,6 +30,7 @@ pub fn ready(
         return Ok(Reference::built_in(scene).map(|reference| cut(reference, notes)));
     };
     let (reference, name) = (Reference::load_for(path, scene, region)?, path.display());
+    reference.warnings().iter().cloned().for_each(warn);
     notes.add(match &reference.note {
         None => Some(format!("{name} was not made by rooks, so neither its scene nor its own error can be checked")),
         Some(note) if note.format != "reference" => Some(format!(
@@ -61,6 +62,7 @@ pub fn cached(scene: &Scene, options: &RenderOptions, count: u64) -> Result<Targ
         spp,
         &Watch { progress: Some(&|n| bar.inc(n)), ..Watch::default() },
     )?;
+    reference.warnings().iter().cloned().for_each(warn);
     unkept.inspect(|cause| tell(format_args!("warning: the reference is not cached: {cause}")));
     Ok(reference.target(scene, region))
 }

@@ -1,9 +1,9 @@
 //! `rooks merge`
 
-use super::output::{check_outputs, print};
-use super::progressive::{save_images, spare_long_work, summary};
+use super::output::{check_replacing, print, warn};
+use super::progressive::{save_images, summary};
 use crate::error::Result;
-use crate::files::Lock;
+use crate::files::{Lock, MayReplace};
 use crate::picture::Picture;
 use crate::render::{checkpoint, merge::merge};
 use std::path::PathBuf;
@@ -23,13 +23,19 @@ pub struct Args {
     /// Also write a new checkpoint of the whole render, to go on from
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
+    /// Replace a finished reference that is another than this one
+    #[arg(long)]
+    restart: bool,
 }
 
 impl Args {
     pub fn run(self, json: bool) -> Result<()> {
         self.output.iter().try_for_each(|path| Picture::check_extension(path))?;
-        check_outputs(self.output.iter().chain(&self.checkpoint), &self.shards)?;
-        let _lock = self.checkpoint.as_deref().map(Lock::take).transpose()?;
+        // Whether a finished reference is the same one shows only once the shards are read.
+        let outputs = self.output.iter().chain(&self.checkpoint);
+        check_replacing(outputs.map(|path| (path, MayReplace::Reference)), &self.shards)?;
+        let lock = self.checkpoint.as_deref().map(Lock::take).transpose()?;
+        lock.as_ref().and_then(|lock| lock.warning.clone()).map(warn);
         if let Some(path) = self.checkpoint.as_ref().filter(|path| path.exists()) {
             return Err(crate::error::invalid!(
                 "{}: the file exists, and is left as it is; choose another checkpoint",
@@ -37,9 +43,9 @@ impl Args {
             ));
         }
         let film = merge(&self.shards)?;
-        spare_long_work(&self.output, film.job.reference.is_some())?;
+        save_images(&film, &self.output, self.restart)?;
         self.checkpoint.iter().try_for_each(|path| checkpoint::save(&film, path))?;
-        save_images(&film, &self.output)?;
+        film.non_finite_warning().map(warn);
         let (figures, line) = summary(&film);
         print(json, &figures, format_args!("{line}, from {} shard(s)\n", self.shards.len()))
     }

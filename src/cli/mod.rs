@@ -15,6 +15,7 @@ mod points;
 mod progressive;
 mod reference;
 mod render;
+mod signals;
 mod stipple;
 mod values;
 

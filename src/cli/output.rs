@@ -1,7 +1,7 @@
 //! Results on standard output; notes and progress on standard error; and safe places for files.
 
 use crate::error::{Error, Result, usage};
-use crate::files;
+use crate::files::{self, MayReplace};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
 use std::fmt::Display;
@@ -27,6 +27,17 @@ pub fn tell(line: impl Display) {
 
 pub fn note(text: impl Display) {
     tell(format_args!("note: {text}"));
+}
+
+/// Prints each different warning once.
+pub fn warn(text: String) {
+    static GIVEN: std::sync::Mutex<Vec<String>> = std::sync::Mutex::new(Vec::new());
+    if let Ok(mut given) = GIVEN.lock()
+        && !given.contains(&text)
+    {
+        tell(format_args!("warning: {text}"));
+        given.push(text);
+    }
 }
 
 /// Notes that are printed, and also kept for JSON and the page.
@@ -57,9 +68,17 @@ pub fn check_outputs<'a>(
     outputs: impl IntoIterator<Item = &'a PathBuf>,
     inputs: &[PathBuf],
 ) -> Result<()> {
+    check_replacing(outputs.into_iter().map(|path| (path, MayReplace::Ordinary)), inputs)
+}
+
+/// As [`check_outputs`], for outputs that may each replace more than an ordinary file.
+pub fn check_replacing<'a>(
+    outputs: impl IntoIterator<Item = (&'a PathBuf, MayReplace<'a>)>,
+    inputs: &[PathBuf],
+) -> Result<()> {
     let (inputs, mut seen): (Vec<PathBuf>, _) =
         (inputs.iter().map(|path| files::identity(path)).collect(), Vec::new());
-    for path in outputs {
+    for (path, permission) in outputs {
         let identity = files::identity(path);
         if inputs.contains(&identity) {
             return Err(usage!(
@@ -70,7 +89,7 @@ pub fn check_outputs<'a>(
         if seen.contains(&identity) {
             return Err(usage!("{}: two outputs have this name", path.display()));
         }
-        files::check_writable(path)?;
+        files::check_writable(path, permission)?;
         seen.push(identity);
     }
     Ok(())

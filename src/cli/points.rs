@@ -75,7 +75,7 @@ fn check_total(shape @ [sets, count, dimensions]: [u64; 3]) -> Result<()> {
 
 /// Writes one of the [`TABLES`].
 pub fn save(sets: &PointSets, classes: Classes, path: &Path) -> Result<()> {
-    files::replace(path, |out| match files::extension(path).as_str() {
+    files::replace(path, files::MayReplace::Ordinary, |out| match files::extension(path).as_str() {
         "npy" => write::npy(sets, out),
         "csv" => write::csv(sets, classes, out),
         other => write::source(sets, classes, other == "h", &command_line(), out),

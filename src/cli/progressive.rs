@@ -1,17 +1,17 @@
 //! What `render` and `reference` share: checkpoints, signals, and images that refresh.
 
-use super::output::{bar, check_outputs, note, print};
-use super::{flags, values};
+use super::output::{bar, check_replacing, note, print, warn};
+use super::{flags, signals, values};
 use crate::error::{Result, invalid, usage};
-use crate::files::{self, Lock};
-use crate::measure::note::{Note, header_at};
+use crate::files::{self, Lock, MayReplace};
+use crate::measure::note::Note;
 use crate::picture::Picture;
+use crate::render::adaptive::Split;
 use crate::render::{Run, Watch, checkpoint, film::Film, job::Job, progressive::drive};
 use crate::report::{rows, table};
 use crate::sampler::{MAX_COUNT, SamplerSpec};
 use crate::scene::Scene;
 use serde_json::{Value, json};
-use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
 use std::sync::{Arc, atomic::AtomicBool};
 use std::time::{Duration, Instant};
@@ -40,43 +40,32 @@ pub struct LongFlags {
     pub passing: bool,
 }
 
-/// Refuses to write an image over the state of a render, or over a finished reference unless
-/// `references_too` allows it.
-pub fn spare_long_work(images: &[PathBuf], references_too: bool) -> Result<()> {
-    for (path, header) in images.iter().filter_map(|path| Some((path, header_at(path)?))) {
-        let what = match header["format"].as_str() {
-            Some("checkpoint") => "a checkpoint",
-            Some("reference") if header["complete"] == true && !references_too => {
-                "a finished reference"
-            }
-            _ => continue,
-        };
-        let name = path.display();
-        return Err(invalid!("{name} is {what}, and is left as it is; give another name to -o"));
-    }
-    Ok(())
-}
-
-/// Writes each image with its header.
-pub fn save_images(film: &Film, paths: &[PathBuf]) -> Result<()> {
-    let (picture, note) = (film.checked_picture()?, Note::of(film).text());
-    paths.iter().try_for_each(|path| film.save(&picture, path, &note))
+/// Writes each image with its header. Pipes come last, since one may have no reader.
+pub fn save_images(film: &Film, paths: &[PathBuf], restart: bool) -> Result<()> {
+    let (picture, note) = (film.picture(), Note::of(film).text());
+    let permission = if restart { MayReplace::Reference } else { MayReplace::SameReference(&note) };
+    let (streams, plain): (Vec<_>, Vec<_>) = paths.iter().partition(|path| files::is_stream(path));
+    plain
+        .into_iter()
+        .chain(streams)
+        .try_for_each(|path| film.save(&picture, path, &note, permission))
 }
 
 /// What a film holds, as figures and as the start of a line.
 pub fn summary(film: &Film) -> (Value, String) {
     let ((least, mean, most), note) = (film.counts(), Note::of(film));
     let figures = json!({
-        "scene": note.scene_name,
-        "sampler": note.sampler,
-        "seed": note.seed,
-        "region": note.region,
-        "spp": rows::count(mean),
-        "least_spp": least,
-        "most_spp": most,
-        "complete": film.is_complete(film.job.spp),
-        "reference_errors": note.errors,
-    });
+           "scene": note.scene_name,
+           "sampler": note.sampler,
+           "seed": note.seed,
+           "region": note.region,
+           "spp": rows::count(mean),
+           "least_spp": least,
+           "most_spp": most,
+           "complete": film.is_complete(film.job.spp),
+           "reference_errors": note.errors,
+    "non_finite_samples": film.non_finite_samples(),
+       });
     let range = if least < most { format!(" ({least} to {most})") } else { String::new() };
     let own = note
         .errors
@@ -92,7 +81,7 @@ pub fn summary(film: &Film) -> (Value, String) {
 }
 
 impl LongFlags {
-    fn film(&self, job: Job, goal: u64) -> Result<Film> {
+    fn film(&self, scene: &Scene, job: Job, goal: u64) -> Result<Film> {
         let Some(path) = self.checkpoint.as_ref().filter(|path| !self.restart && path.exists())
         else {
             return Ok(Film::new(job));
@@ -104,6 +93,12 @@ impl LongFlags {
                 "{}: the checkpoint already has {most} samples a pixel, more than --stop-after {goal}. The file is left as it is",
                 path.display()
             ));
+        }
+        scene.outdated_warning(&path.display().to_string(), film.job.renderer).map(warn);
+        if film.job.adaptive.is_some_and(|adaptive| adaptive.split == Split::Classes) {
+            note(
+                "the checkpoint goes on with the error estimate that it began with, which is too high for most samplers; a new render may stop sooner",
+            );
         }
         note(format_args!(
             "resuming {} at {} samples a pixel",
@@ -133,12 +128,20 @@ impl LongFlags {
         }
         images.iter().try_for_each(|path| Picture::check_extension(path))?;
         let outputs = || images.iter().chain(&self.checkpoint);
-        check_outputs(outputs(), &flags::inputs(&scene.inputs, std::slice::from_ref(sampler)))?;
-        spare_long_work(images, self.restart || job.reference.is_some())?;
-        let _lock = self.checkpoint.as_deref().map(Lock::take).transpose()?;
-        let film = self.film(Job { shard: self.shard.unwrap_or([1, 1]), ..job }, goal)?;
+        if let Some(path) = self.checkpoint.as_ref().filter(|path| files::is_stream(path)) {
+            return Err(usage!("{}: a checkpoint cannot be a pipe or a device", path.display()));
+        }
+        let permission = if self.restart { MayReplace::Reference } else { MayReplace::Ordinary };
+        let replacing = images.iter().map(|path| (path, permission));
+        check_replacing(
+            replacing.chain(self.checkpoint.iter().map(|path| (path, MayReplace::Anything))),
+            &flags::inputs(&scene.inputs, std::slice::from_ref(sampler)),
+        )?;
+        let lock = self.checkpoint.as_deref().map(Lock::take).transpose()?;
+        lock.as_ref().and_then(|lock| lock.warning.clone()).map(warn);
+        let film = self.film(scene, Job { shard: self.shard.unwrap_or([1, 1]), ..job }, goal)?;
         outputs()
-            .filter(|_| self.checkpoint.is_some())
+            .filter(|_| lock.as_ref().is_some_and(|lock| lock.warning.is_none()))
             .for_each(|path| files::remove_leftovers(path));
         let taken = |film: &Film| film.pixels.iter().map(|pixel| pixel.count).sum::<u64>();
         let left =
@@ -147,10 +150,8 @@ impl LongFlags {
 
         // A render in one piece has nothing to save, so signals keep their usual effect on it.
         let interrupt = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM].into_iter().filter(|_| sampler.traits.whole_image.is_none())
-        {
-            signal_hook::flag::register(signal, Arc::clone(&interrupt))
-                .map_err(|cause| invalid!("signals cannot be caught: {cause}"))?;
+        if sampler.traits.whole_image.is_none() {
+            signals::catch(&interrupt)?;
         }
         let (bar, rendering) = (bar(&scene.name, left), Instant::now());
         let progress = |samples: u64| {
@@ -163,21 +164,30 @@ impl LongFlags {
             deadline: self.time.map(|time| started + time),
             interrupt: Some(&interrupt),
             progress: Some(&progress),
+            warn: None,
         };
-        let save = |film: &Film| {
+        let save = |film: &Film, images: &[PathBuf]| {
             self.checkpoint.iter().try_for_each(|path| checkpoint::save(film, path))?;
-            save_images(film, images)
+            save_images(film, images, self.restart)
         };
+        let refreshed: Vec<PathBuf> =
+            images.iter().filter(|path| !files::is_stream(path)).cloned().collect();
         let finished = match sampler.traits.whole_image {
-            Some(_) => run.advance(goal, &watch),
-            None => drive(&mut run, goal, self.checkpoint_every, &watch, save)?,
+            Some(_) => run.advance(goal, &watch)?,
+            None => {
+                drive(&mut run, goal, self.checkpoint_every, &watch, |film| save(film, &refreshed))?
+            }
         };
         let (seconds, film) = (rendering.elapsed().as_secs_f64(), &run.film);
         bar.finish_and_clear();
         if !finished && taken(film) == 0 {
             return Err(invalid!("stopped before the first sample, so nothing is written"));
         }
-        save(film)?;
+        save(film, images)?;
+        film.non_finite_warning().map(warn);
+        if finished && film.job.shard[1] == 1 && film.picture().is_black() {
+            warn(scene.black_warning(film.job.region));
+        }
 
         let stop = (!finished).then(|| {
             let kept = self

@@ -1,13 +1,13 @@
 //! `rooks reference`
 
 use super::flags::{EarlyFlags, SceneFlags};
-use super::output::{Notes, print};
+use super::output::{Notes, print, warn};
 use super::progressive::LongFlags;
 use super::values;
 use crate::error::{Result, invalid, usage};
 use crate::files;
-use crate::measure::note::{Note, header_at};
-use crate::picture::Picture;
+use crate::measure::note::Note;
+use crate::picture::{Picture, exr::About};
 use crate::render::job::Job;
 use crate::sampler::SamplerSpec;
 use serde_json::json;
@@ -37,7 +37,7 @@ pub struct Args {
 }
 
 fn finished_at(path: &Path) -> Option<Note> {
-    let note: Note = serde_json::from_value(header_at(path)?).ok()?;
+    let note: Note = serde_json::from_str(&files::guard::attribute_at(path)?).ok()?;
     (note.format == "reference" && note.complete).then_some(note)
 }
 
@@ -54,7 +54,9 @@ impl Args {
         }
         let (picture, text) = (Picture::load(path)?, done.text());
         let mut missing = self.output.iter().filter(|other| !other.exists());
-        missing.try_for_each(|other| picture.save_with(other, &[], Some(&text)))?;
+        let about =
+            About { attribute: Some(&text), window: Some(job.window()), ..About::default() };
+        missing.try_for_each(|other| picture.save_with(other, &[], about))?;
         let figures = json!({
             "scene": scene_name,
             "sampler": done.sampler,
@@ -86,11 +88,12 @@ impl Args {
         self.long.passing = self.long.checkpoint.is_none();
         let own = exr.map(|path| files::sibling(path, ".checkpoint.exr"));
         self.long.checkpoint = self.long.checkpoint.or(own);
-        let resuming = self.long.checkpoint.as_ref().is_some_and(|state| state.exists());
-        if let Some(path) = exr.filter(|_| !self.long.restart && !resuming)
+        if let Some(path) = exr.filter(|_| !self.long.restart)
             && let Some(done) = finished_at(path)
         {
-            return self.keep(path, &done, &job, json);
+            self.keep(path, &done, &job, json)?;
+            scene.outdated_warning(&path.display().to_string(), done.renderer).map(warn);
+            return Ok(());
         }
         Notes::default().add(sampler.count_note(self.spp));
         self.long.render(&scene, &sampler, (job, options.goal()), &self.output, json)

@@ -5,7 +5,7 @@ use super::{points, values};
 use crate::error::{Result, invalid, usage};
 use crate::files;
 use crate::math::hash::Rng;
-use crate::picture::{Picture, raster::linear_to_srgb};
+use crate::picture::{Decoded, raster::linear_to_srgb};
 use crate::report::dots::Dots;
 use crate::sampler::pointset::{PointSets, write::Classes};
 use crate::sampler::sph::{MOST_POINTS, fluid::Fluid, plane::Canvas};
@@ -51,7 +51,9 @@ impl Args {
             return Err(usage!("--difference must be from 0.01 to 10, not {}", self.difference));
         }
         check_outputs(&self.output, std::slice::from_ref(&self.image))?;
-        let (picture, name) = (Picture::load(&self.image)?, self.image.display());
+        let Decoded { picture, alpha, notes, .. } = Decoded::load(&self.image)?;
+        let name = self.image.display();
+        notes.iter().for_each(super::output::note);
         if let Some(flaws) = picture.flaws() {
             return Err(invalid!("{name}: the picture has {flaws}"));
         }
@@ -59,7 +61,11 @@ impl Args {
             let tone = f32::from(linear_to_srgb(0.2126 * r + 0.7152 * g + 0.0722 * b)) / 255.0;
             if self.invert { tone } else { 1.0 - tone }
         };
-        let weights: Vec<f32> = picture.pixels.iter().map(ink).collect();
+        let mut weights: Vec<f32> = picture.pixels.iter().map(ink).collect();
+        // What is transparent is bare paper.
+        for (weight, opacity) in weights.iter_mut().zip(alpha.unwrap_or_default()) {
+            *weight *= if opacity > 0.0 { opacity.min(1.0) } else { 0.0 };
+        }
         let total: f64 = weights.iter().map(|&weight| f64::from(weight)).sum();
         if total == 0.0 {
             return Err(invalid!("{name}: the picture is blank, so there is nowhere to put a dot"));

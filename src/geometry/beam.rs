@@ -1,7 +1,7 @@
 //! Rays against boxes: exactly, lane by lane, and for a whole bundle at once.
 
-use super::primitive::ROUNDING;
 use super::rays::{Hits, Packet, Rays};
+use super::spawn::ROUNDING;
 use super::tree::Node;
 use crate::math::lanes::*;
 use fearless_simd::f32x16;

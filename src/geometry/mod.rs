@@ -9,13 +9,16 @@ mod list;
 mod mesh;
 mod primitive;
 mod rays;
+mod shape;
+mod spawn;
 pub mod teapot;
 mod traverse;
 mod tree;
 
 pub use mesh::Mesh;
-pub use primitive::{Outline, ROUNDING, Shape};
 pub use rays::{FAR, Hits, IDLE, Packet, PacketHits, Rays};
+pub use shape::{Bounds, Outline, Shape};
+pub use spawn::{HitPoint, ROUNDING, Side, rounding_error, spawn_ray_origin, undelayed};
 pub use traverse::Stack;
 pub use tree::{LIST_LIMIT, Tree};
 

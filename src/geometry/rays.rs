@@ -25,6 +25,14 @@ pub struct Packet<F> {
     pub time: F,
 }
 
+impl<S: Simd> Packet<Floats<S>> {
+    /// The point of each ray at `distance`.
+    #[inline(always)]
+    pub fn at(&self, distance: Floats<S>) -> Vectors<S> {
+        self.direction.mul_add(distance, self.origin)
+    }
+}
+
 impl Rays<'_> {
     #[inline(always)]
     pub fn packet<S: Simd, F: Real<S>>(&self, s: S, at: usize) -> Packet<F> {

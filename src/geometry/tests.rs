@@ -94,7 +94,7 @@ fn packets_agree_with_brute_force() {
     for shapes in
         [mixed_shapes(&mut rng, 8), mixed_shapes(&mut rng, 60), triangles(&teapot::teapot(4))]
     {
-        let (tree, mut found, mut disputed) = (Tree::new(&shapes), 0, 0);
+        let (tree, mut found, mut disputed) = (Tree::new(&shapes, |_| false), 0, 0);
         for rays in bundles(&mut rng) {
             for (ray, (shape, distance, blocked)) in rays.iter().zip(trace(&tree, &rays, 4.0)) {
                 let all = shapes
@@ -116,7 +116,7 @@ fn a_hit_does_not_depend_on_the_other_rays() {
     let mut rng = Rng::new(2);
     // Every triangle twice over, so that every hit is a tie.
     let shapes = triangles(&teapot::teapot(6)).repeat(2);
-    let tree = Tree::new(&shapes);
+    let tree = Tree::new(&shapes, |_| false);
     let axes = [Vec3::X, Vec3::NEG_Y, -Vec3::Z]
         .map(|along| (0..50).map(|i| (Vec3::Y * (i as f32 * 0.05) - along * 9.0, along)).collect());
     for rays in bundles(&mut rng).into_iter().chain(axes) {
@@ -145,7 +145,10 @@ fn no_ray_slips_through_an_edge_or_a_corner() {
         }
         let faces: Vec<[Vec3; 3]> =
             faces.iter().map(|face| face.map(|p| p * scale + center)).collect();
-        let tree = Tree::new(&faces.iter().map(|&face| Shape::triangle(face)).collect::<Vec<_>>());
+        let tree =
+            Tree::new(&faces.iter().map(|&face| Shape::triangle(face)).collect::<Vec<_>>(), |_| {
+                false
+            });
         for chunk in faces.repeat(20).chunks(BATCH) {
             let aim = |face: &[Vec3; 3]| {
                 let from = center + in_cube(&mut rng) * 0.57 * scale;
@@ -173,7 +176,7 @@ fn the_teapot_has_unit_normals_that_point_outwards() {
     assert!((mesh.positions[top].y - 3.15).abs() < 1e-6 && mesh.normals[top].y > 0.999);
     let volume: f32 = triangles(&mesh)
         .iter()
-        .map(|shape| shape.normal().dot(shape.bounds()[0]) * shape.area() as f32)
+        .map(|shape| shape.normal().dot(shape.bounds().min) * shape.area() as f32)
         .sum();
     assert!(volume > 0.0);
 }

@@ -5,6 +5,7 @@
 //! eight children at once. The deciding arithmetic is the same throughout, and so are the hits.
 
 use super::beam::{Beam, Slabs};
+use super::primitive::PrimitiveHit;
 use super::rays::{Hits, IDLE, Rays, record};
 use super::tree::{Child, Tree};
 use crate::math::isa::vectorized;
@@ -78,7 +79,8 @@ macro_rules! leaf_test {
             let (hits, s) = (&mut *self.hits, self.s);
             let (packet, lanes) = (self.rays.packet(s, at), $mask::from_bitmask(s, lanes));
             for primitive in &self.tree.primitives[leaf.index()..leaf.index() + leaf.count()] {
-                let (met, t, uv) = primitive.intersect::<S, $floats<S>>(primitive.outline, &packet);
+                let PrimitiveHit { found: met, distance: t, uv } =
+                    primitive.intersect::<S, $floats<S>>(None, &packet);
                 // A hit before its own box could be culled or not, by the order of the walk.
                 let (t, distance): (_, $floats<S>) = (t.max(near), hits.distance.load(s, at));
                 let (met, nearer) = (met & lanes, t.simd_lt(distance));

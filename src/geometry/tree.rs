@@ -1,7 +1,9 @@
 //! The `bvh` crate's binary tree, flattened into nodes of eight children.
 
-use super::primitive::{Primitive, ROUNDING, Shape};
+use super::primitive::Primitive;
 use super::rays::{Hits, IDLE, Rays};
+use super::shape::{Bounds, Shape};
+use super::spawn::ROUNDING;
 use super::{Stack, list, traverse};
 use bvh::aabb::{Aabb, Bounded};
 use bvh::bounding_hierarchy::{BHShape, BoundingHierarchy};
@@ -106,13 +108,14 @@ impl BHShape<f32, 3> for Item {
 type Branch = (usize, Aabb<f32, 3>);
 
 impl Tree {
-    /// The shapes must have finite coordinates and an area above zero.
-    pub fn new(shapes: &[Shape]) -> Tree {
+    /// The shapes must have finite coordinates and an area above zero. `transmits` tells, by a
+    /// shape's index, whether rays go on through it.
+    pub fn new(shapes: &[Shape], transmits: impl Fn(u32) -> bool + Sync) -> Tree {
         if shapes.len() <= LIST_LIMIT {
-            return Tree::list(shapes);
+            return Tree::list(shapes, transmits);
         }
         let padded = |shape: &Shape| {
-            let [low, high] = shape.bounds();
+            let Bounds { min: low, max: high } = shape.bounds();
             let pad = Vec3::splat(ROUNDING * low.abs().max(high.abs()).max_element());
             Item(
                 Aabb::with_bounds((low - pad).to_array().into(), (high + pad).to_array().into()),
@@ -133,21 +136,26 @@ impl Tree {
         flattener.add_node(0, 1);
         let Flattener { nodes, order, depth, binary, .. } = flattener;
         drop(binary);
-        let primitives =
-            order.par_iter().map(|&i| Primitive::new(&shapes[i as usize], i)).collect();
+        let primitives = order
+            .par_iter()
+            .map(|&i| Primitive::new(&shapes[i as usize], i, transmits(i)))
+            .collect();
         Tree { nodes, primitives, inner: vec![], depth }
     }
 
     /// No tree at all: every ray meets every primitive.
-    pub fn list(shapes: &[Shape]) -> Tree {
-        let primitives: Vec<_> =
-            shapes.iter().zip(0..).map(|(shape, i)| Primitive::new(shape, i)).collect();
+    pub fn list(shapes: &[Shape], transmits: impl Fn(u32) -> bool) -> Tree {
+        let primitives: Vec<_> = shapes
+            .iter()
+            .zip(0..)
+            .map(|(shape, i)| Primitive::new(shape, i, transmits(i)))
+            .collect();
         let divides = |primitive: &&Primitive| {
             let wall = &shapes[primitive.shape as usize];
             let Shape::Flat { origin, .. } = *wall else { return true };
             let (heights, margin) = (
                 shapes.iter().flat_map(|shape| shape.heights(origin, wall.normal())),
-                0.25 * wall.clearance(),
+                0.25 * ROUNDING * wall.magnitude(),
             );
             heights.clone().any(|height| height > margin)
                 && heights.clone().any(|height| height < -margin)

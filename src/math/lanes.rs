@@ -113,6 +113,33 @@ impl<S: Simd, F: Real<S> + fearless_simd::ExtractToken<S = S>> Xyz<F> {
 
 impl<S: Simd> Vectors<S> {
     #[inline(always)]
+    pub fn zero(s: S) -> Self {
+        Self::splat(s, Vec3::ZERO)
+    }
+
+    /// The same value on each axis.
+    #[inline(always)]
+    pub fn grey(value: Floats<S>) -> Self {
+        Self::new(value, value, value)
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self::new(self.x.abs(), self.y.abs(), self.z.abs())
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> Floats<S> {
+        self.x + self.y + self.z
+    }
+
+    /// `self` at a `share` of 0, and `other` at 1.
+    #[inline(always)]
+    pub fn lerp(self, other: Self, share: Floats<S>) -> Self {
+        (other - self).mul_add(share, self)
+    }
+
+    #[cfg(test)]
     pub fn lane(&self, i: usize) -> Vec3 {
         Vec3::new(self.x[i], self.y[i], self.z[i])
     }
@@ -149,17 +176,6 @@ impl<S: Simd> Vectors<S> {
     #[inline(always)]
     pub fn flip(self, sign: Floats<S>) -> Self {
         self * splat(sign.simd, 1.0).copysign(sign)
-    }
-
-    /// Takes `local` from a frame whose z axis is this unit vector (Duff et al., 2017).
-    #[inline(always)]
-    pub fn to_world(self, local: Self) -> Self {
-        let sign = splat(self.x.simd, 1.0).copysign(self.z);
-        let a = -1.0 / (sign + self.z);
-        let (b, sx) = (self.x * self.y * a, sign * self.x);
-        let tangent = Self::new((sx * self.x).mul_add(a, 1.0), sign * b, -sx);
-        let bitangent = Self::new(b, (self.y * self.y).mul_add(a, sign), -self.y);
-        tangent.mul_add(local.x, bitangent.mul_add(local.y, self * local.z))
     }
 }
 

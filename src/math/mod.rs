@@ -3,6 +3,7 @@
 pub mod columns;
 pub mod divide;
 pub mod field;
+pub mod frame;
 pub mod hash;
 pub mod isa;
 pub mod lanes;

@@ -106,6 +106,14 @@ pub fn from_concentric(x: f64, y: f64) -> [f64; 2] {
     [0.5 + 0.5 * a, 0.5 + 0.5 * b]
 }
 
+/// Takes the first of two options with the given `chance`. Says where it did, and stretches `u`
+/// back over [0, 1] for further use.
+#[inline(always)]
+pub fn choose<S: Simd>(u: Floats<S>, chance: Floats<S>) -> (Mask<S>, Floats<S>) {
+    let first = u.simd_lt(chance);
+    (first, first.select(u, u - chance) / first.select(chance, 1.0 - chance))
+}
+
 /// A direction about +z with density cos θ / π.
 #[inline(always)]
 pub fn cosine_hemisphere<S: Simd>(sample: [Floats<S>; 2]) -> Vectors<S> {

@@ -3,7 +3,7 @@
 use super::Reference;
 use super::note::Note;
 use crate::error::{Error, Result};
-use crate::files;
+use crate::files::{self, MayReplace};
 use crate::picture::Region;
 use crate::render::{RenderOptions, Run, Watch, checkpoint, film::Film, job::Job, progressive};
 use crate::sampler::{MAX_COUNT, SamplerSpec};
@@ -30,8 +30,12 @@ pub fn folder() -> PathBuf {
 fn path(scene: &Scene, region: Region, spp: u64) -> PathBuf {
     let Region { x, y, width, height } = region;
     let identity = &scene.identity;
+    let revision = match scene.revision() {
+        1 => String::new(),
+        later => format!("-revision{later}"),
+    };
     folder().join(format!(
-        "{}-{}-{x}-{y}-{width}x{height}-{spp}.exr",
+        "{}-{}-{x}-{y}-{width}x{height}-{spp}{revision}.exr",
         identity.fingerprint(),
         identity.sampling
     ))
@@ -66,8 +70,9 @@ pub fn render(
         checkpoint::save(film, &partial).or(Ok(()))
     })?;
     let reference = Reference::of(&run.film, path.display().to_string())?;
-    let kept =
-        made.and_then(|()| run.film.save(reference.picture(), &path, &Note::of(&run.film).text()));
+    let kept = made.and_then(|()| {
+        run.film.save(reference.picture(), &path, &Note::of(&run.film).text(), MayReplace::Anything)
+    });
     let _ = std::fs::remove_file(partial);
     Ok((reference, kept.err()))
 }

@@ -37,10 +37,11 @@ pub fn shoot(
     let started = Instant::now();
     let mut run = Run::new(scene, sampler, Job::new(scene, sampler, options)?)?;
     let setup_seconds = started.elapsed().as_secs_f64();
-    run.advance(options.goal(), watch);
+    run.advance(options.goal(), watch)?;
     let seconds = started.elapsed().as_secs_f64() - setup_seconds;
+    watch.warn(run.film.non_finite_warning());
     Ok(Shot {
-        picture: run.film.checked_picture()?,
+        picture: run.film.picture(),
         note: Note::of(&run.film).text(),
         planned: options.spp,
         spp: run.film.counts().1,
@@ -89,8 +90,10 @@ pub struct Outcome {
     pub parts: Vec<f64>,
     /// Each pixel's mean squared error.
     pub squares: Vec<f64>,
-    /// From 1. Samplers that tie share a rank.
-    pub rank: usize,
+    /// From 1. Samplers that tie share a rank. An image that is all black has none.
+    pub rank: Option<usize>,
+    /// The squared errors are ranked times this: with adaptive sampling, the samples spent.
+    cost: f64,
     /// How many random samples a pixel would give the same rms.
     pub worth: Option<f64>,
     /// With several trials, the variance of the mean squared error, from each pixel's own spread.
@@ -100,6 +103,10 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    pub fn is_tied(&self, all: &[Outcome]) -> bool {
+        self.rank.is_some() && all.iter().filter(|other| other.rank == self.rank).count() > 1
+    }
+
     pub fn near_reference(&self, target: &Target) -> bool {
         target.parts[0].own_error.is_some_and(|own| self.errors.rms < TRUSTED * own)
     }
@@ -107,10 +114,14 @@ impl Outcome {
     /// With one trial the spread of paired pixels stands in for the noise. That is too high where
     /// pixels truly differ, so it errs towards ties.
     fn ties(&self, other: &Outcome) -> bool {
-        let (gap, error) =
-            mean_and_error(self.squares.iter().zip(&other.squares).map(|(a, b)| a - b));
-        let over_trials = self.trial_variance.zip(other.trial_variance).map(|(a, b)| a + b);
-        let tables = self.table_variance + other.table_variance;
+        let (gap, error) = mean_and_error(
+            self.squares.iter().zip(&other.squares).map(|(a, b)| a * self.cost - b * other.cost),
+        );
+        let weighted =
+            |own: f64, others: f64| own * self.cost.powi(2) + others * other.cost.powi(2);
+        let over_trials =
+            self.trial_variance.zip(other.trial_variance).map(|(a, b)| weighted(a, b));
+        let tables = weighted(self.table_variance, other.table_variance);
         let variance = over_trials.or(error.map(|error| error * error));
         variance.is_none_or(|variance| gap.abs() <= TIE * (variance + tables).sqrt())
     }
@@ -207,7 +218,8 @@ impl Comparison<'_> {
             rms_error: if square > 0.0 { deviation / (2.0 * square.sqrt()) } else { 0.0 },
             parts: parts.into_iter().map(f64::sqrt).collect(),
             squares,
-            rank: 0,
+            rank: None,
+            cost: if self.options.adaptive.is_some() { spp } else { 1.0 },
             worth: None,
             trial_variance,
             table_variance,
@@ -224,13 +236,28 @@ impl Comparison<'_> {
         let outcomes =
             samplers.iter().zip(shots).map(|(sampler, shot)| self.outcome(sampler, shot, target));
         let mut outcomes: Vec<Outcome> = outcomes.collect::<Result<_>>()?;
-        outcomes.sort_by(|a, b| a.errors.rms.total_cmp(&b.errors.rms));
+        let is_ranked = |outcome: &Outcome| !outcome.shot.picture.is_black();
+        let score = |outcome: &Outcome| {
+            if is_ranked(outcome) {
+                outcome.errors.rms * outcome.cost.sqrt()
+            } else {
+                f64::INFINITY
+            }
+        };
+        outcomes.sort_by(|a, b| score(a).total_cmp(&score(b)));
+        let ranked = outcomes.iter().filter(|outcome| is_ranked(outcome)).count();
+        if ranked < outcomes.len() {
+            let names: Vec<&str> =
+                outcomes[ranked..].iter().map(|black| black.sampler.name()).collect();
+            let warning = self.scene.black_warning(target.region);
+            self.watch.warn(Some(format!("{warning}. Not ranked: {}", names.join(", "))));
+        }
         let (variance, mut leader) = (self.variance_of_one_sample(&outcomes, target)?, 0);
-        for i in 0..outcomes.len() {
+        for i in 0..ranked {
             if !outcomes[i].ties(&outcomes[leader]) {
                 leader = i;
             }
-            outcomes[i].rank = leader + 1;
+            outcomes[i].rank = Some(leader + 1);
             outcomes[i].worth =
                 Some(variance / outcomes[i].errors.rms.powi(2)).filter(|worth| worth.is_finite());
         }

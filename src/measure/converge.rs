@@ -37,8 +37,11 @@ impl<'a> Study<'a> {
         let parts: Vec<_> = self.target.parts.iter().map(|part| part.region).collect();
         // Times from different numbers of threads must not meet in one curve.
         let threads = rayon::current_num_threads();
-        let facts =
+        let mut facts =
             serde_json::json!([self.scene.identity, self.target.region, parts, self.seed, threads]);
+        if let (Some(facts), later @ 2..) = (facts.as_array_mut(), self.scene.revision()) {
+            facts.push(later.into());
+        }
         let pixels =
             self.target.picture.pixels.as_flattened().iter().flat_map(|value| value.to_le_bytes());
         hash_text(&facts.to_string().bytes().chain(pixels).collect::<Vec<u8>>())
@@ -80,9 +83,9 @@ impl<'a> Study<'a> {
             let mut seconds = 0.0;
             for &count in counts {
                 let started = Instant::now();
-                run.advance(count, watch);
+                run.advance(count, watch)?;
                 seconds += started.elapsed().as_secs_f64();
-                let picture = run.film.checked_picture()?;
+                let picture = run.film.picture();
                 let difference = Difference::new(
                     &picture,
                     &self.target.picture,
@@ -92,6 +95,7 @@ impl<'a> Study<'a> {
                     self.target.parts.iter().map(|part| difference.moments(part.region)).collect();
                 journal.add(key(&study, sampler, trial, count), Entry { seconds, moments })?;
             }
+            watch.warn(run.film.non_finite_warning());
         }
         let mut curves = Vec::new();
         for (number, part) in self.target.parts.iter().enumerate() {

@@ -1,11 +1,10 @@
 //! What rooks writes in the header of a finished image: which scene it shows, and how well.
 
-use crate::picture::{Region, exr::Opened};
+use crate::picture::Region;
 use crate::render::film::Film;
 use crate::scene::Identity;
+use crate::scene::revision::first_revision;
 use serde::{Deserialize, Serialize};
-use std::io::BufReader;
-use std::path::Path;
 
 pub const VERSION: u32 = 1;
 
@@ -14,6 +13,9 @@ pub struct Note {
     /// `image` or `reference`.
     pub format: String,
     pub version: u32,
+    /// The earliest revision of the renderer that added samples.
+    #[serde(default = "first_revision")]
+    pub renderer: u32,
     pub scene_name: String,
     /// One hash of all that decides the true image; `scene` holds its parts.
     pub fingerprint: String,
@@ -50,6 +52,7 @@ impl Note {
         Note {
             format: if job.reference.is_some() { "reference" } else { "image" }.to_owned(),
             version: VERSION,
+            renderer: job.renderer,
             scene_name: job.scene_name.clone(),
             fingerprint: job.scene.fingerprint(),
             scene: job.scene.clone(),
@@ -92,10 +95,4 @@ fn own_error(film: &Film, name: String, region: Region) -> Option<OwnError> {
         rms: (squares / (3 * pixels) as f64).sqrt(),
         pixels,
     })
-}
-
-/// The header of the image or checkpoint at `path`, if rooks wrote one there.
-pub fn header_at(path: &Path) -> Option<serde_json::Value> {
-    let file = BufReader::new(std::fs::File::open(path).ok()?);
-    Opened::new(file).ok()?.note()?.parse().ok()
 }

@@ -3,7 +3,7 @@
 use super::note::{self, Note, OwnError};
 use crate::error::{Result, invalid};
 use crate::files;
-use crate::picture::{Picture, Region, exr::Opened};
+use crate::picture::{Decoded, Picture, Purpose, Region, exr::Opened};
 use crate::render::film::Film;
 use crate::scene::Scene;
 use std::path::Path;
@@ -17,6 +17,7 @@ pub struct Reference {
     pub(crate) note: Option<Note>,
     /// Where it came from, for people to read.
     pub(crate) origin: String,
+    warnings: Vec<String>,
 }
 
 /// A reference, cut to the region that is measured.
@@ -64,6 +65,12 @@ impl Reference {
         &self.picture
     }
 
+    /// What may make it unfit to judge by: another colour space, or a renderer that got this scene
+    /// wrong.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
     /// As [`Reference::load`], but the file need only show `region`.
     pub(crate) fn load_for(path: &Path, scene: &Scene, region: Region) -> Result<Reference> {
         Reference::decode(&files::read(path)?, &path.display().to_string(), scene, region)
@@ -71,7 +78,8 @@ impl Reference {
 
     pub(crate) fn of(film: &Film, origin: String) -> Result<Reference> {
         Ok(Reference {
-            picture: film.checked_picture()?,
+            picture: film.picture(),
+            warnings: film.non_finite_warning().into_iter().collect(),
             region: film.job.region,
             note: Some(Note::of(film)),
             origin,
@@ -79,14 +87,34 @@ impl Reference {
     }
 
     fn decode(bytes: &[u8], name: &str, scene: &Scene, wanted: Region) -> Result<Reference> {
-        let (picture, text) = Picture::decode(bytes, name)?;
-        let note = text
+        let mut decoded = Decoded::new(bytes, name, Purpose::Viewing)?;
+        let note = decoded
+            .attribute
+            .take()
             .map(|text| read_note(&text, scene))
             .transpose()
             .map_err(|cause| invalid!("{name}: {cause}"))?;
         let size = |region: Region| format!("{}x{}", region.width, region.height);
+        let mut warnings = std::mem::take(&mut decoded.notes);
+        let (picture, places) = match (&note, decoded.window, decoded.placed()) {
+            (Some(note), ..) => {
+                warnings.extend(scene.outdated_warning(name, note.renderer));
+                (decoded.picture, vec![note.region])
+            }
+            (None, Some(window), Some((inside, place))) if window.frame == scene.identity.size => {
+                (inside, vec![place])
+            }
+            (None, Some(window), _) => {
+                let [width, height] = window.frame;
+                return Err(invalid!(
+                    "{name}: the data window lies at {:?} of a {width}x{height} image, which does not fit {}",
+                    window.offset,
+                    size(scene.frame())
+                ));
+            }
+            (None, None, _) => (decoded.picture, vec![scene.frame(), wanted]),
+        };
         let own = size(Region::new(0, 0, picture.width, picture.height));
-        let places = note.as_ref().map_or(vec![scene.frame(), wanted], |note| vec![note.region]);
         let Some(&region) = places.iter().find(|&&place| size(place) == own) else {
             return Err(invalid!(
                 "{name}: the sizes differ: the reference is {own}, and the image is {}",
@@ -101,7 +129,7 @@ impl Reference {
         if let Some(flaws) = picture.crop(wanted.within(region)).flaws() {
             return Err(invalid!("{name}: the reference has {flaws}"));
         }
-        Ok(Reference { picture, region, note, origin: name.to_owned() })
+        Ok(Reference { picture, region, note, origin: name.to_owned(), warnings })
     }
 
     /// `region` must be one that the reference was loaded for.

@@ -1,18 +1,27 @@
 //! OpenEXR, a few rows at a time, so that no second copy of a large image is ever made.
 
-use super::{Picture, check_size};
+use super::decoded::{OTHER_PRIMARIES, are_srgb_primaries};
+use super::layers::{self, Layer};
+use super::{Decoded, Picture, Window, check_size};
 use crate::error::Result;
-use crate::files;
+use crate::files::{self, MayReplace, guard};
 use exr::block::lines::LineRef;
 use exr::block::{UncompressedBlock, reader::ChunksReader, reader::Reader, writer::ChunksWriter};
 use exr::meta::attribute::{AttributeValue, ChannelDescription, LineOrder, SampleType, Text};
 use exr::meta::{BlockDescription, MetaData, header::Header};
-use exr::prelude::{Compression, Vec2, f16};
+use exr::prelude::{Compression, IntegerBounds, Vec2, f16};
 use std::io::{self, BufRead, Cursor, Seek};
 use std::path::Path;
 
-/// The header attribute in which rooks describes its files, as JSON.
-const NOTE: &str = "rooks";
+/// What is written beside the pixels, and what the file may replace.
+#[derive(Clone, Copy, Default)]
+pub struct About<'a> {
+    /// JSON for the attribute in which rooks describes its files.
+    pub attribute: Option<&'a str>,
+    /// `None` for a whole image.
+    pub window: Option<Window>,
+    pub permission: MayReplace<'a>,
+}
 
 /// One channel to write.
 #[derive(Clone, Copy)]
@@ -33,7 +42,7 @@ pub fn write(
     path: &Path,
     [width, height]: [u32; 2],
     mut planes: Vec<Plane>,
-    note: Option<&str>,
+    about: About,
     compress: bool,
 ) -> Result<()> {
     planes.sort_by_key(|plane| plane.name);
@@ -52,11 +61,15 @@ pub fn write(
         LineOrder::Increasing,
     );
     header.own_attributes.layer_name = None;
-    if let Some(note) = note {
-        let text = Text::from_slice_unchecked(note.as_bytes());
-        header.own_attributes.other.insert(NOTE.into(), AttributeValue::Text(text));
+    if let Some(Window { offset: [x, y], frame }) = about.window {
+        let display = IntegerBounds::from_dimensions((frame[0] as usize, frame[1] as usize));
+        header = header.with_position(Vec2(x as i32, y as i32)).with_display_window(display);
     }
-    files::replace(path, |out| {
+    if let Some(note) = about.attribute {
+        let text = Text::from_slice_unchecked(note.as_bytes());
+        header.own_attributes.other.insert(guard::ATTRIBUTE.into(), AttributeValue::Text(text));
+    }
+    files::replace(path, about.permission, |out| {
         let written = exr::block::write(out, vec![header].into(), true, |meta, chunks| {
             let mut blocks = meta.collect_ordered_blocks(|index| {
                 UncompressedBlock::from_lines(&meta.headers[0].channels, index, |line| {
@@ -98,12 +111,7 @@ impl<R: BufRead + Seek> Opened<R> {
 
     /// What rooks wrote about the file.
     pub fn note(&self) -> Option<String> {
-        match self.0.headers()[0].own_attributes.other.get(&Text::from(NOTE))? {
-            AttributeValue::Text(text) => {
-                Some(String::from_utf8_lossy(text.as_slice()).into_owned())
-            }
-            _ => None,
-        }
+        guard::attribute(&self.0.headers()[0])
     }
 
     /// The size of a part's data window.
@@ -168,71 +176,65 @@ impl<R: BufRead + Seek> Opened<R> {
     }
 }
 
-/// A layer that holds colour: its name, its part, and the channel for each of red, green, blue.
-type Layer = (String, usize, [usize; 3]);
-
-fn layers(part: usize, part_name: &str, channels: &[String]) -> Vec<Layer> {
-    let split = |name: &str| {
-        let (layer, last) = name.rsplit_once('.').unwrap_or(("", name));
-        (layer.to_owned(), last.to_lowercase())
-    };
-    let channels: Vec<(String, String)> = channels.iter().map(|name| split(name)).collect();
-    let mut names: Vec<&String> = channels.iter().map(|channel| &channel.0).collect();
-    names.sort();
-    names.dedup();
-    let colors = |layer: &String| {
-        let find = |wanted: &[&str]| {
-            channels.iter().position(|c| c.0 == *layer && wanted.contains(&c.1.as_str()))
-        };
-        let rgb = || Some([find(&["r", "red"])?, find(&["g", "green"])?, find(&["b", "blue"])?]);
-        // Beside X it is a coordinate, and beside RY only a part of the colour.
-        let grey = find(&["y"]).filter(|_| find(&["x", "ry"]).is_none());
-        let found = rgb().or(grey.or((channels.len() == 1).then_some(0)).map(|only| [only; 3]))?;
-        Some((if layer.is_empty() { part_name.to_owned() } else { layer.clone() }, part, found))
-    };
-    names.into_iter().filter_map(colors).collect()
+fn window(header: &Header) -> Option<Window> {
+    let display = header.shared_attributes.display_window;
+    let data = header.data_window();
+    let frame = check_size(display.size.x() as u64, display.size.y() as u64).ok()?;
+    let offset = [
+        i64::from(data.position.x()) - i64::from(display.position.x()),
+        i64::from(data.position.y()) - i64::from(display.position.y()),
+    ];
+    (data != display).then_some(Window { offset, frame })
 }
 
-/// The main colour layer: the one without a name, the only one, or the one named as the beauty.
-pub fn decode(bytes: &[u8]) -> Result<(Picture, Option<String>), String> {
+/// The main layer, over its data window.
+pub fn decode(bytes: &[u8]) -> Result<Decoded, String> {
     let file = Opened::new(Cursor::new(bytes))?;
-    let parts = 0..file.0.headers().len();
+    let headers = file.0.headers();
     let in_part = |part: usize| {
-        let name =
-            file.0.headers()[part].own_attributes.layer_name.as_ref().filter(|_| parts.len() > 1);
-        layers(part, &name.map(Text::to_string).unwrap_or_default(), &file.channels(part))
+        let name = match &headers[part].own_attributes.layer_name {
+            Some(name) if headers.len() > 1 => name.to_string(),
+            _ => String::new(),
+        };
+        layers::of_part(part, &name, &file.channels(part))
     };
-    let all: Vec<Layer> = parts.clone().flat_map(in_part).collect();
-    let is_beauty = |layer: &&Layer| {
-        let last = layer.0.rsplit('.').next().unwrap_or_default().to_lowercase();
-        ["combined", "beauty", "rgb", "rgba", "color", "image", "main", "left"]
-            .contains(&last.as_str())
-    };
-    let unnamed = all.iter().find(|layer| layer.0.is_empty());
-    let chosen = unnamed.or(all.iter().find(is_beauty)).or(all.first().filter(|_| all.len() == 1));
-    let Some(&(_, part, sources)) = chosen else {
-        return Err(if all.is_empty() {
-            format!(
-                "the EXR has no R, G and B and no Y; its channels are {}",
-                file.channels(0).join(", ")
-            )
-        } else {
-            let names: Vec<&str> = all.iter().map(|layer| layer.0.as_str()).collect();
-            format!(
-                "the EXR has the layers {} and no main one; save the one to use on its own",
-                names.join(", ")
-            )
-        });
-    };
-    let ([width, height], note) = (file.size(part)?, file.note());
+    let all: Vec<Layer> = (0..headers.len()).flat_map(in_part).collect();
+    if all.is_empty() {
+        let channels = file.channels(0).join(", ");
+        return Err(format!("the EXR has no R, G and B and no Y; its channels are {channels}"));
+    }
+    let layer = layers::main(&all)?;
+    let header = &headers[layer.part];
+    let attribute = file.note();
+    let mut notes = Vec::new();
+    let layered = all.len() > 1 && !layer.name.is_empty();
+    if layered {
+        notes.push(format!("layer {layer} is taken, of {}", layers::names(&all)));
+    }
+    if let Some(own) = header.shared_attributes.chromaticities
+        && !are_srgb_primaries([own.red, own.green, own.blue, own.white].map(|Vec2(x, y)| [x, y]))
+    {
+        notes.push(OTHER_PRIMARIES.to_owned());
+    }
+    let window = window(header);
+
+    let [width, height] = file.size(layer.part)?;
     let mut pixels = vec![[0.0; 3]; width as usize * height as usize];
-    file.runs(part, false, |channel, first, bits| {
-        for color in (0..3).filter(|&color| sources[color] == channel) {
-            pixels[first..]
-                .iter_mut()
-                .zip(bits)
-                .for_each(|(pixel, &b)| pixel[color] = f32::from_bits(b));
+    let mut alpha = layer.alpha.map(|_| vec![0.0; pixels.len()]);
+    file.runs(layer.part, false, |channel, first, bits| {
+        for color in (0..3).filter(|&color| layer.colors[color] == channel) {
+            for (pixel, &bits) in pixels[first..].iter_mut().zip(bits) {
+                pixel[color] = f32::from_bits(bits);
+            }
+        }
+        if let Some(alpha) = &mut alpha
+            && layer.alpha == Some(channel)
+        {
+            for (opacity, &bits) in alpha[first..].iter_mut().zip(bits) {
+                *opacity = f32::from_bits(bits);
+            }
         }
     })?;
-    Ok((Picture { width, height, pixels }, note))
+    let plain = Decoded::plain(Picture { width, height, pixels });
+    Ok(Decoded { alpha, attribute, window, layered, notes, ..plain })
 }

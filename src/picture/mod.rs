@@ -1,13 +1,17 @@
 //! Pixels in memory; reading and writing EXR and PNG, and reading the other common formats.
 
+mod decoded;
 pub(crate) mod exr;
+mod layers;
+mod metadata;
 mod pfm;
 pub(crate) mod raster;
 mod region;
 
+pub(crate) use decoded::{Decoded, Purpose, Window};
 pub use region::Region;
 
-use crate::error::{Result, invalid, usage};
+use crate::error::{Result, usage};
 use crate::files;
 use std::path::Path;
 
@@ -50,36 +54,26 @@ impl Picture {
 
     /// Reads EXR, PFM, HDR, PNG or JPEG. The last two are taken to be sRGB, and made linear.
     pub fn load(path: impl AsRef<Path>) -> Result<Picture> {
-        let path = path.as_ref();
-        Ok(Picture::decode(&files::read(path)?, &path.display().to_string())?.0)
-    }
-
-    /// The picture in `bytes`, and what rooks wrote about it if anything. `name` is for errors.
-    pub(crate) fn decode(bytes: &[u8], name: &str) -> Result<(Picture, Option<String>)> {
-        let decoded = match bytes {
-            [] => Err("the file is empty".to_owned()),
-            [0x76, 0x2f, 0x31, 0x01, ..] => exr::decode(bytes),
-            [b'P', b'F' | b'f', ..] => pfm::decode(bytes).map(|picture| (picture, None)),
-            _ => raster::decode(bytes, name).map(|picture| (picture, None)),
-        };
-        decoded.map_err(|cause| invalid!("{name}: {cause}"))
+        Ok(Decoded::load(path.as_ref())?.picture)
     }
 
     /// Writes `.exr` (linear, 32-bit) or `.png` (sRGB, 8-bit), by the extension of `path`.
+    /// It never replaces a checkpoint or a finished reference.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.save_with(path.as_ref(), &[], None)
+        self.save_with(path.as_ref(), &[], exr::About::default())
     }
 
-    /// As [`Picture::save`]; an EXR also gets the `extra` channels and the `note`.
+    /// As [`Picture::save`]; an EXR also gets the `extra` channels and what is known `about` it.
     pub(crate) fn save_with(
         &self,
         path: &Path,
         extra: &[exr::Plane],
-        note: Option<&str>,
+        about: exr::About,
     ) -> Result<()> {
         Picture::check_extension(path)?;
         if files::extension(path) == "png" {
-            return files::write(path, raster::png(&raster::to_srgb(self)));
+            let bytes = raster::png(&raster::to_srgb(self));
+            return files::replace(path, about.permission, |out| out.write_all(&bytes));
         }
         let colors = [0, 1, 2].map(|channel| move |i: usize| self.pixels[i][channel].to_bits());
         let mut planes = exr::rgb_planes(&colors);
@@ -88,7 +82,7 @@ impl Picture {
             path,
             [self.width, self.height],
             planes,
-            note,
+            about,
             self.pixels.len() <= MOST_COMPRESSED,
         )
     }
@@ -122,6 +116,10 @@ impl Picture {
     /// The pixels of `region`, which must lie inside.
     pub(crate) fn crop(&self, region: Region) -> Picture {
         Picture::from_fn(region.width, region.height, |x, y| self.at(region.x + x, region.y + y))
+    }
+
+    pub(crate) fn is_black(&self) -> bool {
+        self.pixels.iter().all(|pixel| *pixel == [0.0; 3])
     }
 
     /// Counts the pixels that hold NaN and, of the others, those that hold an infinity.

@@ -14,12 +14,17 @@ pub fn decode(bytes: &[u8]) -> Result<Picture, String> {
         str::from_utf8(word).ok()
     };
     let mut header = || {
-        let channels = if word()? == "PF" { 3 } else { 1 };
+        let channels = match word()? {
+            "Pf" => 1,
+            "PF" => 3,
+            "PF4" => 4,
+            _ => return None,
+        };
         let size = [word()?.parse().ok()?, word()?.parse().ok()?];
         Some((channels, size, word()?.parse::<f32>().ok().filter(|s| s.is_normal())?))
     };
     let (channels, size, scale) =
-        header().ok_or("the PFM header needs a width, a height and a scale")?;
+        header().ok_or("the PFM header needs PF, Pf or PF4, a width, a height and a scale")?;
     let [width, height] = check_size(size[0], size[1])?;
     let length = width as usize * height as usize * channels * 4;
     // One white-space byte ends the header, or two if it was written as text on Windows.
@@ -30,6 +35,12 @@ pub fn decode(bytes: &[u8]) -> Result<Picture, String> {
             rest.len() - 1
         )
     })?;
+    if rest.len() > skip + length + 2 || !rest[skip + length..].trim_ascii().is_empty() {
+        return Err(format!(
+            "the PFM is too long for its header: {width}x{height} with {channels} channel(s) needs {length} bytes, and it has {}",
+            rest.len() - skip
+        ));
+    }
     // The scale's sign gives the byte order. Its size multiplies the values, as in pbrt.
     let number = if scale < 0.0 { f32::from_le_bytes } else { f32::from_be_bytes };
     let values = data.as_chunks().0;

@@ -1,6 +1,6 @@
 //! The formats that the `image` crate reads, and the sRGB curve.
 
-use super::{Picture, check_size};
+use super::{Decoded, Picture, Purpose, check_size, metadata};
 use image::{ColorType, DynamicImage, ImageDecoder, ImageFormat, ImageReader, RgbImage};
 use std::io::Cursor;
 
@@ -26,8 +26,8 @@ pub fn png(image: &RgbImage) -> Vec<u8> {
     bytes.into_inner()
 }
 
-/// Whole-number formats are taken to be sRGB. Alpha is ignored.
-pub fn decode(bytes: &[u8], name: &str) -> Result<Picture, String> {
+/// Whole-number formats are taken to be sRGB.
+pub fn decode(bytes: &[u8], name: &str, purpose: Purpose) -> Result<Decoded, String> {
     // TGA has no mark of its own, and Radiance files have two.
     let format = match bytes {
         [b'#', b'?', ..] => Ok(ImageFormat::Hdr),
@@ -36,6 +36,14 @@ pub fn decode(bytes: &[u8], name: &str) -> Result<Picture, String> {
     };
     let format = format.ok().filter(ImageFormat::reading_enabled);
     let format = format.ok_or("this is not an EXR, PFM, HDR, PNG, JPEG, BMP or TGA image")?;
+    if format == ImageFormat::Jpeg && !metadata::jpeg_is_whole(bytes) {
+        return Err("the JPEG is cut short: it has no end marker".to_owned());
+    }
+    let mut notes = match format {
+        ImageFormat::Png => metadata::png_notes(bytes),
+        ImageFormat::Hdr => metadata::radiance_notes(bytes),
+        _ => Vec::new(),
+    };
     let renamed = bytes.strip_prefix(b"#?RGBE").map(|rest| [b"#?RADIANCE", rest].concat());
     let mut reader =
         ImageReader::with_format(Cursor::new(renamed.as_deref().unwrap_or(bytes)), format);
@@ -45,15 +53,23 @@ pub fn decode(bytes: &[u8], name: &str) -> Result<Picture, String> {
     check_size(decoder.dimensions().0.into(), decoder.dimensions().1.into())?;
     let linear = matches!(decoder.color_type(), ColorType::Rgb32F | ColorType::Rgba32F);
     let orientation = decoder.orientation().map_err(explain)?;
+    let profile = decoder.icc_profile().ok().flatten();
+    notes.extend(profile.as_deref().and_then(metadata::profile_note));
     let mut image = DynamicImage::from_decoder(decoder).map_err(explain)?;
-    image.apply_orientation(orientation);
-    let (width, height) = (image.width(), image.height());
-    if linear {
-        let values = image.into_rgb32f();
-        return Ok(Picture::from_fn(width, height, |x, y| values[(x, y)].0));
+    if purpose == Purpose::Viewing {
+        image.apply_orientation(orientation);
     }
-    let curve: Vec<f32> =
-        (0..=u16::MAX).map(|code| srgb_to_linear(f32::from(code) / 65535.0)).collect();
-    let codes = image.into_rgb16();
-    Ok(Picture::from_fn(width, height, |x, y| codes[(x, y)].0.map(|code| curve[usize::from(code)])))
+    let (width, height) = (image.width(), image.height());
+    let unit = |code: u16| f32::from(code) / 65535.0;
+    let alpha =
+        image.has_alpha().then(|| image.to_rgba16().pixels().map(|pixel| unit(pixel[3])).collect());
+    let picture = if linear {
+        let values = image.into_rgb32f();
+        Picture::from_fn(width, height, |x, y| values[(x, y)].0)
+    } else {
+        let curve: Vec<f32> = (0..=u16::MAX).map(|code| srgb_to_linear(unit(code))).collect();
+        let codes = image.into_rgb16();
+        Picture::from_fn(width, height, |x, y| codes[(x, y)].0.map(|code| curve[usize::from(code)]))
+    };
+    Ok(Decoded { alpha, orientation, notes, ..Decoded::plain(picture) })
 }

@@ -1,30 +1,44 @@
-//! Adaptive sampling by the difference between two interleaved classes of a pixel's samples
-//! (Christensen, Kensler and Kilpatrick, 2018, section 10.2).
+//! Adaptive sampling: a pixel stops once two halves of its samples agree.
 //!
 //! Pixels are judged at powers of two, where a (0,2) sequence is at its best. They consult only
 //! neighbours in their own tile, so a shard decides exactly as the whole image would.
 
-use super::film::Film;
+use super::film::{Film, Pixel, add_finite};
 use super::job::TILE;
 use crate::sampler::class_of_two;
 use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
 
-/// The classes can agree by chance, so an estimate may fall only this far at each doubling.
-const MEMORY: f32 = 0.5;
 /// How much of a neighbour's error a pixel takes for its own. A thin feature that one pixel's
 /// samples have missed has most likely been hit next door.
 const NEIGHBOUR: f32 = 0.25;
+
+/// How a pixel's samples are parted in two.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Split {
+    /// The earlier half and the later. Each is an aligned block, so it is well spread for every
+    /// sequence and in every dimension.
+    Halves,
+    /// The interleaved classes of Christensen, Kensler and Kilpatrick (2018, section 10.2), which
+    /// are well spread only in the first pair of a pj or pmj sequence. Checkpoints of version 1
+    /// hold sums of these, and go on with them.
+    #[default]
+    Classes,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Adaptive {
     pub error: f32,
     /// A power of two: no pixel stops before it.
     pub least: u64,
+    #[serde(default)]
+    pub split: Split,
 }
 
 impl Adaptive {
     pub fn new(error: f32, least: u64) -> Adaptive {
-        Adaptive { error, least: least.max(4).next_power_of_two() }
+        Adaptive { error, least: least.max(4).next_power_of_two(), split: Split::Halves }
     }
 
     /// The count at which to judge next. Judging starts one doubling before the least count, to
@@ -33,14 +47,38 @@ impl Adaptive {
         (2 * judged).max(4).max(self.least / 2)
     }
 
+    /// Adds the pixel's next `samples` to the sums that the next stage compares.
+    pub fn add_to_parts(self, pixel: &mut Pixel, judged: u64, samples: &[[f32; 3]]) {
+        let stage = self.next_stage(judged);
+        let from = |index: u64| {
+            &samples[(index.saturating_sub(pixel.count) as usize).min(samples.len())..]
+        };
+        match self.split {
+            Split::Halves => {
+                add_finite(&mut pixel.second, from(stage / 2).iter());
+                for sample in from(stage / 4 * 3) {
+                    let total: f64 = sample.map(f64::from).iter().sum();
+                    pixel.last_quarter += if total.is_finite() { total } else { 0.0 };
+                }
+            }
+            Split::Classes => {
+                let indexed = (pixel.count..).zip(samples);
+                let second = indexed.filter(|&(index, _)| class_of_two(index as u32) == 1);
+                add_finite(&mut pixel.second, second.map(|(_, sample)| sample));
+            }
+        }
+    }
+
     /// Updates the errors of the open pixels, which all have `count` samples, and closes those
     /// that are good enough.
     pub fn judge(self, film: &mut Film, count: u64) {
-        for pixel in film.pixels.iter_mut().filter(|pixel| !pixel.closed) {
-            // Half the difference between the two classes' means.
-            let gaps = [0, 1, 2].map(|i| (pixel.sum[i] - 2.0 * pixel.second[i]) / count as f64);
-            let estimate = (gaps.iter().map(|gap| gap * gap).sum::<f64>() / 3.0).sqrt() as f32;
-            pixel.error = estimate.max(MEMORY * pixel.error);
+        match self.split {
+            Split::Halves => estimate_from_halves(film),
+            Split::Classes => {
+                for pixel in film.pixels.iter_mut().filter(|pixel| !pixel.closed) {
+                    pixel.error = (gap(pixel) as f32).max(0.5 * pixel.error);
+                }
+            }
         }
         film.judged = count;
         if count < self.least {
@@ -66,10 +104,61 @@ impl Adaptive {
     }
 }
 
-/// Adds to `sum` those of the samples from `first` on that are in the second class.
-pub fn add_second_class(sum: &mut [f64; 3], first: u64, samples: &[[f32; 3]]) {
-    for (offset, sample) in samples.iter().enumerate() {
-        let share = f64::from(class_of_two(first as u32 + offset as u32));
-        *sum = [0, 1, 2].map(|i| sum[i] + share * f64::from(sample[i]));
+/// Half the difference between the means of the pixel's two parts, as an rms over its channels.
+fn gap(pixel: &Pixel) -> f64 {
+    let gaps = [0, 1, 2].map(|i| (pixel.sum[i] - 2.0 * pixel.second[i]) / pixel.count as f64);
+    (gaps.iter().map(|gap| gap * gap).sum::<f64>() / 3.0).sqrt()
+}
+
+/// How fast the variance V of a tile's open pixels falls with their count N.
+///
+/// The squared gap between two halves has the mean V(N/2) - V(N), and that between the last two
+/// quarters V(N/4) - V(N/2). The quarters are new samples, so they have had no say in which pixels
+/// are still open.
+#[derive(Default)]
+struct Convergence {
+    halves: f64,
+    quarters: f64,
+    /// The sum of the squares of what went into `halves`.
+    halves_squared: f64,
+}
+
+impl Convergence {
+    fn add(&mut self, pixel: &Pixel) {
+        let all: f64 = pixel.sum.iter().sum();
+        let second: f64 = pixel.second.iter().sum();
+        let halves = (all - 2.0 * second).powi(2);
+        self.halves += halves;
+        self.halves_squared += halves * halves;
+        self.quarters += (2.0 * (second - 2.0 * pixel.last_quarter)).powi(2);
+    }
+
+    /// V(N/2) / V(N): 2 for random samples, 2.8 for a net on an edge, and 8 on a smooth pixel.
+    /// The fewer pixels decide it, the nearer it is taken to be to 2.
+    fn ratio(&self) -> f64 {
+        if self.halves_squared == 0.0 {
+            return 2.0;
+        }
+        let pixels = self.halves * self.halves / self.halves_squared;
+        let measured = (self.quarters / self.halves).clamp(2.0, 10.0);
+        2.0 * libm::pow(measured / 2.0, pixels / (pixels + 6.0))
+    }
+}
+
+fn estimate_from_halves(film: &mut Film) {
+    let tiles = || film.job.region.positions().map(|at| at.map(|at| at / TILE));
+    let mut convergence: HashMap<[u32; 2], Convergence> = HashMap::new();
+    for (pixel, tile) in film.pixels.iter().zip(tiles()).filter(|(pixel, _)| !pixel.closed) {
+        convergence.entry(tile).or_default().add(pixel);
+    }
+    let ratios: HashMap<_, _> = convergence.iter().map(|(tile, own)| (tile, own.ratio())).collect();
+    for (pixel, tile) in film.pixels.iter_mut().zip(tiles()).filter(|(pixel, _)| !pixel.closed) {
+        let ratio = ratios[&tile];
+        let estimate = gap(pixel) / (ratio - 1.0).sqrt();
+        // The halves can agree by chance, so the error may fall only a little faster than is due.
+        let remembered = 0.75 * f64::from(pixel.error) / ratio.sqrt();
+        pixel.error = estimate.max(remembered) as f32;
+        pixel.second = [0.0; 3];
+        pixel.last_quarter = 0.0;
     }
 }

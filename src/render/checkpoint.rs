@@ -1,9 +1,11 @@
 //! A film on disk: an EXR that any viewer shows, with the exact state in further channels.
 
-use super::film::{Film, Pixel};
+use super::adaptive::Split;
+use super::film::{Film, MOST_NON_FINITE, Pixel};
 use super::job::Job;
 use crate::error::{Error, Result, invalid};
-use crate::picture::exr::{self, Opened, Plane};
+use crate::files::MayReplace;
+use crate::picture::exr::{self, About, Opened, Plane};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::fs::File;
@@ -12,7 +14,7 @@ use std::path::Path;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 const FORMAT: &str = "checkpoint";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -29,8 +31,9 @@ struct State {
     judged: u64,
 }
 
-/// The channels. Each f64 is split in two, and `state.flags` holds the count's top and `closed`.
-const CHANNELS: [&str; 18] = [
+/// The channels. Each f64 is split in two, and `state.flags` holds, from its lowest bit up, the
+/// count's top, the number of samples that were not finite, and `closed`.
+const CHANNELS: [&str; 20] = [
     "R",
     "G",
     "B",
@@ -49,40 +52,50 @@ const CHANNELS: [&str; 18] = [
     "state.second2lo",
     "state.second2hi",
     "state.error",
+    "state.quarterlo",
+    "state.quarterhi",
 ];
 
 /// A plain render has no second sum and no error to store.
 fn channel_count(job: &Job) -> usize {
-    if job.adaptive.is_some() || job.reference.is_some() { CHANNELS.len() } else { 11 }
+    match job.adaptive {
+        Some(adaptive) if adaptive.split == Split::Halves => 20,
+        None if job.reference.is_none() => 11,
+        _ => 18,
+    }
 }
 
 #[inline]
 fn word(pixel: &Pixel, channel: usize) -> u32 {
-    let half = |sums: &[f64; 3], at: usize| (sums[at / 2].to_bits() >> (at % 2 * 32)) as u32;
+    let half = |sums: &[f64], at: usize| (sums[at / 2].to_bits() >> (at % 2 * 32)) as u32;
     match channel {
         0..3 => pixel.mean()[channel].to_bits(),
         3 => pixel.count as u32,
-        4 => (pixel.count >> 32) as u32 | u32::from(pixel.closed) << 31,
+        4 => (pixel.count >> 32) as u32 | pixel.non_finite << 1 | u32::from(pixel.closed) << 31,
         5..11 => half(&pixel.sum, channel - 5),
         11..17 => half(&pixel.second, channel - 11),
-        _ => pixel.error.to_bits(),
+        17 => pixel.error.to_bits(),
+        _ => half(&[pixel.last_quarter], channel - 18),
     }
 }
 
 /// The inverse of [`word`], into a pixel that starts as zero.
 fn set_word(pixel: &mut Pixel, channel: usize, word: u32) {
-    let half = |sums: &mut [f64; 3], at: usize| {
+    let half = |sums: &mut [f64], at: usize| {
         sums[at / 2] = f64::from_bits(sums[at / 2].to_bits() | u64::from(word) << (at % 2 * 32));
     };
     match channel {
         0..3 => {}
         3 => pixel.count |= u64::from(word),
         4 => {
-            (pixel.count, pixel.closed) = (pixel.count | u64::from(word & 1) << 32, word >> 31 == 1)
+            pixel.count |= u64::from(word & 1) << 32;
+            pixel.non_finite = word >> 1 & MOST_NON_FINITE;
+            pixel.closed = word >> 31 == 1;
         }
         5..11 => half(&mut pixel.sum, channel - 5),
         11..17 => half(&mut pixel.second, channel - 11),
-        _ => pixel.error = f32::from_bits(word),
+        17 => pixel.error = f32::from_bits(word),
+        _ => half(std::slice::from_mut(&mut pixel.last_quarter), channel - 18),
     }
 }
 
@@ -96,6 +109,7 @@ fn checksum(state: &serde_json::Value, rows: u64) -> String {
     format!("{:016x}", xxh3_64_with_seed(state.to_string().as_bytes(), rows))
 }
 
+/// The caller must own `path`: it holds this film's earlier state, or the user has given it up.
 pub fn save(film: &Film, path: &Path) -> Result<()> {
     let (region, channels) = (film.job.region, channel_count(&film.job));
     let hashes =
@@ -119,7 +133,11 @@ pub fn save(film: &Film, path: &Path) -> Result<()> {
         path,
         [region.width, region.height],
         planes.collect(),
-        Some(&header.to_string()),
+        About {
+            attribute: Some(&header.to_string()),
+            window: Some(film.job.window()),
+            permission: MayReplace::Anything,
+        },
         false,
     )
 }
@@ -139,9 +157,9 @@ pub fn load(path: &Path) -> Result<Film> {
     if note["format"] != FORMAT {
         return Err(invalid!("{name}: this is a finished image, not a checkpoint"));
     }
-    if note["version"] != VERSION {
+    if !(1..=VERSION).any(|known| note["version"] == known) {
         return Err(invalid!(
-            "{name}: the checkpoint has format version {}; this release reads version {VERSION}",
+            "{name}: the checkpoint has format version {}; this release reads versions 1 to {VERSION}",
             note["version"]
         ));
     }
@@ -168,6 +186,12 @@ pub fn load(path: &Path) -> Result<Film> {
     read.map_err(|cause| damaged(&cause))?;
     if checksum(&header.state, rows) != header.checksum {
         return Err(damaged("its checksum does not match"));
+    }
+    // Version 1 let a sample that was not finite into the sums. Such a pixel begins again.
+    for pixel in &mut pixels {
+        if !pixel.sum.iter().chain(&pixel.second).all(|sum| sum.is_finite()) {
+            *pixel = Pixel::default();
+        }
     }
     Ok(Film { job, pixels, judged })
 }
@@ -201,5 +225,11 @@ pub fn resume(path: &Path, job: Job) -> Result<Film> {
             differences.join("; ")
         ));
     }
+    // The sums so far decide how the render goes on, and how old its oldest samples are.
+    let job = Job {
+        adaptive: stored.job.adaptive,
+        renderer: stored.job.renderer.min(job.renderer),
+        ..job
+    };
     Ok(Film { job, ..stored })
 }

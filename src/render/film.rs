@@ -1,18 +1,27 @@
 //! The running sums of a render.
 
 use super::job::Job;
-use crate::error::{Result, invalid};
+use crate::error::Result;
+use crate::files::MayReplace;
 use crate::picture::Picture;
-use crate::picture::exr::Plane;
+use crate::picture::exr::{About, Plane};
 use std::path::Path;
+
+/// What a checkpoint has room for.
+pub const MOST_NON_FINITE: u32 = (1 << 30) - 1;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pixel {
     /// Of all samples, added in their order, so that it does not matter where passes ended.
     pub sum: [f64; 3],
-    /// Adaptive: the sum of the second of the two classes. Reference: that of the second run.
+    /// Adaptive: the sum of the second of the two parts. Reference: that of the second run.
     pub second: [f64; 3],
+    /// Adaptive: the sum, over channels too, of the last quarter of the samples to be judged.
+    pub last_quarter: f64,
+    /// How many samples have been taken, those left out included.
     pub count: u64,
+    /// How many of them were not finite, and are in no sum; at most [`MOST_NON_FINITE`].
+    pub non_finite: u32,
     /// Adaptive: the estimated error when the pixel was last judged.
     pub error: f32,
     /// The pixel takes no more samples: it is good enough, or it belongs to another shard.
@@ -21,8 +30,32 @@ pub struct Pixel {
 
 impl Pixel {
     pub fn mean(&self) -> [f32; 3] {
-        self.sum.map(|sum| (sum / self.count.max(1) as f64) as f32)
+        let kept = self.count.saturating_sub(self.non_finite.into()).max(1);
+        self.sum.map(|sum| (sum / kept as f64) as f32)
     }
+
+    /// Adds the next `samples`, and counts and leaves out those that are not finite.
+    pub fn add(&mut self, samples: &[[f32; 3]]) {
+        let left_out = add_finite(&mut self.sum, samples.iter());
+        self.non_finite = (self.non_finite + left_out).min(MOST_NON_FINITE);
+        self.count += samples.len() as u64;
+    }
+}
+
+/// Adds the finite ones of `samples` to `sum`, in order, and counts the others.
+pub fn add_finite<'a>(
+    sum: &mut [f64; 3],
+    samples: impl Iterator<Item = &'a [f32; 3]> + Clone,
+) -> u32 {
+    let add = |sum: [f64; 3], sample: &[f32; 3]| [0, 1, 2].map(|i| sum[i] + f64::from(sample[i]));
+    let total = samples.clone().fold(*sum, add);
+    if total.iter().all(|value| value.is_finite()) {
+        *sum = total;
+        return 0;
+    }
+    let is_finite = |sample: &&[f32; 3]| sample.iter().all(|value| value.is_finite());
+    *sum = samples.clone().filter(is_finite).fold(*sum, add);
+    samples.filter(|sample| !is_finite(sample)).count() as u32
 }
 
 pub struct Film {
@@ -75,24 +108,41 @@ impl Film {
         Picture { width: region.width, height: region.height, pixels }
     }
 
-    /// The picture, unless a sample was not a number: that must never pass as a result.
-    pub fn checked_picture(&self) -> Result<Picture> {
-        let picture = self.picture();
-        let Some(flaws) = picture.flaws() else { return Ok(picture) };
-        let Job { scene_name, sampler, .. } = &self.job;
-        Err(invalid!(
-            "{scene_name} with {sampler} gave {flaws}; the scene's values overflow, or samples lie outside [0, 1)"
+    pub fn non_finite_samples(&self) -> u64 {
+        self.pixels.iter().map(|pixel| u64::from(pixel.non_finite)).sum()
+    }
+
+    /// Says how many samples were left out for not being finite, and where.
+    pub fn non_finite_warning(&self) -> Option<String> {
+        let first = self.pixels.iter().position(|pixel| pixel.non_finite > 0)?;
+        let [x, y] = self.job.region.position(first);
+        let pixels = self.pixels.iter().filter(|pixel| pixel.non_finite > 0).count();
+        Some(format!(
+            "{} sample(s) of {} were not finite and are left out, in {pixels} pixel(s), the first at {x},{y}",
+            self.non_finite_samples(),
+            self.job.sampler
         ))
     }
 
     /// Writes the picture. An adaptive render's EXR also gets each pixel's count and error.
-    pub fn save(&self, picture: &Picture, path: &Path, note: &str) -> Result<()> {
+    pub fn save(
+        &self,
+        picture: &Picture,
+        path: &Path,
+        note: &str,
+        permission: MayReplace,
+    ) -> Result<()> {
         let count = |i: usize| (self.pixels[i].count as f32).to_bits();
-        let error = |i: usize| self.pixels[i].error.to_bits();
+        let error = |i: usize| {
+            // Samples since the pixel was last judged have lowered its error, if only as random ones do.
+            let Pixel { error, count, .. } = self.pixels[i];
+            (error * (self.judged as f32 / count.max(1) as f32).min(1.0).sqrt()).to_bits()
+        };
         let extra = [
             Plane { name: "count", integer: false, bits: &count },
             Plane { name: "error", integer: false, bits: &error },
         ];
-        picture.save_with(path, if self.job.adaptive.is_some() { &extra } else { &[] }, Some(note))
+        let about = About { attribute: Some(note), window: Some(self.job.window()), permission };
+        picture.save_with(path, if self.job.adaptive.is_some() { &extra } else { &[] }, about)
     }
 }

@@ -6,7 +6,7 @@
 
 use super::paths::{Ended, Pair, Paths};
 use super::scatter::Vertex;
-use crate::geometry::{FAR, Hits, IDLE, Rays, Stack};
+use crate::geometry::{FAR, Hits, IDLE, Rays, Side, Stack, spawn_ray_origin};
 use crate::math::columns::{BATCH, Columns};
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
@@ -174,6 +174,7 @@ impl<'a> Tracer<'a> {
             paths.direction.set(at, direction);
             self.hits.distance.set(at, splat(s, FAR));
             paths.density.set(at, splat(s, 0.0));
+            paths.medium_ior.set(at, splat(s, 0.0));
             paths.throughput.set(at, Vectors::splat(s, Vec3::ONE));
             paths.radiance.set(at, Vectors::splat(s, Vec3::ZERO));
         }
@@ -229,8 +230,8 @@ impl<'a> Tracer<'a> {
                         paths.index.pack(to, going, paths.index.get(s, at));
                         paths.throughput.pack(to, going, throughput);
                     }
-                    paths.origin.pack(to, going, contact.point);
-                    paths.face.pack(to, going, contact.face);
+                    paths.origin.pack(to, going, spawn_ray_origin(&contact.hit, Side::Incident));
+                    paths.face.pack(to, going, contact.hit.normal);
                     paths.normal.pack(to, going, contact.normal);
                     paths.color.pack(to, going, contact.color);
                     paths.radiance.pack(to, going, radiance);
@@ -239,7 +240,13 @@ impl<'a> Tracer<'a> {
                     }
                     if surfaces.has_lobes {
                         paths.direction.pack(to, going, rays.direction);
-                        paths.lift.pack(to, going, contact.lift);
+                        paths.medium_ior.pack(to, going, paths.medium_ior.get(s, at));
+                        paths.lift.pack(to, going, contact.facing);
+                        paths.behind.pack(
+                            to,
+                            going,
+                            spawn_ray_origin(&contact.hit, Side::Opposite),
+                        );
                         paths.surface.pack(to, going, contact.surface);
                     }
                     to += going.to_bitmask().count_ones() as usize;
@@ -262,11 +269,11 @@ impl<'a> Tracer<'a> {
             let vertex = Vertex::new(s, surfaces, &self.paths, at);
             let light = lights.sample(
                 environment,
-                vertex.point,
+                self.paths.origin.get(s, at),
                 self.paths.time.get(s, at),
                 self.samples[0].get(s, at),
             );
-            let (value, density) = vertex.evaluate(light.direction);
+            let (value, density) = vertex.eval(light.direction);
             let useful = light.density.simd_gt(0.0) & value.max_element().simd_gt(0.0);
             let weight = if *mis { power_heuristic(light.density, density) } else { splat(s, 1.0) };
             self.light.set(at, value * light.radiance * (weight / light.density));
@@ -279,7 +286,7 @@ impl<'a> Tracer<'a> {
     fn aim_at_sun<S: Simd>(&mut self, s: S, sun: &Sun) {
         for at in (0..self.paths.count).step_by(LANES) {
             let toward = Vectors::splat(s, sun.toward);
-            let (value, _) = Vertex::new(s, &self.scene.surfaces, &self.paths, at).evaluate(toward);
+            let (value, _) = Vertex::new(s, &self.scene.surfaces, &self.paths, at).eval(toward);
             self.light.set(at, value * Vectors::splat(s, sun.irradiance));
             self.toward_light.set(at, toward);
             self.hits
@@ -303,12 +310,20 @@ impl<'a> Tracer<'a> {
     #[inline(always)]
     fn scatter<S: Simd>(&mut self, s: S) {
         for at in (0..self.paths.count).step_by(LANES) {
-            let bounce = Vertex::new(s, &self.scene.surfaces, &self.paths, at)
-                .scatter(self.samples[1].get(s, at));
+            let vertex = Vertex::new(s, &self.scene.surfaces, &self.paths, at);
+            let bounce = vertex.sample(self.samples[1].get(s, at));
             let throughput = self.paths.throughput.get(s, at) * bounce.weight;
-            self.paths.origin.set(at, bounce.origin);
-            self.paths.direction.set(at, bounce.direction);
-            self.paths.density.set(at, bounce.density);
+            if bounce.is_transmission.any_true() {
+                let behind = self.paths.behind.get(s, at);
+                let origin = behind.select(bounce.is_transmission, self.paths.origin.get(s, at));
+                self.paths.origin.set(at, origin);
+                let medium = bounce
+                    .is_transmission
+                    .select(vertex.ior_behind(), self.paths.medium_ior.get(s, at));
+                self.paths.medium_ior.set(at, medium);
+            }
+            self.paths.direction.set(at, bounce.wi);
+            self.paths.density.set(at, bounce.pdf);
             self.paths.throughput.set(at, throughput);
             self.hits.distance.set(
                 at,

@@ -4,8 +4,9 @@ use super::RenderOptions;
 use super::adaptive::Adaptive;
 use crate::error::{Result, usage};
 use crate::math::hash::mix64;
-use crate::picture::Region;
+use crate::picture::{Region, Window};
 use crate::sampler::{Kind, MAX_COUNT, SamplerSpec};
+use crate::scene::revision::{REVISION, first_revision};
 use crate::scene::{Identity, Scene};
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +29,9 @@ pub struct Job {
     pub shard: [u32; 2],
     /// For a reference: the regions whose own error is to be estimated.
     pub reference: Option<Vec<(String, Region)>>,
+    /// The earliest revision of the renderer that has added samples.
+    #[serde(default = "first_revision")]
+    pub renderer: u32,
 }
 
 impl Job {
@@ -65,7 +69,13 @@ impl Job {
             adaptive: options.adaptive.map(|error| Adaptive::new(error, options.min_spp)),
             shard: [1, 1],
             reference: None,
+            renderer: REVISION,
         })
+    }
+
+    /// Where the region lies in the whole image.
+    pub fn window(&self) -> Window {
+        Window::of(self.region, self.scene.size)
     }
 
     /// Whether the pixel is this shard's to render.

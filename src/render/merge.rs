@@ -21,6 +21,10 @@ pub fn merge(paths: &[PathBuf]) -> Result<Film> {
         if stored.spp != wanted.spp && !stored.needs_count {
             found.push(format!("its count is {}, not {}", stored.spp, wanted.spp));
         }
+        if stored.adaptive.zip(wanted.adaptive).is_some_and(|(a, b)| a.split != b.split) {
+            found
+                .push("another release began it, which estimates errors in another way".to_owned());
+        }
         if stored.shard[1] != wanted.shard[1] {
             found.push(format!(
                 "it is one of {} shards, not of {}",
@@ -66,6 +70,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<Film> {
     }
 
     whole.shard = [1, 1];
+    whole.renderer = jobs.iter().fold(whole.renderer, |oldest, entry| oldest.min(entry.3.renderer));
     let mut film = Film::new(whole);
     for path in seen.into_values() {
         let shard = checkpoint::load(path)?;

@@ -51,9 +51,9 @@ impl RenderOptions {
     }
 }
 
-/// Renders on rayon's current thread pool.
+/// Renders on rayon's current thread pool. Samples that are not finite are left out.
 pub fn render(scene: &Scene, sampler: &SamplerSpec, options: &RenderOptions) -> Result<Picture> {
     let mut run = Run::new(scene, sampler, job::Job::new(scene, sampler, options)?)?;
-    run.advance(options.goal(), &Watch::default());
-    run.film.checked_picture()
+    run.advance(options.goal(), &Watch::default())?;
+    Ok(run.film.picture())
 }

@@ -1,12 +1,11 @@
 //! Brings every open pixel of a film up to a count, in parallel.
 
-use super::adaptive::add_second_class;
-use super::film::{Film, Pixel};
+use super::film::{Film, Pixel, add_finite};
 use super::integrator::Tracer;
 use super::job::Job;
 use crate::error::Result;
 use crate::math::hash::derive;
-use crate::sampler::{Sampler, SamplerSpec, sph::fluid::Fluid};
+use crate::sampler::{Checked, Sampler, SamplerSpec, sph::fluid::Fluid};
 use crate::scene::Scene;
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -19,6 +18,7 @@ pub struct Watch<'a> {
     pub interrupt: Option<&'a AtomicBool>,
     /// Gets the number of samples that were taken, or found needless, since its last call.
     pub progress: Option<&'a (dyn Fn(u64) + Sync)>,
+    pub warn: Option<&'a (dyn Fn(String) + Sync)>,
 }
 
 impl Watch<'_> {
@@ -30,6 +30,12 @@ impl Watch<'_> {
         self.interrupted() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
+    pub fn warn(&self, warning: Option<String>) {
+        if let (Some(warn), Some(warning)) = (self.warn, warning) {
+            warn(warning);
+        }
+    }
+
     pub fn report(&self, samples: u64) {
         self.progress.inspect(|progress| progress(samples));
     }
@@ -38,9 +44,9 @@ impl Watch<'_> {
 /// A render under way.
 pub struct Run<'a> {
     scene: &'a Scene,
-    sampler: Box<dyn Sampler>,
+    sampler: Checked,
     /// For a reference's second run.
-    checker: Option<Box<dyn Sampler>>,
+    checker: Option<Checked>,
     /// For a sampler whose pixel samples are relaxed over the whole image.
     whole_image: Option<Fluid>,
     pub film: Film,
@@ -53,29 +59,28 @@ impl<'a> Run<'a> {
 
     pub fn resume(scene: &'a Scene, spec: &SamplerSpec, film: Film) -> Result<Run<'a>> {
         let Job { seed, spp, ref reference, .. } = film.job;
-        let build = |seed| spec.build(&super::setup(scene, spec, seed, spp));
+        let build = |seed| spec.build_checked(&super::setup(scene, spec, seed, spp));
         // A reference hashes its seed with a label of its own, so no measurement shares its samples.
         let [own, second] =
             [b"referenc", b"2nd run "].map(|label| derive(seed, u64::from_le_bytes(*label)));
         let sampler = build(if reference.is_some() { own } else { seed })?;
         let checker = reference.as_ref().map(|_| build(second)).transpose()?;
         if spec.is_built_in() {
-            make_tables(&*sampler);
+            make_tables(&sampler);
         }
         Ok(Run { scene, sampler, checker, whole_image: spec.traits.whole_image, film })
     }
 
     /// Renders until each open pixel has `goal` samples, and says whether it got there. Wherever
     /// it stops, the film is whole, and going on from it gives the same bits.
-    pub fn advance(&mut self, goal: u64, watch: &Watch) -> bool {
+    pub fn advance(&mut self, goal: u64, watch: &Watch) -> Result<bool> {
+        let arrived = self.take_samples(goal, watch);
+        self.sampler.check().map(|()| arrived)
+    }
+
+    fn take_samples(&mut self, goal: u64, watch: &Watch) -> bool {
         if let Some(fluid) = self.whole_image {
-            return super::primary::render(
-                self.scene,
-                &*self.sampler,
-                fluid,
-                &mut self.film,
-                watch,
-            );
+            return super::primary::render(self.scene, &self.sampler, fluid, &mut self.film, watch);
         }
         while let Some(adaptive) =
             self.film.job.adaptive.filter(|a| a.next_stage(self.film.judged) <= goal)
@@ -100,14 +105,14 @@ impl<'a> Run<'a> {
             return true;
         };
         // Pieces are small enough to share out evenly, and large enough to fill batches.
-        let Film { job, pixels, .. } = &mut self.film;
+        let Film { job, pixels, judged } = &mut self.film;
         let samples = (step * pixels.len() as u64 / (64 * rayon::current_num_threads() as u64))
             .clamp(2048, 65536);
         let length = samples.div_ceil(step) as usize;
-        let samplers = (&*self.sampler, self.checker.as_deref());
+        let samplers = (&self.sampler, self.checker.as_ref());
         pixels.par_chunks_mut(length).with_max_len(1).enumerate().all(|(number, pixels)| {
             let idle = pixels.iter().all(|pixel| pixel.closed || pixel.count >= goal);
-            idle || Piece { job, first: number * length, pixels, goal }.render(
+            idle || Piece { job, first: number * length, pixels, goal, judged: *judged }.render(
                 &mut Tracer::new(self.scene),
                 samplers,
                 watch,
@@ -130,18 +135,14 @@ struct Piece<'a> {
     first: usize,
     pixels: &'a mut [Pixel],
     goal: u64,
-}
-
-fn add(sum: &mut [f64; 3], samples: &[[f32; 3]]) {
-    *sum =
-        samples.iter().fold(*sum, |sum, sample| [0, 1, 2].map(|i| sum[i] + f64::from(sample[i])));
+    judged: u64,
 }
 
 impl Piece<'_> {
     fn render(
         self,
         tracer: &mut Tracer,
-        (sampler, checker): (&dyn Sampler, Option<&dyn Sampler>),
+        (sampler, checker): (&Checked, Option<&Checked>),
         watch: &Watch,
     ) -> bool {
         let position = |i: usize| self.job.region.position(self.first + i);
@@ -164,20 +165,22 @@ impl Piece<'_> {
                 next += usize::from(taken == wanted);
             }
             let mut samples = tracer.trace(sampler);
+            if sampler.check().is_err() {
+                return false;
+            }
             done += samples.len() as u64;
             for &(i, count) in &runs {
                 let (pixel, own) = (&mut self.pixels[i], &samples[..count]);
-                add(&mut pixel.sum, own);
-                if self.job.adaptive.is_some() {
-                    add_second_class(&mut pixel.second, pixel.count, own);
+                if let Some(adaptive) = self.job.adaptive {
+                    adaptive.add_to_parts(pixel, self.judged, own);
                 }
-                pixel.count += count as u64;
+                pixel.add(own);
                 samples = &samples[count..];
             }
             if let Some(checker) = checker {
                 for &(i, count) in runs.iter().filter(|run| self.job.checks(position(run.0))) {
                     tracer.add(position(i), (self.pixels[i].count - count as u64) as u32, count);
-                    add(&mut self.pixels[i].second, tracer.trace(checker));
+                    add_finite(&mut self.pixels[i].second, tracer.trace(checker).iter());
                 }
             }
             if done >= 1 << 18 {

@@ -25,6 +25,8 @@ pub struct Paths {
     pub face: Columns,
     pub normal: Columns,
     pub color: Columns,
+    pub medium_ior: Column<f32>,
+    pub behind: Columns,
     pub lift: Column<f32>,
     pub surface: Column<u32>,
 }
@@ -43,16 +45,18 @@ impl Paths {
     /// Makes `count` paths of the one that has been traced, for consecutive samples from `first`.
     #[inline(always)]
     pub fn multiply(&mut self, ended: &mut Ended, first: u32, count: usize) {
-        let Paths { origin, direction, throughput, radiance, face, normal, color, .. } = self;
+        let Paths { origin, direction, throughput, radiance, face, normal, color, behind, .. } =
+            self;
         if ended.count == 1 {
             ended.radiance.0.iter_mut().for_each(Column::repeat_first);
             (ended.count, ended.slot.0) = (count, std::array::from_fn(|i| i as u32));
             return;
         }
-        for columns in [origin, direction, throughput, radiance, face, normal, color] {
+        for columns in [origin, direction, throughput, radiance, face, normal, color, behind] {
             columns.0.iter_mut().for_each(Column::repeat_first);
         }
         self.lift.repeat_first();
+        self.medium_ior.repeat_first();
         self.surface.repeat_first();
         self.pixel.repeat_first();
         self.count = count;

@@ -40,6 +40,7 @@ pub fn check(scene: &Scene, region: Region, options: &RenderOptions) -> Result<(
 struct Samples {
     places: Vec<Vec2>,
     colors: Vec<Vec3>,
+    non_finite: u32,
 }
 
 /// A sampler whose first pair is given.
@@ -62,11 +63,13 @@ impl Samples {
             let found = tracer.trace(&Placed(&self.places, sampler));
             self.colors.extend(found.iter().map(|&color| Vec3::from(color)));
         }
+        self.non_finite = self.colors.iter().filter(|color| !color.is_finite()).count() as u32;
     }
 
     /// The mean, over a fine grid, of the nearest sample's colour.
     fn mean(&self) -> [f64; 3] {
-        let mut sorted: Vec<(&Vec2, &Vec3)> = self.places.iter().zip(&self.colors).collect();
+        let mut sorted: Vec<(&Vec2, &Vec3)> =
+            self.places.iter().zip(&self.colors).filter(|(_, color)| color.is_finite()).collect();
         sorted.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
         let side = (32 * sorted.len()).isqrt().max(8);
         let nearest = |cell: usize| {
@@ -96,9 +99,9 @@ fn needs(pixels: &[Samples], region: Region) -> Vec<f32> {
         let colors = || {
             let near = around(y, region.height)
                 .flat_map(|y| around(x, region.width).map(move |x| y * region.width + x));
-            near.flat_map(|i| &pixels[i as usize].colors)
+            near.flat_map(|i| &pixels[i as usize].colors).filter(|color| color.is_finite())
         };
-        let count = colors().count() as f32;
+        let count = colors().count().max(1) as f32;
         let mean = colors().sum::<Vec3>() / count;
         (colors().map(|color| color.distance_squared(mean)).sum::<f32>() / count).sqrt()
     };
@@ -155,7 +158,11 @@ pub fn render(
         fluid.relax(&Canvas::new(width, density.clone(), points.len()), &mut points, frozen);
     }
     film.pixels.par_iter_mut().zip(&pixels).for_each(|(pixel, samples)| {
-        (pixel.sum, pixel.count) = (samples.mean().map(|mean| mean * spp as f64), spp);
+        // A pixel may hold more samples than `spp`, and the film's mean needs one that is finite.
+        pixel.non_finite = samples.non_finite.min((spp as u32 - 1).max(1));
+        pixel.count = spp;
+        let kept = (spp - u64::from(pixel.non_finite)).max(1);
+        pixel.sum = samples.mean().map(|mean| mean * kept as f64);
     });
     true
 }

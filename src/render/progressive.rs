@@ -26,7 +26,7 @@ pub fn drive(
         // Ending on a multiple of the step keeps a sequence at its best counts.
         let target = ((reached / step + 1) * step).min(goal);
         let deadline = Some(watch.deadline.map_or(next_save, |end| end.min(next_save)));
-        if run.advance(target, &Watch { deadline, ..*watch }) {
+        if run.advance(target, &Watch { deadline, ..*watch })? {
             if target == goal {
                 return Ok(true);
             }
@@ -35,7 +35,7 @@ pub fn drive(
             }
         }
         if watch.expired() {
-            return Ok(run.film.is_complete(goal) && run.advance(goal, watch));
+            return Ok(run.film.is_complete(goal) && run.advance(goal, watch)?);
         }
         if Instant::now() >= next_save {
             let started = Instant::now();

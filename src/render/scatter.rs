@@ -1,131 +1,131 @@
-//! How light turns at a packet's surfaces: diffuse in all lanes at once, other lobes lane by lane.
+//! A packet's BSDFs in world space: shading frames, and what the geometry under them forbids.
 
 use super::paths::Paths;
+use crate::material::{Bsdf, BsdfSample, Diffuse, MixedBsdf, ViewerSide};
+use crate::math::frame::Frame;
 use crate::math::lanes::*;
-use crate::math::warp::cosine_hemisphere;
-use crate::scene::lobe::Lobe;
 use crate::scene::surface::Surfaces;
-use glam::{Mat3, Vec2, Vec3};
-use std::f32::consts::FRAC_1_PI;
 
 /// The surfaces at which a packet of paths stands.
-pub struct Vertex<'a, S: Simd> {
-    pub point: Vectors<S>,
-    face: Vectors<S>,
-    normal: Vectors<S>,
+pub struct Vertex<S: Simd> {
+    /// Both normals are on the viewer's side.
+    geometric_normal: Vectors<S>,
+    shading_normal: Vectors<S>,
     color: Vectors<S>,
-    /// The lanes that are not diffuse.
-    special: u64,
-    surfaces: &'a Surfaces,
-    paths: &'a Paths,
-    at: usize,
+    /// `None` if every lane is diffuse.
+    mixed: Option<Mixed<S>>,
 }
 
-/// Where a packet of paths goes next.
-pub struct Bounce<S: Simd> {
-    pub origin: Vectors<S>,
-    pub direction: Vectors<S>,
-    pub weight: Vectors<S>,
-    pub density: Floats<S>,
+struct Mixed<S: Simd> {
+    bsdf: MixedBsdf<S>,
+    /// Towards the viewer.
+    wo: Vectors<S>,
 }
 
-impl<'a, S: Simd> Vertex<'a, S> {
+impl<S: Simd> Vertex<S> {
     #[inline(always)]
-    pub fn new(s: S, surfaces: &'a Surfaces, paths: &'a Paths, at: usize) -> Self {
-        let mut special = 0;
-        if surfaces.has_lobes {
-            for lane in 0..LANES.min(paths.count - at) {
-                special |=
-                    u64::from(surfaces.all[paths.surface.0[at + lane] as usize].lobe.is_some())
-                        << lane;
-            }
-        }
-        let (point, face) = (paths.origin.get(s, at), paths.face.get(s, at));
-        let (normal, color) = (paths.normal.get(s, at), paths.color.get(s, at));
-        Vertex { point, face, normal, color, special, surfaces, paths, at }
-    }
-
-    /// For light from `direction`: the scattering function times the cosine, and the density with
-    /// which [`Vertex::scatter`] would choose that direction.
-    #[inline(always)]
-    pub fn evaluate(&self, direction: Vectors<S>) -> (Vectors<S>, Floats<S>) {
-        let mut density = self.normal.dot(direction).max(0.0) * FRAC_1_PI;
-        let mut value = self.color * density;
-        for lane in each_bit(self.special) {
-            let Single { lobe, color, frame, view, .. } =
-                Single::new(self.surfaces, self.paths, self.at + lane);
-            let found = lobe.evaluate(color, view, frame.transpose() * direction.lane(lane));
-            value.set_lane(lane, found.0);
-            density[lane] = found.1;
-        }
-        // A shading normal must not let light in from behind the geometry.
-        (value.only(self.face.dot(direction).simd_gt(0.0)), density)
-    }
-
-    #[inline(always)]
-    pub fn scatter(&self, sample: [Floats<S>; 2]) -> Bounce<S> {
-        let local = cosine_hemisphere(sample);
-        let direction = self.normal.to_world(local);
-        let weight = self.color.only(self.face.dot(direction).simd_gt(0.0));
-        let mut bounce =
-            Bounce { origin: self.point, direction, weight, density: local.z * FRAC_1_PI };
-        for lane in each_bit(self.special) {
-            let single = Single::new(self.surfaces, self.paths, self.at + lane);
-            let (shift, direction, weight, density) =
-                single.scatter(Vec2::new(sample[0][lane], sample[1][lane]));
-            bounce.origin.set_lane(lane, self.point.lane(lane) + shift);
-            bounce.direction.set_lane(lane, direction);
-            bounce.weight.set_lane(lane, weight);
-            bounce.density[lane] = density;
-        }
-        bounce
-    }
-}
-
-/// One path at a surface that is not diffuse.
-struct Single {
-    lobe: Lobe,
-    color: Vec3,
-    face: Vec3,
-    lift: f32,
-    frame: Mat3,
-    /// Towards the viewer, in the frame.
-    view: Vec3,
-}
-
-impl Single {
-    fn new(surfaces: &Surfaces, paths: &Paths, at: usize) -> Single {
-        let [face, normal, color, incoming] =
-            [&paths.face, &paths.normal, &paths.color, &paths.direction]
-                .map(|columns| Vec3::from(columns.one(at)));
-        // Near a silhouette the viewer can be behind the shading normal.
-        let normal = if normal.dot(incoming) < 0.0 { normal } else { face };
-        let (x, y) = normal.any_orthonormal_pair();
-        let frame = Mat3::from_cols(x, y, normal);
-        let lobe =
-            surfaces.all[paths.surface.0[at] as usize].lobe.expect("only special lanes come here");
-        Single {
-            lobe,
-            color,
-            face,
-            lift: paths.lift.0[at],
-            frame,
-            view: frame.transpose() * -incoming,
-        }
-    }
-
-    /// The move of the origin, and the direction, weight and density.
-    fn scatter(&self, sample: Vec2) -> (Vec3, Vec3, Vec3, f32) {
-        let ended = (Vec3::ZERO, self.face, Vec3::ZERO, 0.0);
-        let Some(found) = self.lobe.sample(self.color, self.view, self.lift > 0.0, sample) else {
-            return ended;
+    pub fn new(s: S, surfaces: &Surfaces, paths: &Paths, at: usize) -> Self {
+        let mut vertex = Vertex {
+            geometric_normal: paths.face.get(s, at),
+            shading_normal: paths.normal.get(s, at),
+            color: paths.color.get(s, at),
+            mixed: None,
         };
-        let (direction, through) =
-            ((self.frame * found.direction).normalize(), found.direction.z < 0.0);
-        if through != (direction.dot(self.face) < 0.0) {
-            return ended;
+        if !surfaces.has_lobes {
+            return vertex;
         }
-        let shift = if through { -3.0 * self.lift.abs() * self.face } else { Vec3::ZERO };
-        (shift, direction, found.weight, found.density)
+        let first = Ints::splat(s, paths.surface.0[at]);
+        let surface = paths.present(s, at).select(paths.surface.get(s, at), first);
+        let side = ViewerSide {
+            front_face: paths.lift.get(s, at).simd_gt(0.0),
+            medium_ior: paths.medium_ior.get(s, at),
+        };
+        let bsdf = surfaces.bsdfs.gather(surface, vertex.color, side);
+        if !bsdf.is_diffuse().all_true() {
+            let wo = -paths.direction.get(s, at);
+            vertex.shading_normal = vertex.usable_normal(&bsdf, wo);
+            vertex.mixed = Some(Mixed { bsdf, wo });
+        }
+        vertex
+    }
+
+    /// The shading normal, mended where it contradicts the geometry.
+    #[inline(always)]
+    fn usable_normal(&self, bsdf: &MixedBsdf<S>, wo: Vectors<S>) -> Vectors<S> {
+        // Near a silhouette the viewer can be behind it. A smooth surface turns it towards the
+        // viewer, which leaves no seam in what it mirrors.
+        let cosine = self.shading_normal.dot(wo);
+        let turned = wo.mul_add(cosine * -2.0, self.shading_normal);
+        let other = turned.select(bsdf.is_smooth(), self.geometric_normal);
+        let normal = self.shading_normal.select(bsdf.is_diffuse() | cosine.simd_gt(0.0), other);
+        // It must not keep a ray inside glass that the face lets out: in a coarse ball such rays
+        // would circle until they ran out of bounces.
+        let trapped = bsdf.reflects_totally(normal.dot(wo))
+            & !bsdf.reflects_totally(self.geometric_normal.dot(wo));
+        self.geometric_normal.select(trapped, normal)
+    }
+
+    /// For light from `wi`: the BSDF times the cosine, and the pdf of [`Vertex::sample`].
+    #[inline(always)]
+    pub fn eval(&self, wi: Vectors<S>) -> (Vectors<S>, Floats<S>) {
+        let frame = Frame::new(self.shading_normal);
+        let (value, pdf) = match &self.mixed {
+            None => {
+                let local = frame.to_local(wi);
+                Diffuse { albedo: self.color }.eval_with_pdf(local, local)
+            }
+            Some(Mixed { bsdf, wo }) => bsdf.eval_with_pdf(frame.to_local(*wo), frame.to_local(wi)),
+        };
+        // A shading normal must not let light in from behind the geometry.
+        (value.only(self.geometric_normal.dot(wi).simd_gt(0.0)), pdf)
+    }
+
+    /// Where the paths go next, in world space.
+    #[inline(always)]
+    pub fn sample(&self, u: [Floats<S>; 2]) -> BsdfSample<S> {
+        let mut sample = match &self.mixed {
+            None => {
+                let local = Diffuse { albedo: self.color }.sample(self.shading_normal, u);
+                BsdfSample { wi: Frame::new(self.shading_normal).to_world(local.wi), ..local }
+            }
+            Some(mixed) => {
+                let sample = mixed.sample(self.shading_normal, u);
+                // A delta lobe has no other direction to make up for one that a shading normal
+                // sends to the wrong side of the geometry, so that one is folded back.
+                let astray = sample.is_delta & !self.is_on_its_side(&sample);
+                let height = self.geometric_normal.dot(sample.wi);
+                let folded = self.geometric_normal.mul_add(height * -2.0, sample.wi);
+                BsdfSample { wi: folded.select(astray, sample.wi), ..sample }
+            }
+        };
+        sample.weight = sample.weight.only(self.is_on_its_side(&sample));
+        sample
+    }
+
+    /// The index of refraction behind the surface.
+    #[inline(always)]
+    pub fn ior_behind(&self) -> Floats<S> {
+        match &self.mixed {
+            Some(mixed) => mixed.bsdf.ior_behind,
+            None => splat(self.color.x.simd, 1.0),
+        }
+    }
+
+    /// Whether a reflection stays on the viewer's side of the geometry, and a transmission crosses.
+    #[inline(always)]
+    fn is_on_its_side(&self, sample: &BsdfSample<S>) -> Mask<S> {
+        let cosine = self.geometric_normal.dot(sample.wi);
+        sample.is_transmission.select(-cosine, cosine).simd_gt(0.0)
+    }
+}
+
+impl<S: Simd> Mixed<S> {
+    #[inline(always)]
+    fn sample(&self, normal: Vectors<S>, u: [Floats<S>; 2]) -> BsdfSample<S> {
+        let frame = Frame::new(normal);
+        let local = self.bsdf.sample(frame.to_local(self.wo), u);
+        // Other lobes than diffuse build on `wo`, so its rounding would grow from bounce to bounce.
+        let wi = frame.to_world(local.wi);
+        BsdfSample { wi: wi.select(self.bsdf.is_diffuse(), wi.normalize()), ..local }
     }
 }

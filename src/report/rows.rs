@@ -25,7 +25,7 @@ pub fn outcomes(outcomes: &[Outcome], target: &Target) -> Vec<Value> {
             "relative_mse": errors.relative_mse,
             "seconds": shot.seconds,
             "rank": outcome.rank,
-            "tie": outcomes.iter().filter(|other| other.rank == outcome.rank).count() > 1,
+            "tie": outcome.is_tied(outcomes),
             "rms_error": outcome.rms_error,
             "blurred_rms": errors.blurred_rms,
             "random_spp": outcome.worth,
@@ -36,6 +36,7 @@ pub fn outcomes(outcomes: &[Outcome], target: &Target) -> Vec<Value> {
         for (part, rms) in target.parts.iter().zip(&outcome.parts).skip(1) {
             row[part_key(&part.name)] = json!(rms);
         }
+        row["efficiency"] = json!(outcome.worth.map(|worth| worth / shot.spp));
         row
     };
     outcomes.iter().map(row).collect()

@@ -87,14 +87,12 @@ pub fn sheet(title: &str, outcomes: &[Outcome], target: &Target, scale: &Scale) 
         );
         let (picture, lines, squares) = match outcomes.get(column) {
             Some(outcome @ Outcome { shot, .. }) => {
-                let tie = if outcomes.iter().filter(|other| other.rank == outcome.rank).count() > 1
-                {
-                    "="
-                } else {
-                    "."
-                };
-                let name =
-                    format!("{}{tie} {}", outcome.rank, text(&outcome.sampler.name().into()));
+                let tie = if outcome.is_tied(outcomes) { "=" } else { "." };
+                let name = format!(
+                    "{}{}",
+                    outcome.rank.map_or(String::new(), |rank| format!("{rank}{tie} ")),
+                    text(&outcome.sampler.name().into())
+                );
                 let cost =
                     format!("{} spp, {:.2} s", text(&super::rows::count(shot.spp)), shot.seconds);
                 (

@@ -2,6 +2,7 @@
 
 pub(crate) mod anneal;
 mod cells;
+mod checked;
 mod digital;
 mod extend;
 mod faure;
@@ -24,6 +25,7 @@ pub(crate) mod sph;
 mod tables;
 mod zsobol;
 
+pub(crate) use checked::Checked;
 pub use extend::extend_pmj02;
 pub use spec::{Kind, SamplerSpec};
 

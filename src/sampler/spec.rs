@@ -3,7 +3,7 @@
 use super::jittered::{Tiled, exact_shape};
 use super::kernel::BatchKernel;
 use super::registry::{self, Choices, Entry, Suits, Traits};
-use super::{MAX_COUNT, Sampler, Setup};
+use super::{Checked, MAX_COUNT, Sampler, Setup};
 use crate::error::{Error, Result, suggest, usage};
 use std::sync::Arc;
 
@@ -89,6 +89,11 @@ impl SamplerSpec {
         crate::picture::check_size(setup.size[0].into(), setup.size[1].into())
             .map_err(Error::Usage)?;
         (self.factory)(setup)
+    }
+
+    /// As [`SamplerSpec::build`], for use inside the crate, which must not trust a user's values.
+    pub(crate) fn build_checked(&self, setup: &Setup) -> Result<Checked> {
+        Ok(Checked::new(self.build(setup)?, (!self.is_built_in()).then(|| self.name.clone())))
     }
 
     /// For a count that does not suit this set, a note that names the nearest ones that do.

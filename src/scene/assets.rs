@@ -1,9 +1,12 @@
 //! The files that a scene reads: where they are, and a hash of what they held.
 
+use super::revision::Correction;
 use crate::error::{Result, invalid};
 use crate::files;
-use crate::picture::Picture;
+use crate::picture::{Decoded, Picture, Purpose};
+use image::metadata::Orientation;
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
@@ -12,6 +15,9 @@ pub struct Assets {
     pub folder: Option<PathBuf>,
     pub read: Vec<PathBuf>,
     pub warnings: Vec<String>,
+    pub corrections: BTreeSet<Correction>,
+    /// Whether the scene is a picture to look at, so that its one texture is turned upright.
+    pub shows_picture: bool,
     hashes: String,
 }
 
@@ -45,7 +51,14 @@ impl Assets {
     /// A picture fit to be a texture or a sky.
     pub fn picture(&mut self, path: &Path) -> Result<Picture> {
         let name = path.display().to_string();
-        let (mut picture, _) = Picture::decode(&self.bytes(path)?, &name)?;
+        let purpose = if self.shows_picture { Purpose::Viewing } else { Purpose::Texture };
+        let decoded = Decoded::new(&self.bytes(path)?, &name, purpose)?;
+        let left_unturned = !self.shows_picture && decoded.orientation != Orientation::NoTransforms;
+        if left_unturned || decoded.layered {
+            self.corrections.insert(Correction::Textures);
+        }
+        self.warnings.extend(decoded.notes);
+        let mut picture = decoded.picture;
         if let Some(flaws) = picture.flaws() {
             return Err(invalid!("{name}: the image has {flaws}"));
         }

@@ -1,18 +1,20 @@
 //! From a scene's description to the form that the integrator reads.
 
 use super::assets::Assets;
-use super::camera::Camera;
+use super::camera::{Camera, Framing};
 use super::description::{self, Description, MaterialKind, Source, TextureKind};
 use super::environment::Environment;
 use super::layout::Layout;
 use super::lights::Lights;
-use super::lobe::Lobe;
+use super::precision::Viewpoint;
+use super::revision::Correction;
 use super::shapes::Collector;
 use super::surface::{Surface, Surfaces};
-use super::texture::Texture;
 use super::{Identity, Scene, Sun};
-use crate::error::Result;
+use crate::error::{Result, invalid};
 use crate::geometry::{LIST_LIMIT, Shape, Tree};
+use crate::material::texture::Texture;
+use crate::material::{BsdfModel, Material};
 use crate::picture::Region;
 use glam::Vec3;
 use toml::Spanned;
@@ -39,7 +41,17 @@ pub fn scene(
     for entry in &description.shapes {
         collector.add(entry, description, &materials)?;
     }
-    let Collector { shapes, owners, details, surfaces, textures, .. } = collector;
+    let Collector { mut shapes, owners, details, surfaces, textures, empty_meshes, .. } = collector;
+    if !empty_meshes.is_empty() {
+        let name = &source.name;
+        if is_model {
+            return Err(invalid!(
+                "{name}: the model has no faces with an area; points, lines and curves cannot be rendered"
+            ));
+        }
+        let list = crate::error::list(&empty_meshes);
+        assets.warnings.push(format!("{name}: ignored meshes that have no area: {list}"));
+    }
 
     let glows = surfaces.iter().any(|surface| surface.emission != Vec3::ZERO);
     let plain = Vec3::splat(if is_model && !glows { NEUTRAL_SKY } else { 0.0 });
@@ -52,32 +64,59 @@ pub fn scene(
         }
         None => Environment::Constant(radiance.unwrap_or(plain)),
     };
-    let lights = Lights::new(&shapes, &owners, &surfaces, &environment, integrator.disk_mapping);
     let sun = |sun: &description::Sun| Sun {
         toward: sun.toward.0.normalize(),
         irradiance: sun.irradiance.0.0,
         shadows: sun.shadows.unwrap_or(true),
     };
     if !glows && environment.is_black() && description.suns.is_empty() {
-        assets
-            .warnings
-            .push(format!("{}: nothing emits light, so the image is black", source.name));
+        assets.warnings.push(format!("{}: nothing emits light", source.name));
     }
 
     let view = description.camera.clone().unwrap_or(Spanned::new(0..0, Default::default()));
-    let camera = Camera::new(view.get_ref(), identity.size, &shapes, glows);
-    let camera = camera.map_err(|cause| source.error(view.span(), cause))?;
+    // A model that glows is likely a room, and is seen head-on.
+    let framing = if glows { Framing::OPEN_SIDES[0] } else { Framing::above_and_aside() };
+    let camera = Camera::new(view.get_ref(), identity.size, &shapes, framing);
+    let mut camera = camera.map_err(|cause| source.error(view.span(), cause))?;
+    let lit_from_outside = !environment.is_black() || !description.suns.is_empty();
+    let mut other_views = Vec::new();
+    if glows && !lit_from_outside && view.get_ref().position.is_none() {
+        let framings = Framing::OPEN_SIDES[1..].iter().chain(&[Framing::Inside]);
+        other_views.extend(
+            framings
+                .flat_map(|&framing| Camera::new(view.get_ref(), identity.size, &shapes, framing)),
+        );
+    }
+    let mut viewpoint = Viewpoint::new(camera.position, &shapes);
+    let coordinate_warning = viewpoint.coordinate_warning();
+    if viewpoint.is_far_from_origin() || viewpoint.sees_huge_sphere(&shapes) {
+        assets.corrections.insert(Correction::LargeCoordinates);
+    }
+    if viewpoint.is_far_from_origin() {
+        let offset = -camera.position;
+        shapes.iter_mut().for_each(|shape| shape.translate(offset));
+        other_views.iter_mut().chain([&mut camera]).for_each(|view| view.position += offset);
+        viewpoint.position = camera.position;
+    }
+    let imprecise = coordinate_warning.into_iter().chain(viewpoint.offset_warning(&shapes));
+    assets.warnings.extend(imprecise.map(|warning| format!("{}: {warning}", source.name)));
+    for (shape, &owner) in shapes.iter().zip(&owners) {
+        let Surface { material, smooth, .. } = surfaces[owner as usize];
+        assets.corrections.extend(match (shape, material.model) {
+            (Shape::Flat { .. }, BsdfModel::Glass { .. }) => Some(Correction::FlatGlass),
+            (_, BsdfModel::Mirror) if smooth => Some(Correction::SmoothMirror),
+            _ => None,
+        });
+    }
+    let lights = Lights::new(&shapes, &owners, &surfaces, &environment, integrator.disk_mapping);
     let mis = integrator.mis.unwrap_or(true);
     let only_found_by_scattering = |surface: &Surface| {
-        surface.emission_texture.is_some()
-            || matches!(surface.lobe, Some(Lobe::Mirror | Lobe::Glass { .. }))
+        surface.emission_texture.is_some() || surface.material.model.flags().delta
     };
     let layout = Layout {
         pixel: integrator.pixel_sampling.unwrap_or(true),
         lens: camera.has_lens(),
-        time: shapes
-            .iter()
-            .any(|shape| matches!(shape, Shape::Sphere { motion, .. } if *motion != Vec3::ZERO)),
+        time: shapes.iter().any(Shape::moves),
         light: lights.any(),
         bounces: integrator.max_bounces.map_or(7, |bounces| bounces.0),
         last_scatters: mis && lights.any()
@@ -92,7 +131,9 @@ pub fn scene(
     let worth_a_list =
         environment.is_black() && glowing.len() <= LIST_LIMIT && shapes.len() > LIST_LIMIT;
     identity.assets = assets.hash();
-    Ok(Scene {
+    let transmits =
+        |shape: u32| surfaces[owners[shape as usize] as usize].material.model.flags().transmission;
+    let mut scene = Scene {
         name: source.name.clone(),
         summary: description.summary.clone(),
         identity,
@@ -100,8 +141,8 @@ pub fn scene(
         filter: description.image.filter.warp(),
         layout,
         mis,
-        tree: Tree::new(&shapes),
-        emitters: worth_a_list.then(|| Tree::list(&glowing)),
+        tree: Tree::new(&shapes, transmits),
+        emitters: worth_a_list.then(|| Tree::list(&glowing, |_| false)),
         surfaces: Surfaces::new(&shapes, &owners, details, surfaces, textures, &lights),
         lights,
         environment,
@@ -109,7 +150,18 @@ pub fn scene(
         regions,
         inputs: Vec::new(),
         warnings: Vec::new(),
-    })
+        corrections: Default::default(),
+    };
+    if !other_views.is_empty() {
+        let lit = |view: &Camera| scene.probe(view, scene.frame()).lit;
+        let usual = lit(&scene.camera);
+        // The first side that shows far more light than the usual one is the open one.
+        if let Some(view) = other_views.into_iter().find(|view| lit(view) > 10 * usual + 8) {
+            scene.camera = view;
+            assets.corrections.insert(Correction::DefaultView);
+        }
+    }
+    Ok(scene)
 }
 
 /// The named regions in the order of the file, scaled from the scene's own size to `size`.
@@ -166,7 +218,7 @@ fn texture(
             })?;
             let picture = assets.picture(&assets.path(file.get_ref()));
             let picture = picture.map_err(|cause| source.error(file.span(), cause))?;
-            Texture::image(&picture, keys.filter.unwrap_or_default(), repeat)
+            Texture::image(&picture, keys.filter.unwrap_or_default(), repeat, [0.0; 2])
         }
     })
 }
@@ -183,19 +235,17 @@ fn material(
         .as_ref()
         .map(|name| source.find("texture", name, &description.textures))
         .transpose()?;
-    let lobe = match keys.kind {
-        MaterialKind::Diffuse => None,
-        MaterialKind::Glossy => {
-            Some(Lobe::Glossy { alpha: keys.roughness.map_or(0.2, |r| r.0), coat: None })
-        }
-        MaterialKind::Mirror => Some(Lobe::Mirror),
-        MaterialKind::Glass => Some(Lobe::Glass { ior: keys.ior.map_or(1.5, |ior| ior.0) }),
+    let model = match keys.kind {
+        MaterialKind::Diffuse => BsdfModel::Diffuse,
+        MaterialKind::Glossy => BsdfModel::Glossy { alpha: keys.roughness.map_or(0.2, |r| r.0) },
+        MaterialKind::Mirror => BsdfModel::Mirror,
+        MaterialKind::Glass => BsdfModel::Glass { ior: keys.ior.map_or(1.5, |ior| ior.0) },
     };
-    let plain = if texture.is_some() || lobe.is_some() { Vec3::ONE } else { Surface::GREY.color };
-    Ok(Surface {
-        color: keys.color.map_or(plain, |color| color.0.0),
-        texture,
-        lobe,
-        ..Surface::GREY
-    })
+    let plain = if texture.is_some() || model != BsdfModel::Diffuse {
+        Vec3::ONE
+    } else {
+        Material::GREY.color
+    };
+    let color = keys.color.map_or(plain, |color| color.0.0);
+    Ok(Surface { material: Material { color, texture, model }, ..Surface::GREY })
 }

@@ -1,13 +1,37 @@
 //! A thin-lens camera, and a view for scenes that give none.
 
 use super::description;
-use crate::geometry::Shape;
+use crate::geometry::{Bounds, Shape};
 use crate::math::lanes::*;
 use crate::math::warp::DiskMapping;
 use glam::Vec3;
 
+/// From where a camera without a position looks at the shapes, in a frame with y up.
+#[derive(Clone, Copy)]
+pub enum Framing {
+    /// From this direction, far enough to see them all.
+    From(Vec3),
+    /// From just inside their bounds, at the front.
+    Inside,
+}
+
+impl Framing {
+    /// For an object on its own.
+    pub fn above_and_aside() -> Framing {
+        Framing::From(Vec3::new(0.55, 0.45, 1.0).normalize())
+    }
+
+    /// For a room: the sides that may be open, the usual one first.
+    pub const OPEN_SIDES: [Framing; 4] = [
+        Framing::From(Vec3::Z),
+        Framing::From(Vec3::NEG_Z),
+        Framing::From(Vec3::X),
+        Framing::From(Vec3::NEG_X),
+    ];
+}
+
 pub struct Camera {
-    position: Vec3,
+    pub position: Vec3,
     forward: Vec3,
     /// One pixel to the right and one down, on the plane at distance 1.
     steps: [Vec3; 2],
@@ -17,38 +41,38 @@ pub struct Camera {
 }
 
 impl Camera {
-    /// Without a position, the camera frames `shapes`. A model that `glows` is likely a room,
-    /// open to the front, and is seen head-on; any other from above and to the side.
+    /// Without a position, the camera frames `shapes`.
     pub fn new(
         keys: &description::Camera,
         size: [u32; 2],
         shapes: &[Shape],
-        glows: bool,
+        framing: Framing,
     ) -> Result<Camera, &'static str> {
         let slope =
             libm::tan(f64::from(keys.fov.map_or(40.0, |fov| fov.0)).to_radians() / 2.0) as f32;
         let up = keys.up.map_or(Vec3::Y, |up| up.0.normalize());
-        let bounds = || shapes.iter().flat_map(Shape::bounds);
-        let middle = || Some((bounds().reduce(Vec3::min)? + bounds().reduce(Vec3::max)?) / 2.0);
-        let target = keys.look_at.map(|point| point.0).or_else(middle).unwrap_or(Vec3::NEG_Z);
-        let framing = || {
-            let view = if glows { Vec3::Z } else { Vec3::new(0.55, 0.45, 1.0).normalize() };
+        let bounds = shapes.iter().map(Shape::bounds).reduce(Bounds::union);
+        let target =
+            keys.look_at.map(|point| point.0).or(bounds.map(Bounds::center)).unwrap_or(Vec3::NEG_Z);
+        let framed = || {
+            let view = match framing {
+                Framing::From(direction) => direction,
+                Framing::Inside => Vec3::Z,
+            };
             let back = glam::Quat::from_rotation_arc(Vec3::Y, up) * view;
             let right = up.cross(back).normalize();
             let (above, aspect) = (back.cross(right), size[0] as f32 / size[1] as f32);
             let needed = |p: Vec3| {
                 p.dot(back) + 1.08 * p.dot(above).abs().max(p.dot(right).abs() / aspect) / slope
             };
-            let corners = |[low, high]: [Vec3; 2]| {
-                (0..8).map(move |i| {
-                    Vec3::select(glam::BVec3::new(i & 1 > 0, i & 2 > 0, i & 4 > 0), low, high)
-                })
+            let corners = shapes.iter().flat_map(|shape| shape.bounds().corners());
+            let distance = |p: Vec3| match framing {
+                Framing::From(_) => needed(p - target),
+                Framing::Inside => 0.9 * back.dot(p - target),
             };
-            let distance =
-                shapes.iter().flat_map(|shape| corners(shape.bounds())).map(|p| needed(p - target));
-            target + back * distance.reduce(f32::max).unwrap_or(1.0)
+            target + back * corners.map(distance).reduce(f32::max).unwrap_or(1.0)
         };
-        let position = keys.position.map_or_else(framing, |point| point.0);
+        let position = keys.position.map_or_else(framed, |point| point.0);
         let forward = (target - position)
             .try_normalize()
             .ok_or("the camera's position and look_at are the same point")?;

@@ -1,9 +1,10 @@
 //! The keys of a scene file, and the messages for those that are wrong.
 
 use super::filter::Filter;
-use super::texture::TexelFilter;
+use super::surface::EmissionSide;
 use super::values::*;
 use crate::error::{Error, Result, suggest};
+use crate::material::texture::TexelFilter;
 use crate::math::warp::DiskMapping;
 use serde::Deserialize;
 use std::collections::BTreeMap;
@@ -122,11 +123,11 @@ typed_table! {
 
 typed_table! {
     Shape, ShapeKind {
-        Mesh: file vertices faces smooth scale rotate translate material emission emission_texture,
-        Sphere: center radius motion scale rotate translate material emission emission_texture,
-        Quad: corner edge_u edge_v scale rotate translate material emission emission_texture,
-        Disk: center normal radius scale rotate translate material emission emission_texture,
-        Teapot: steps smooth scale rotate translate material emission emission_texture,
+        Mesh: file vertices faces smooth scale rotate translate material emission emission_side emission_texture,
+        Sphere: center radius motion scale rotate translate material emission emission_side emission_texture,
+        Quad: corner edge_u edge_v scale rotate translate material emission emission_side emission_texture,
+        Disk: center normal radius scale rotate translate material emission emission_side emission_texture,
+        Teapot: steps smooth scale rotate translate material emission emission_side emission_texture,
     }
     file: Spanned<String>,
     vertices: Vec<Point>,
@@ -145,6 +146,7 @@ typed_table! {
     translate: Point,
     material: Spanned<String>,
     emission: Radiance,
+    emission_side: EmissionSide,
     emission_texture: Spanned<String>,
 }
 

@@ -5,8 +5,8 @@
 
 use super::distribution::Distribution;
 use super::environment::Environment;
-use super::surface::Surface;
-use crate::geometry::{FAR, Outline, ROUNDING, Shape};
+use super::surface::{EmissionSide, Surface};
+use crate::geometry::{FAR, Outline, ROUNDING, Shape, rounding_error};
 use crate::math::lanes::*;
 use crate::math::warp::{self, DiskMapping};
 use glam::Vec3;
@@ -16,7 +16,7 @@ const SPHERE: u32 = 3;
 pub struct Lights {
     emitters: Vec<Shape>,
     choice: Distribution,
-    /// For each emitter: origin, clearance, edge and kind; other edge and normal (for a sphere the
+    /// For each emitter: origin, magnitude, edge and kind; other edge and normal (for a sphere the
     /// edges hold its motion and radius); radiance and density.
     records: [Vec<[f32; 8]>; 3],
     /// Turns a brightness into a density by area.
@@ -40,7 +40,8 @@ pub struct Incoming<S: Simd> {
 pub struct Place<S: Simd> {
     pub point: Vectors<S>,
     pub normal: Vectors<S>,
-    clearance: Floats<S>,
+    magnitude: Floats<S>,
+    two_sided: Mask<S>,
     radiance: Vectors<S>,
     /// By area.
     pub density: Floats<S>,
@@ -48,7 +49,12 @@ pub struct Place<S: Simd> {
 
 /// A textured emitter is left to scattering, which knows where on it a ray lands.
 fn brightness(surface: &Surface) -> f64 {
-    if surface.emission_texture.is_some() { 0.0 } else { surface.emission.as_dvec3().element_sum() }
+    let sides = if surface.emission_side == EmissionSide::Both { 2.0 } else { 1.0 };
+    if surface.emission_texture.is_some() {
+        0.0
+    } else {
+        sides * surface.emission.as_dvec3().element_sum()
+    }
 }
 
 impl Lights {
@@ -90,14 +96,23 @@ impl Lights {
                 o.x,
                 o.y,
                 o.z,
-                shape.clearance(),
+                shape.magnitude(),
                 u.x,
                 u.y,
                 u.z,
                 f32::from_bits(kind),
             ]);
             lights.records[1].push([v.x, v.y, v.z, n.x, n.y, n.z, 0.0, 0.0]);
-            lights.records[2].push([e.x, e.y, e.z, density, 0.0, 0.0, 0.0, 0.0]);
+            lights.records[2].push([
+                e.x,
+                e.y,
+                e.z,
+                density,
+                f32::from_bits(surface.emission_side as u32),
+                0.0,
+                0.0,
+                0.0,
+            ]);
         }
         lights
     }
@@ -140,9 +155,9 @@ impl Lights {
     #[inline(always)]
     pub fn place<S: Simd>(&self, time: Floats<S>, [u, v]: [Floats<S>; 2]) -> Place<S> {
         let (emitter, u) = self.choice.choose(Ints::splat(u.simd, 0), u);
-        let [ox, oy, oz, clearance, ux, uy, uz, kind] = gather(&self.records[0], emitter);
+        let [ox, oy, oz, magnitude, ux, uy, uz, kind] = gather(&self.records[0], emitter);
         let [vx, vy, vz, nx, ny, nz, ..] = gather(&self.records[1], emitter);
-        let [red, green, blue, density, ..] = gather(&self.records[2], emitter);
+        let [red, green, blue, density, side, ..] = gather(&self.records[2], emitter);
         let (kind, [mut a, mut b]) = (kind.to_bits(), [u, v]);
         let (triangles, disks) =
             (kind.simd_eq(Outline::Triangle as u32), kind.simd_eq(Outline::Disk as u32));
@@ -161,7 +176,16 @@ impl Lights {
             normal = warp::sphere([u, v]).select(spheres, normal);
             point = normal.mul_add(vx, edge_u.mul_add(time, origin)).select(spheres, point);
         }
-        Place { point, normal, clearance, radiance: Vectors::new(red, green, blue), density }
+        let normal = (-normal).select(side.to_bits().simd_eq(EmissionSide::Back as u32), normal);
+        let two_sided = side.to_bits().simd_eq(EmissionSide::Both as u32);
+        Place {
+            point,
+            normal,
+            magnitude,
+            two_sided,
+            radiance: Vectors::new(red, green, blue),
+            density,
+        }
     }
 
     #[inline(always)]
@@ -171,11 +195,12 @@ impl Lights {
         time: Floats<S>,
         [u, v]: [Floats<S>; 2],
     ) -> Incoming<S> {
-        let Place { point, normal, clearance, radiance, density } = self.place(time, [u, v]);
+        let Place { point, normal, magnitude, two_sided, radiance, density } =
+            self.place(time, [u, v]);
         // The shadow ray aims just off the emitter, by more than the rounding over its length.
         let span = point - from;
-        let rough = span.x.abs().max(span.y.abs()).max(span.z.abs());
-        let span = normal.mul_add(rough.mul_add(ROUNDING, clearance), span);
+        let normal = normal.flip(-normal.dot(span)).select(two_sided, normal);
+        let span = normal.mul_add(rounding_error(span.abs().max_element(), magnitude), span);
         let distance = span.dot(span).sqrt();
         let direction = span * (1.0 / distance);
         Incoming {

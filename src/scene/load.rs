@@ -75,7 +75,9 @@ impl Scene {
         };
         let mut scene =
             build::scene(&description, &source, &mut assets, identity, own_size, is_model)?;
-        (scene.inputs, scene.warnings) = (assets.read, assets.warnings);
+        scene.inputs = assets.read;
+        scene.warnings = assets.warnings;
+        scene.corrections = assets.corrections;
         Ok(scene)
     }
 }
@@ -98,6 +100,7 @@ fn find(path: &Path, size: Option<[u32; 2]>) -> Result<(Source, Assets)> {
     let (text, origin) = match files::extension(path).as_str() {
         "obj" => (format!("[[shapes]]\ntype = 'mesh'\nfile = {file}"), Origin::Generated),
         "exr" | "pfm" | "hdr" | "png" | "jpg" | "jpeg" | "bmp" | "tga" => {
+            assets.shows_picture = true;
             (picture_scene(&file, &Picture::load(path)?, size), Origin::Generated)
         }
         other @ ("ply" | "stl" | "fbx" | "gltf" | "glb" | "blend" | "pbrt" | "xml" | "mtl") => {
@@ -134,6 +137,14 @@ fn picture_scene(file: &Value, picture: &Picture, size: Option<[u32; 2]>) -> Str
     )
 }
 
+/// One number or a list of them, spelt as people type them and TOML does not: `.5`, `5.`, `007`.
+fn numbers(text: &str) -> Option<Value> {
+    let inner = text.trim().trim_start_matches(['[', '(']).trim_end_matches([']', ')']);
+    let parsed = inner.split(',').map(|word| word.trim().parse().ok().map(Value::Float));
+    let mut numbers: Vec<Value> = parsed.collect::<Option<_>>()?;
+    if numbers.len() == 1 { numbers.pop() } else { Some(numbers.into()) }
+}
+
 /// Sets one key. A value that is not TOML is a list if it has commas, and otherwise a string.
 fn apply(table: &mut Table, setting: &str) -> Result<()> {
     let wrong = |why: &str| usage!("setting \"{setting}\": {why}");
@@ -141,7 +152,13 @@ fn apply(table: &mut Table, setting: &str) -> Result<()> {
         .split_once('=')
         .ok_or_else(|| wrong("write it as KEY=VALUE, such as camera.fov=30"))?;
     let list = || format!("[{text}]").parse().ok().filter(|_| text.contains(','));
-    let value: Value = text.trim().parse().ok().or_else(list).unwrap_or_else(|| text.trim().into());
+    let value: Value = text
+        .trim()
+        .parse()
+        .ok()
+        .or_else(list)
+        .or_else(|| numbers(text))
+        .unwrap_or_else(|| text.trim().into());
     let mut root = Value::Table(std::mem::take(table));
     let mut place = &mut root;
     for key in path.trim().split('.') {

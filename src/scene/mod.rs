@@ -10,11 +10,12 @@ pub(crate) mod filter;
 pub(crate) mod layout;
 pub(crate) mod lights;
 mod load;
-pub(crate) mod lobe;
 mod obj;
+mod precision;
+mod probe;
+pub(crate) mod revision;
 mod shapes;
 pub(crate) mod surface;
-mod texture;
 mod values;
 
 pub use load::SceneOptions;
@@ -48,6 +49,8 @@ pub struct Scene {
     /// The files that were read, which no output may replace.
     pub(crate) inputs: Vec<PathBuf>,
     warnings: Vec<String>,
+    /// The changes to the renderer that have changed this scene's image.
+    corrections: std::collections::BTreeSet<revision::Correction>,
 }
 
 /// Light from one exact direction. It takes no sample.

@@ -4,9 +4,9 @@ use super::assets::Assets;
 use super::description::{self, Description, ShapeKind, Source};
 use super::obj;
 use super::surface::{Detail, Surface};
-use super::texture::Texture;
 use crate::error::{Error, Result};
 use crate::geometry::{MAX_COORDINATE, MAX_PRIMITIVES, Mesh, Outline, Shape, teapot::teapot};
+use crate::material::texture::Texture;
 use glam::{Affine3A, EulerRot, Quat, Vec2, Vec3};
 use toml::Spanned;
 
@@ -19,12 +19,8 @@ pub struct Collector<'a> {
     pub details: Vec<Detail>,
     pub surfaces: Vec<Surface>,
     pub textures: Vec<Texture>,
-}
-
-/// Whether f32 can tell where on the shape a point is.
-fn is_solid(shape: &Shape) -> bool {
-    let Shape::Flat { edge_u, edge_v, .. } = *shape else { return shape.area() > 1e-30 };
-    shape.area() > (1e-8 * edge_u.as_dvec3().length() * edge_v.as_dvec3().length()).max(1e-30)
+    /// The meshes that have no area, by their file or their place in the list.
+    pub empty_meshes: Vec<String>,
 }
 
 impl<'a> Collector<'a> {
@@ -37,6 +33,7 @@ impl<'a> Collector<'a> {
             details: vec![],
             surfaces: vec![],
             textures,
+            empty_meshes: vec![],
         }
     }
 
@@ -67,6 +64,7 @@ impl<'a> Collector<'a> {
             let base = material.or(own).unwrap_or(bare);
             Surface {
                 emission: emission.unwrap_or(base.emission),
+                emission_side: keys.emission_side.unwrap_or_default(),
                 emission_texture: pattern,
                 ..base
             }
@@ -123,14 +121,19 @@ impl<'a> Collector<'a> {
                 None
             }
         };
-        if let Some(shape) = shape.filter(is_solid) {
+        if let Some(shape) = shape.filter(Shape::has_area) {
             self.surfaces.push(dress(None));
             self.push(shape, Detail::whole(&shape));
         }
-        let in_range = |shape: &Shape| {
-            shape.bounds().iter().all(|p| p.abs().cmple(Vec3::splat(MAX_COORDINATE)).all())
-        };
+        let in_range =
+            |shape: &Shape| shape.bounds().reach().cmple(Vec3::splat(MAX_COORDINATE)).all();
         match &self.shapes[first..] {
+            [] if keys.kind == ShapeKind::Mesh => {
+                let index = description.shapes.element_offset(entry).unwrap_or_default();
+                let file = keys.file.as_ref().map(|file| file.get_ref().clone());
+                self.empty_meshes.push(file.unwrap_or(format!("shapes.{index}")));
+                Ok(())
+            }
             [] => Err(wrong(
                 "this shape has no area: its edges are parallel, or it is too small or too large",
             )),
@@ -188,7 +191,7 @@ impl<'a> Collector<'a> {
         self.surfaces.push(Surface { smooth, ..surface });
         for corners in mesh.triangles.iter().map(|triangle| triangle.map(|i| i as usize)) {
             let shape = Shape::triangle(corners.map(|i| mesh.positions[i]));
-            if is_solid(&shape) {
+            if shape.has_area() {
                 let normals = corners.map(|i| if smooth { mesh.normals[i] } else { Vec3::ZERO });
                 let uvs = if mesh.uvs.is_empty() {
                     [Vec2::ZERO, Vec2::X, Vec2::Y]

@@ -1,9 +1,9 @@
 //! What a ray finds where it hits: normals, colour and emission.
 
 use super::lights::Lights;
-use super::lobe::Lobe;
-use super::texture::Texture;
-use crate::geometry::{Outline, Packet, PacketHits, ROUNDING, Shape};
+use crate::geometry::{HitPoint, Outline, Packet, PacketHits, Shape, undelayed};
+use crate::material::texture::Texture;
+use crate::material::{BsdfModel, BsdfTable, Material};
 use crate::math::lanes::*;
 use crate::math::warp;
 use glam::{Vec2, Vec3};
@@ -12,24 +12,30 @@ use rayon::prelude::*;
 /// A material together with what it emits.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Surface {
-    pub color: Vec3,
-    /// Multiplies the colour.
-    pub texture: Option<usize>,
-    /// `None` is diffuse.
-    pub lobe: Option<Lobe>,
+    pub material: Material,
     pub emission: Vec3,
+    pub emission_side: EmissionSide,
     pub emission_texture: Option<usize>,
     /// Whether normals are interpolated between corners.
     pub smooth: bool,
 }
 
+/// Which sides of a shape emit. A sphere's front is its outside.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum EmissionSide {
+    #[default]
+    Front,
+    Back,
+    Both,
+}
+
 impl Surface {
-    pub const BLACK: Surface = Surface { color: Vec3::ZERO, ..Surface::GREY };
+    pub const BLACK: Surface = Surface { material: Material::BLACK, ..Surface::GREY };
     pub const GREY: Surface = Surface {
-        color: Vec3::splat(0.5),
-        texture: None,
-        lobe: None,
+        material: Material::GREY,
         emission: Vec3::ZERO,
+        emission_side: EmissionSide::Front,
         emission_texture: None,
         smooth: false,
     };
@@ -63,16 +69,19 @@ impl Detail {
 const SPHERE: u32 = 1;
 const SMOOTH: u32 = 2;
 const TEXTURED: u32 = 4;
-const EMITS: u32 = 8;
-const FLAG_BITS: u32 = 4;
+const EMITS_FRONT: u32 = 8;
+const EMITS_BACK: u32 = 16;
+const FLAT_GLASS: u32 = 32;
+const FLAG_BITS: u32 = 6;
 
 pub struct Surfaces {
-    /// For each shape: its normal (a sphere's centre), clearance, colour and tag.
+    /// For each shape: its normal (a sphere's centre), magnitude, colour and tag.
     facets: Vec<[f32; 8]>,
     details: [Vec<[f32; 8]>; 2],
     /// For each surface: its emission, and the density by area with which lights sample it.
     glows: Vec<[f32; 8]>,
     pub all: Vec<Surface>,
+    pub bsdfs: BsdfTable,
     textures: Vec<Texture>,
     /// Whether any surface is other than diffuse.
     pub has_lobes: bool,
@@ -81,12 +90,10 @@ pub struct Surfaces {
 /// A packet's hits, as shading needs them. Lanes without a hit hold nothing of meaning.
 #[derive(Clone, Copy)]
 pub struct Contact<S: Simd> {
-    /// Clear of the surface, on the side that the ray came from.
-    pub point: Vectors<S>,
-    /// How far clear it is; negative on a back face.
-    pub lift: Floats<S>,
-    /// The normal of the geometry, and the one for shading. Both are on the ray's side.
-    pub face: Vectors<S>,
+    pub hit: HitPoint<S>,
+    /// The cosine of the angle of incidence; negative on a back face.
+    pub facing: Floats<S>,
+    /// The normal for shading, on the ray's side.
     pub normal: Vectors<S>,
     pub color: Vectors<S>,
     pub surface: Ints<S>,
@@ -106,20 +113,27 @@ impl Surfaces {
         lights: &Lights,
     ) -> Self {
         let facet = |(shape, &owner): (&Shape, &u32)| {
-            let Surface { color, texture, emission, emission_texture, smooth, .. } =
+            let Surface { material, emission, emission_side, emission_texture, smooth } =
                 all[owner as usize];
+            let Material { color, texture, model } = material;
+            let glass = FLAT_GLASS * u32::from(model.flags().transmission);
+            let emits = match emission_side {
+                _ if emission == Vec3::ZERO => 0,
+                EmissionSide::Front => EMITS_FRONT,
+                EmissionSide::Back => EMITS_BACK,
+                EmissionSide::Both => EMITS_FRONT | EMITS_BACK,
+            };
             let (place, kind) = match *shape {
                 Shape::Sphere { center, .. } => (center, SPHERE),
-                Shape::Flat { .. } => (shape.normal(), SMOOTH * u32::from(smooth)),
+                Shape::Flat { .. } => (shape.normal(), glass | (SMOOTH * u32::from(smooth))),
             };
             let textured = TEXTURED * u32::from(texture.or(emission_texture).is_some());
-            let tag =
-                owner << FLAG_BITS | kind | textured | (EMITS * u32::from(emission != Vec3::ZERO));
+            let tag = owner << FLAG_BITS | kind | textured | emits;
             [
                 place.x,
                 place.y,
                 place.z,
-                shape.clearance(),
+                shape.magnitude(),
                 color.x,
                 color.y,
                 color.z,
@@ -134,7 +148,8 @@ impl Surfaces {
             facets: shapes.par_iter().zip(owners).map(facet).collect(),
             details: [0, 1].map(|half| details.iter().map(|detail| detail.0[half]).collect()),
             glows: all.iter().map(glow).collect(),
-            has_lobes: all.iter().any(|surface| surface.lobe.is_some()),
+            has_lobes: all.iter().any(|surface| surface.material.model != BsdfModel::Diffuse),
+            bsdfs: BsdfTable::new(all.iter().map(|surface| surface.material.model)),
             all,
             textures,
         }
@@ -160,14 +175,14 @@ impl Surfaces {
             hits.shape,
             Ints::splat(s, hits.shape[found.to_bitmask().trailing_zeros() as usize % LANES]),
         );
-        let [x, y, z, clearance, red, green, blue, tag] = gather(&self.facets, shape);
+        let [x, y, z, mut magnitude, red, green, blue, tag] = gather(&self.facets, shape);
         let (mut outward, mut color) = (Vectors::new(x, y, z), Vectors::new(red, green, blue));
-        // Stopping short, by more than the rounding of the distance and of the coordinates, keeps
-        // the point in space that the ray has shown to be empty.
-        let rough = rays.direction.mul_add(hits.distance, rays.origin);
-        let magnitude = rough.x.abs().max(rough.y.abs()).max(rough.z.abs());
-        let short = (hits.distance * (1.0 - ROUNDING)).min(hits.distance - magnitude * ROUNDING);
-        let (tag, point) = (tag.to_bits(), rays.direction.mul_add(short.max(0.0), rays.origin));
+        let tag = tag.to_bits();
+        let mut distance = hits.distance;
+        if flagged(tag, FLAT_GLASS).any_true() {
+            let exact = undelayed(distance, magnitude, 1.0 / rays.direction.dot(outward));
+            distance = flagged(tag, FLAT_GLASS).select(exact, distance);
+        }
         let surface = tag >> FLAG_BITS;
         let (mut normal, mut glow) = (outward, Vectors::splat(s, Vec3::ONE));
 
@@ -177,6 +192,10 @@ impl Surfaces {
             let (first, [mut u, mut v]) = (Vectors::new(ax, ay, az), hits.uv);
             let spheres = flagged(tag, SPHERE);
             if spheres.any_true() {
+                // A sphere's ray test is as precise as the coordinates around the hit.
+                let point = rays.at(distance);
+                let around = (point.abs() + first.abs()).max_element() + distance;
+                magnitude = spheres.select(around * 2.0, magnitude);
                 outward = (point - first.mul_add(rays.time, outward))
                     .normalize()
                     .select(spheres, outward);
@@ -196,33 +215,26 @@ impl Surfaces {
             while let Some(lane) = each_bit(waiting).next() {
                 let (these, source) =
                     (surface.simd_eq(surface[lane]), &self.all[surface[lane] as usize]);
-                color = self.modulate(color, source.texture, uv, these & found);
+                color = self.modulate(color, source.material.texture, uv, these & found);
                 glow = self.modulate(glow, source.emission_texture, uv, these & found);
                 waiting &= !these.to_bitmask();
             }
         }
 
         let facing = -outward.dot(rays.direction);
-        let (face, lift) = (outward.flip(facing), hits.distance.mul_add(ROUNDING, clearance));
-        let shining = flagged(tag, EMITS) & found & facing.simd_gt(0.0);
+        let hit = HitPoint { ray: *rays, distance, normal: outward.flip(facing), magnitude };
+        let shining = found
+            & (flagged(tag, EMITS_FRONT) & facing.simd_gt(0.0)
+                | flagged(tag, EMITS_BACK) & facing.simd_lt(0.0));
         let (mut emission, mut light_density) = (Vectors::splat(s, Vec3::ZERO), splat(s, 0.0));
         if shining.any_true() {
             let [red, green, blue, density, ..] = gather(&self.glows, surface);
             emission = (Vectors::new(red, green, blue) * glow).only(shining);
             light_density =
-                shining.select(density * hits.distance * hits.distance / facing, light_density);
+                shining.select(density * distance * distance / facing.abs(), light_density);
         }
-        let (point, normal) = (face.mul_add(lift, point), normal.flip(normal.dot(face)));
-        Contact {
-            point,
-            lift: lift.copysign(facing),
-            face,
-            normal,
-            color,
-            surface,
-            emission,
-            light_density,
-        }
+        let normal = normal.flip(normal.dot(hit.normal));
+        Contact { hit, facing, normal, color, surface, emission, light_density }
     }
 }
 

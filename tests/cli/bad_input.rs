@@ -100,6 +100,14 @@ fn no_output_overwrites_an_input_and_an_unwritable_one_is_found_at_once() {
 }
 
 #[test]
+fn numbers_in_flags_may_be_typed_as_people_type_them() {
+    let folder = Folder::new();
+    let [typed, spelt_out] = ["278.,+273,.5 --fov 39.", "278,273,0.5 --fov 39"]
+        .map(|view| folder.render(&format!("cornell --size 8x8 --look-at {view}")));
+    assert_eq!(typed, spelt_out);
+}
+
+#[test]
 fn a_closed_pipe_is_no_failure() {
     let folder = Folder::new();
     for line in ["points random -n 100000", "points random -n 100000 --json", "list"] {

@@ -2,7 +2,7 @@
 
 use crate::{Folder, assert_near};
 
-fn with_fixtures() -> Folder {
+pub fn with_fixtures() -> Folder {
     let folder = Folder::new();
     for entry in
         std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures")).unwrap().flatten()
@@ -16,28 +16,42 @@ fn with_fixtures() -> Folder {
 #[track_caller]
 fn assert_same(folder: &Folder, name: &str, arguments: &str) {
     folder.render(&format!("scene-v1.toml {arguments}"));
+    assert_same_image(folder, name, "render.exr");
+}
+
+#[track_caller]
+fn assert_same_image(folder: &Folder, name: &str, other: &str) {
     assert_near(
-        folder.json(&format!("diff {name} render.exr"))["rms"].as_f64().unwrap(),
+        folder.json(&format!("diff {name} {other}"))["rms"].as_f64().unwrap(),
         0.0,
         1e-4,
         name,
     );
 }
 
+#[track_caller]
+fn resume(folder: &Folder, name: &str, flags: &str) {
+    let notes = folder.run(&format!("render scene-v1.toml {flags} --checkpoint {name}"));
+    assert!(notes.contains("at 21 samples") && !notes.contains("warning"), "{notes}");
+}
+
 #[test]
-fn version_1_checkpoints_go_on() {
+fn checkpoints_of_each_version_go_on() {
     let folder = with_fixtures();
     for (name, flags) in [
-        ("checkpoint-v1.exr", "--sampler pmj02"),
-        ("checkpoint-adaptive-v1.exr", "--sampler sobol --adaptive 0.02"),
+        ("checkpoint-v1.exr", "--sampler pmj02 --spp 64"),
+        ("checkpoint-adaptive-v2.exr", "--sampler sobol --adaptive 0.02 --spp 64"),
     ] {
-        assert!(
-            folder
-                .run(&format!("render scene-v1.toml {flags} --spp 64 --checkpoint {name}"))
-                .contains("at 21 samples")
-        );
-        assert_same(&folder, name, &format!("{flags} --spp 64"));
+        resume(&folder, name, flags);
+        assert_same(&folder, name, flags);
     }
+}
+
+#[test]
+fn a_version_1_adaptive_checkpoint_ends_as_it_did_in_its_own_release() {
+    let folder = with_fixtures();
+    resume(&folder, "checkpoint-adaptive-v1.exr", "--sampler sobol --adaptive 0.02 --spp 64");
+    assert_same_image(&folder, "checkpoint-adaptive-v1.exr", "image-adaptive-v1.exr");
 }
 
 #[test]

@@ -1,13 +1,20 @@
 //! rooks as its users meet it: the binary, and the public items of the library.
 
+mod adaptive;
 mod bad_input;
 mod commands;
 mod formats;
+mod furnaces;
+mod images;
 mod inputs;
+mod lost_work;
+mod models;
 mod papers;
 mod progressive;
 mod references;
+mod revisions;
 mod truth;
+mod wrong_samples;
 
 use rooks::Picture;
 use serde_json::Value;

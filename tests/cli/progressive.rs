@@ -1,17 +1,17 @@
-//! Checkpoints, signals, shards and adaptive sampling.
+//! Checkpoints, signals and shards.
 
-use crate::{Folder, figure};
+use crate::Folder;
 use std::process::{Child, Stdio};
 use std::time::Duration;
 
 const SMALL: &str = "cornell --size 40x36 --sampler pmj02";
 const MODES: [&str; 2] = ["", "--adaptive 0.01"];
 
-fn start(folder: &Folder, line: &str) -> Child {
+pub fn start(folder: &Folder, line: &str) -> Child {
     folder.command(line).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
-fn wait_for(folder: &Folder, name: &str) {
+pub fn wait_for(folder: &Folder, name: &str) {
     let exists = |_| {
         std::thread::sleep(Duration::from_millis(10));
         folder.path(name).exists()
@@ -78,13 +78,20 @@ fn twenty_kills_at_random_moments_change_no_bit() {
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 3, "files are left over");
 }
 
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 #[test]
 fn a_signal_saves_and_a_second_process_is_refused() {
     let folder = Folder::new();
-    for signal in ["-INT", "-TERM"] {
+    for signal in ["-INT", "-TERM", "-HUP"] {
         let line = format!("render {SMALL} --spp 4000000000 --checkpoint state{signal}.exr");
-        let child = start(&folder, &format!("{line} --checkpoint-every 100ms"));
+        // Whatever runs the tests may ignore hang-ups, and rooks would inherit that.
+        let child = std::process::Command::new("env")
+            .args(["--default-signal=HUP", env!("CARGO_BIN_EXE_rooks")])
+            .args(format!("{line} --checkpoint-every 100ms").split(' '))
+            .current_dir(folder.path(""))
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         wait_for(&folder, &format!("state{signal}.exr"));
         let second = folder.command(&format!("{line} --time 1s")).output().unwrap();
         std::process::Command::new("sh")
@@ -196,50 +203,4 @@ fn a_constant_pixel_is_exact_after_a_hundred_million_samples() {
         camera = { position = [0, 0, 1], look_at = [0, 0, 0] }",
     );
     assert_eq!(folder.render("sky.toml --spp 100000000").pixels(), [[0.1, 0.7, 3.3]]);
-}
-
-#[test]
-fn adaptive_sampling_reaches_the_uniform_rms_with_half_the_samples() {
-    let folder = Folder::new();
-    for (scene, error) in [("teapots-square-light", "0.001"), ("teapots-checker", "0.002")] {
-        let adaptive =
-            folder.json(&format!("compare {scene} --samplers pmj02 --spp 4096 --adaptive {error}"))
-                ["results"]
-                .clone();
-        let twice = (2.0 * figure(&adaptive, "pmj02", "spp")).ceil();
-        let uniform =
-            folder.json(&format!("compare {scene} --samplers pmj02 --spp {twice}"))["results"]
-                .clone();
-        assert!(
-            figure(&adaptive, "pmj02", "rms") < figure(&uniform, "pmj02", "rms"),
-            "{adaptive}\n{uniform}"
-        );
-    }
-}
-
-#[test]
-fn an_adaptive_exr_holds_each_pixels_count_and_error() {
-    let folder = Folder::new();
-    let mean = folder.json(&format!("render {SMALL} --adaptive 0.01 --spp 256 -o a.exr"))["spp"]
-        .as_f64()
-        .unwrap();
-    let image = exr::prelude::read_first_flat_layer_from_file(folder.path("a.exr")).unwrap();
-    let channel = |name: &str| {
-        image
-            .layer_data
-            .channel_data
-            .list
-            .iter()
-            .find(|channel| channel.name.eq(name))
-            .unwrap()
-            .sample_data
-            .values_as_f32()
-    };
-    assert_eq!(channel("count").map(f64::from).sum::<f64>() / 1440.0, mean);
-    assert!(
-        mean < 200.0
-            && channel("count")
-                .zip(channel("error"))
-                .all(|(count, error)| count >= 16.0 && (count == 256.0 || error <= 0.01))
-    );
 }

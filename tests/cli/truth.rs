@@ -194,3 +194,112 @@ fn every_instruction_set_gives_the_image() {
         }
     }
 }
+
+/// The one pixel of a scene, with the camera at (0, 0, 4) unless the scene says otherwise.
+fn one_pixel(folder: &Folder, camera: &str, rest: &str) -> f64 {
+    let camera = if camera.contains("position") {
+        camera.to_owned()
+    } else {
+        format!("position = [0, 0, 4], {camera}")
+    };
+    folder.write(
+        "one.toml",
+        format!("image.size = [1, 1]\ncamera = {{ look_at = [0, 0, 0], {camera} }}\n{rest}"),
+    );
+    folder.render("one.toml --spp 262144").pixels()[0][0].into()
+}
+
+const WALL: &str = "{ type = 'disk', normal = [0, 0, 1], radius = 1 }";
+
+#[test]
+fn a_sun_gives_the_cosine_law_and_casts_a_shadow_unless_told_not_to() {
+    let folder = Folder::new();
+    for degrees in [20.0, 60.0, 89.0, 100.0f64] {
+        let (x, z) = degrees.to_radians().sin_cos();
+        let blocker =
+            format!("{{ type = 'sphere', center = [{x}, 0, {z}], radius = 0.01, emission = 0 }}");
+        let lit = 0.5 / PI * 3.0 * z.max(0.0);
+        for (shapes, shadows, due) in
+            [("", true, lit), (&blocker, true, 0.0), (&blocker, false, lit)]
+        {
+            let scene = format!(
+                "suns = [{{ toward = [{}, 0, {}], irradiance = 3, shadows = {shadows} }}]\nshapes = [{WALL}, {shapes}]",
+                7.0 * x,
+                7.0 * z
+            );
+            assert_near(one_pixel(&folder, "fov = 0.01", &scene), due, 1e-6, &scene);
+        }
+    }
+}
+
+#[test]
+fn a_patch_of_an_image_sky_gives_its_projected_solid_angle_with_and_without_mis() {
+    let folder = Folder::new();
+    // Rows span 30° from +y, and columns 45° from -z: the patch is towards +z and +x.
+    let patch = |x, y| [if (x, y) == (7, 1) { 8.0 } else { 0.0 }; 3];
+    rooks::Picture::from_fn(8, 6, patch).save(folder.path("sky.exr")).unwrap();
+    let (top, bottom, width) = (PI / 6.0, PI / 3.0, PI / 4.0);
+    let sin_squared = (bottom - top) / 2.0 - ((2.0 * bottom).sin() - (2.0 * top).sin()) / 4.0;
+    for (normal, projected) in [
+        ([0, 0, 1], sin_squared * width.sin()),
+        ([1, 0, 0], sin_squared * (1.0 - width.cos())),
+        ([0, 1, 0], width * (bottom.sin().powi(2) - top.sin().powi(2)) / 2.0),
+        ([-1, 0, 0], 0.0),
+    ] {
+        for mis in [true, false] {
+            let scene = format!(
+                "environment.image = 'sky.exr'\nintegrator.mis = {mis}\nshapes = [{{ type = 'disk', normal = {normal:?}, radius = 1 }}]"
+            );
+            let found = one_pixel(
+                &folder,
+                &format!("position = {normal:?}, up = [1, 1, 1], fov = 1"),
+                &scene,
+            );
+            assert_near(found, 0.5 / PI * 8.0 * projected, 1e-4, &scene);
+        }
+    }
+}
+
+#[test]
+fn a_moving_sphere_covers_a_point_for_its_share_of_the_exposure() {
+    let folder = Folder::new();
+    // The ray passes 0.6 from the centre's track, so it is inside over 1.6 of the track's length.
+    for (start, length, due) in [(-2.0, 4.0, 0.4), (0.0, 4.0, 0.2), (-0.4, -1.0, 0.4)] {
+        let scene = format!(
+            "shapes = [{{ type = 'sphere', center = [{start:?}, 0.6, 0], radius = 1, motion = [{length:?}, 0, 0], emission = 1 }}]"
+        );
+        assert_near(one_pixel(&folder, "fov = 0.001", &scene), due, 1e-4, &scene);
+    }
+}
+
+#[test]
+fn a_lens_spreads_a_point_over_its_circle_of_confusion() {
+    let folder = Folder::new();
+    let scene = "shapes = [{ type = 'disk', normal = [0, 0, 1], radius = 0.1, emission = 1 }]";
+    for focus in [2.0, 4.0, 8.0f64] {
+        let blur = 0.5 * (4.0 - focus).abs() / focus;
+        let found =
+            one_pixel(&folder, &format!("fov = 0.001, aperture = 0.5, focus = {focus}"), scene);
+        assert_near(found, (0.1 / blur).powi(2).min(1.0), 3e-4, "the light");
+    }
+}
+
+#[test]
+fn from_inside_glass_the_sky_is_denser_bent_by_snell_and_gone_past_the_critical_angle() {
+    let folder = Folder::new();
+    // Fresnel's transmittance from inside, for an index of 1.5; the middle angle is Brewster's.
+    for (degrees, transmitted) in [(0.0, 0.96), (33.690_07, 0.926_036), (42.0, 0.0f64)] {
+        let (sin, cos) = f64::to_radians(degrees).sin_cos();
+        let bent = (1.5 * sin).min(1.0).asin();
+        let scene = format!(
+            "materials.g = {{ type = 'glass' }}
+            shapes = [{{ type = 'disk', normal = [0, 0, -1], radius = 1, material = 'g' }},
+              {{ type = 'sphere', center = [{}, 0, {}], radius = 0.01, emission = 1 }}]",
+            -5.0 * bent.sin(),
+            -5.0 * bent.cos()
+        );
+        let found =
+            one_pixel(&folder, &format!("position = [{sin}, 0, {cos}], fov = 0.001"), &scene);
+        assert_near(found, 2.25 * transmitted, 1e-4, &scene);
+    }
+}

@@ -5,6 +5,7 @@
 
 use super::{MAX_VALUES, PointSets};
 use crate::error::{Result, invalid};
+use crate::files;
 
 const SET_COLUMNS: [&str; 2] = ["set", "pixel"];
 /// Columns that label a point. An unnamed first column is a row number, as pandas and R write it.
@@ -150,6 +151,9 @@ fn read(text: &str, name: &str, named: bool) -> Result<PointSets> {
         let comment = end.map_or("", |end| &whole[end..]);
         if let Some(cell) = FAILED_CELLS.iter().find(|&cell| comment.starts_with(cell)) {
             return Err(invalid!("{name}:{line}: \"{cell}\" is not a number"));
+        }
+        if end.is_some_and(|end| files::is_msvc_non_finite(whole, end)) {
+            return Err(invalid!("{name}:{line}: a value such as 1.#IND is not a finite number"));
         }
         let row = fields(&whole[..end.unwrap_or(whole.len())]);
         let lowered =

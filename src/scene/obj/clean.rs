@@ -1,8 +1,10 @@
 //! Checks an OBJ statement by statement, and rewrites it in the form that `tobj` reads rightly.
 
+use super::smoothing::Smoothing;
 use super::statements::{self, Statement};
 use crate::error::{Result, invalid};
 use crate::geometry::MAX_PRIMITIVES;
+use glam::Vec3;
 use std::collections::HashMap;
 use std::fmt::Write;
 
@@ -15,14 +17,15 @@ pub struct Cleaned {
     /// The names that `usemtl` gave, by number.
     pub materials: Vec<String>,
     pub warnings: Vec<String>,
+    /// Whether smoothing groups gave normals to faces that had none.
+    pub smoothed: bool,
 }
 
 const KINDS: [&str; 3] = ["vertex", "texture coordinate", "normal"];
 /// Statements that say nothing about how faces look.
-const IGNORED: [&str; 12] = [
+const IGNORED: [&str; 11] = [
     "o",
     "g",
-    "s",
     "vp",
     "mg",
     "lod",
@@ -45,6 +48,10 @@ struct Cleaner {
     corners: Vec<[usize; 3]>,
     numbers: HashMap<String, usize>,
     material: Option<usize>,
+    positions: Vec<Vec3>,
+    /// The smoothing group; 0 is none.
+    group: u64,
+    smoothing: Smoothing,
     part: Option<(Option<usize>, [bool; 3])>,
 }
 
@@ -69,6 +76,10 @@ pub fn rewrite(text: &str, file: &str) -> Result<Cleaned> {
             "vn" => cleaner.vertex(&statement, 2)?,
             "f" | "fo" => thin = if cleaner.face(&statement)? { thin } else { skip(thin) },
             "l" | "p" => thin = skip(thin),
+            "s" => {
+                let on = statement.rest.eq_ignore_ascii_case("on");
+                cleaner.group = statement.rest.parse().unwrap_or(u64::from(on));
+            }
             "mtllib" => libraries.push(statement.rest.to_owned()),
             "usemtl" => {
                 let number = cleaner.numbers.entry(statement.name()).or_insert_with_key(|name| {
@@ -97,7 +108,13 @@ pub fn rewrite(text: &str, file: &str) -> Result<Cleaned> {
         (count > 0).then(|| format!("{file}:{line}: skipped {what} ({count} in all)"))
     };
     let warnings = skipped.into_iter().filter_map(warn).collect();
-    Ok(Cleaned { text: cleaner.vertices + &cleaner.faces, libraries, materials, warnings })
+    // Faces count these normals back from the end of the list.
+    let normals = cleaner.smoothing.normals(&cleaner.positions);
+    for Vec3 { x, y, z } in normals.iter().rev() {
+        let _ = writeln!(cleaner.vertices, "vn {x} {y} {z}");
+    }
+    let text = cleaner.vertices + &cleaner.faces;
+    Ok(Cleaned { text, libraries, materials, warnings, smoothed: !normals.is_empty() })
 }
 
 impl Cleaner {
@@ -106,10 +123,12 @@ impl Cleaner {
         let (keyword, least, kept) = [("v", 3, 3), ("vt", 1, 2), ("vn", 3, 3)][kind];
         self.vertices.push_str(keyword);
         let mut count = 0;
+        let mut numbers = Vec3::ZERO;
         for word in statement.rest.split_whitespace() {
-            statement.number(word)?;
+            let number = statement.number(word)?;
             count += 1;
             if count <= kept {
+                numbers[count - 1] = number;
                 self.vertices.extend([" ", word]);
             }
         }
@@ -121,6 +140,9 @@ impl Cleaner {
         }
         self.vertices.push_str(if count < kept { " 0\n" } else { "\n" });
         self.counts[kind] += 1;
+        if kind == 0 {
+            self.positions.push(numbers);
+        }
         Ok(())
     }
 
@@ -157,13 +179,20 @@ impl Cleaner {
             return Err(statement
                 .error(format!("the model is past the limit of {MAX_PRIMITIVES} triangles")));
         }
-        let has = [0, 1, 2].map(|kind| self.corners.iter().all(|corner| corner[kind] > 0));
+        let mut has = [0, 1, 2].map(|kind| self.corners.iter().all(|corner| corner[kind] > 0));
+        let smooths = self.group != 0 && !has[2];
+        has[2] |= smooths;
         if self.part.replace((self.material, has)) != Some((self.material, has)) {
             let name = self.material.map_or("none".to_owned(), |number| number.to_string());
             self.faces.extend(["o ", &name, "\n"]);
         }
         self.faces.push('f');
-        for [v, t, n] in &self.corners {
+        for &[v, t, n] in &self.corners {
+            let n = if smooths {
+                -1 - self.smoothing.add_corner(v - 1, self.group) as i64
+            } else {
+                n as i64
+            };
             let _ = match has {
                 [_, false, false] => write!(self.faces, " {v}"),
                 [_, true, false] => write!(self.faces, " {v}/{t}"),
@@ -172,6 +201,9 @@ impl Cleaner {
             };
         }
         self.faces.push('\n');
+        if smooths {
+            self.smoothing.end_face();
+        }
         Ok(true)
     }
 }

@@ -1,32 +1,43 @@
-//! MTL material libraries, and how their values map onto our surfaces.
+//! MTL material libraries: finding them, reading them, and loading their textures.
 
-use super::statements::{self, Statement, list};
-use crate::error::Result;
+use super::material::Keys;
+use super::statements::{self, Statement};
+use crate::error::{Result, list};
 use crate::files;
+use crate::material::texture::{TexelFilter, Texture};
 use crate::scene::assets::{Assets, locate};
-use crate::scene::lobe::Lobe;
+use crate::scene::revision::Correction;
 use crate::scene::surface::Surface;
-use crate::scene::texture::{TexelFilter, Texture};
-use glam::Vec3;
+use glam::{Mat3, Vec3};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
 struct Entry {
-    diffuse: Option<Vec3>,
-    specular: Vec3,
+    keys: Keys,
     emission: Vec3,
-    exponent: Option<f32>,
-    ior: Option<f32>,
-    illum: Option<f32>,
-    /// The folder of the library, the file's name, and the repeats from option `-s`.
-    map: Option<(PathBuf, String, [f32; 2])>,
+    map: Option<Map>,
+    /// Whether a colour is given as a spectrum in another file.
+    spectral: bool,
+}
+
+/// A `map_Kd`, with the scale and the offset of its options `-s` and `-o`.
+struct Map {
+    /// That of the library.
+    folder: PathBuf,
+    file: String,
+    repeat: [f32; 2],
+    offset: [f32; 2],
 }
 
 /// Also looks beside the model, for a file named by its path on the author's machine.
 fn find(folder: &Path, name: &str) -> Option<PathBuf> {
     let name = name.trim_matches('"');
-    locate(folder, name).or_else(|| locate(folder, name.rsplit(['/', '\\']).next()?))
+    // Exporters escape a space as a shell does, or as a URL does.
+    let unescaped = name.replace("\\ ", " ").replace("%20", " ");
+    [name, &unescaped].into_iter().find_map(|name| {
+        locate(folder, name).or_else(|| locate(folder, name.rsplit(['/', '\\']).next()?))
+    })
 }
 
 /// Splits `a.mtl my b.mtl` after each extension, since names may hold spaces.
@@ -59,6 +70,9 @@ pub fn surfaces(
         }
     }
     let (mut surfaces, mut loaded, mut too_bright) = (Vec::new(), HashMap::new(), vec![]);
+    let mut spectral = Vec::new();
+    let mut translucent = Vec::new();
+    let mut lost_glass = Vec::new();
     for name in used {
         let in_any_case = || {
             entries
@@ -75,12 +89,20 @@ pub fn surfaces(
             continue;
         };
         let mut texture = None;
-        if let Some((folder, file, repeat)) = &entry.map {
-            let key = (folder, file, repeat.map(f32::to_bits));
+        if let Some(Map { folder, file, repeat, offset }) = &entry.map {
+            if *offset != [0.0; 2] || file.contains("\\ ") {
+                assets.corrections.insert(Correction::Textures);
+            }
+            let key = (folder, file, repeat.map(f32::to_bits), offset.map(f32::to_bits));
             texture = *loaded.entry(key).or_insert_with(|| {
                 match find(folder, file).map(|path| assets.picture(&path)) {
                     Some(Ok(picture)) => {
-                        textures.push(Texture::image(&picture, TexelFilter::Triangle, *repeat));
+                        textures.push(Texture::image(
+                            &picture,
+                            TexelFilter::Triangle,
+                            *repeat,
+                            *offset,
+                        ));
                         Some(textures.len() - 1)
                     }
                     Some(Err(cause)) => {
@@ -91,14 +113,29 @@ pub fn surfaces(
                 }
             });
         }
-        if entry.diffuse.is_some_and(|color| color.max_element() > 1.0) {
+        if entry.keys.kd.is_some_and(|color| color.max_element() > 1.0) {
             too_bright.push(name.clone());
         }
-        surfaces.push(Some(entry.surface(texture)));
+        let material = entry.keys.material(texture);
+        if entry.keys.was_misread(&material) {
+            assets.corrections.insert(Correction::MtlMaterials);
+        }
+        if entry.spectral {
+            spectral.push(name.clone());
+        }
+        if entry.keys.opacity() < 1.0 && !material.model.flags().transmission {
+            translucent.push(name.clone());
+        }
+        if entry.keys.may_be_lost_glass() {
+            lost_glass.push(name.clone());
+        }
+        surfaces.push(Some(Surface { material, emission: entry.emission, ..Surface::GREY }));
     }
     // A texture is missed even if no face uses it: its absence tells of an incomplete copy.
     let maps = entries.values().filter_map(|entry| entry.map.as_ref());
-    no_texture.extend(maps.filter(|map| find(&map.0, &map.1).is_none()).map(|map| map.1.clone()));
+    no_texture.extend(
+        maps.filter(|map| find(&map.folder, &map.file).is_none()).map(|map| map.file.clone()),
+    );
     no_texture.sort();
     no_texture.dedup();
     let grey = if no_material.is_empty() {
@@ -114,6 +151,13 @@ pub fn surfaces(
         (no_material, "no library defines the material", "; grey is used"),
         (no_texture, "texture not found:", "; the plain colour is used"),
         (too_bright, "Kd is above 1 in", "; it is scaled down"),
+        (spectral, "a colour is a spectrum file in", "; grey is used"),
+        (translucent, "partial transparency is ignored in", ""),
+        (
+            lost_glass,
+            "Blender writes glass as polished plastic, such as",
+            "; if that is glass, export with PBR Extensions",
+        ),
     ] {
         if !names.is_empty() {
             assets.warnings.push(format!("{}: {what} {}{outcome}", model.display(), list(&names)));
@@ -125,27 +169,35 @@ pub fn surfaces(
 /// Of two definitions of a name, the first holds.
 fn read(path: &Path, text: &str, entries: &mut HashMap<String, Entry>) -> Result<()> {
     let mut found: Vec<(String, Entry)> = Vec::new();
+    let from_blender = text.lines().take(2).any(|line| line.starts_with("# Blender"));
     statements::for_each(text, &path.display().to_string(), |statement| {
         let keyword = statement.keyword.to_lowercase();
         if keyword == "newmtl" {
-            found.push((statement.name(), Entry::default()));
+            let keys = Keys { from_blender, ..Keys::default() };
+            found.push((statement.name(), Entry { keys, ..Entry::default() }));
         }
         let Some((_, entry)) = found.last_mut() else { return Ok(()) };
         let scalar = || {
             statement.number(statement.rest.split_whitespace().next().unwrap_or_default()).map(Some)
         };
+        let is_spectral = statement.rest.to_lowercase().starts_with("spectral");
+        let keys = &mut entry.keys;
         match keyword.as_str() {
-            "kd" => entry.diffuse = Some(color(&statement)?),
-            "ks" => entry.specular = color(&statement)?,
+            "kd" | "ks" | "ke" if is_spectral => entry.spectral = true,
+            "kd" => keys.kd = Some(color(&statement)?),
+            "ks" => keys.ks = color(&statement)?,
             "ke" => entry.emission = color(&statement)?,
-            "ns" => entry.exponent = scalar()?,
-            "ni" => entry.ior = scalar()?,
-            "illum" => entry.illum = scalar()?,
-            "map_kd" => {
-                let (file, repeat) = texture_name(statement.rest);
-                entry.map = (!file.is_empty())
-                    .then(|| (path.parent().unwrap_or(path).to_owned(), file.to_owned(), repeat));
-            }
+            "ns" => keys.ns = scalar()?,
+            "ni" => keys.ni = scalar()?,
+            "illum" => keys.illum = scalar()?,
+            // These only help to tell what the others mean, so a strange one is ignored.
+            "ka" => keys.ka = color(&statement).ok(),
+            "tf" => keys.tf = color(&statement).ok(),
+            "d" => keys.d = scalar().unwrap_or(None),
+            "tr" => keys.tr = scalar().unwrap_or(None),
+            "pr" => keys.pr = scalar().unwrap_or(None),
+            "pm" => keys.pm = scalar().unwrap_or(None),
+            "map_kd" => entry.map = map(path.parent().unwrap_or(path), statement.rest),
             _ => {}
         }
         Ok(())
@@ -157,10 +209,16 @@ fn read(path: &Path, text: &str, entries: &mut HashMap<String, Entry>) -> Result
 }
 
 fn color(statement: &Statement) -> Result<Vec3> {
-    let numbers = statement.rest.split_whitespace().map(|word| statement.number(word));
-    match numbers.collect::<Result<Vec<f32>>>()?[..] {
-        [grey] if grey >= 0.0 => Ok(Vec3::splat(grey)),
-        [r, g, b] | [r, g, b, _] if r.min(g).min(b) >= 0.0 => Ok(Vec3::new(r, g, b)),
+    // From CIE XYZ to linear sRGB, by columns (IEC 61966-2-1).
+    const FROM_XYZ: Mat3 = Mat3::from_cols_array(&[
+        3.2406, -0.9689, 0.0557, -1.5372, 1.8758, -0.2040, -0.4986, 0.0415, 1.0570,
+    ]);
+    let mut words = statement.rest.split_whitespace().peekable();
+    let is_xyz = words.next_if(|word| word.eq_ignore_ascii_case("xyz")).is_some();
+    let linear = |color: Vec3| if is_xyz { (FROM_XYZ * color).max(Vec3::ZERO) } else { color };
+    match words.map(|word| statement.number(word)).collect::<Result<Vec<f32>>>()?[..] {
+        [grey] if grey >= 0.0 => Ok(linear(Vec3::splat(grey))),
+        [r, g, b] | [r, g, b, _] if r.min(g).min(b) >= 0.0 => Ok(linear(Vec3::new(r, g, b))),
         _ => Err(statement.error(format!(
             "{}: a colour is one number or three, none below 0",
             statement.keyword
@@ -168,13 +226,14 @@ fn color(statement: &Statement) -> Result<Vec3> {
     }
 }
 
-/// The file's name after any options, and the scale that `-s` gives.
-fn texture_name(mut rest: &str) -> (&str, [f32; 2]) {
+/// Reads the options of a map, and the file's name after them.
+fn map(folder: &Path, mut rest: &str) -> Option<Map> {
     fn split(text: &str) -> (&str, &str) {
         text.split_once(char::is_whitespace)
             .map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
     }
     let mut repeat = [1.0; 2];
+    let mut offset = [0.0; 2];
     loop {
         let (option, mut after) = split(rest);
         match option {
@@ -183,6 +242,8 @@ fn texture_name(mut rest: &str) -> (&str, [f32; 2]) {
                     let Ok(number) = split(after).0.parse::<f32>() else { break };
                     if option == "-s" && i < 2 && number.is_normal() {
                         repeat[i] = number;
+                    } else if option == "-o" && i < 2 && number.is_finite() {
+                        offset[i] = number;
                     }
                     after = split(after).1;
                 }
@@ -191,38 +252,16 @@ fn texture_name(mut rest: &str) -> (&str, [f32; 2]) {
             | "-texres" | "-type" | "-colorspace" => {
                 after = split(after).1;
             }
-            _ => return (rest, repeat),
+            "" => return None,
+            _ => {
+                return Some(Map {
+                    folder: folder.to_owned(),
+                    file: rest.to_owned(),
+                    repeat,
+                    offset,
+                });
+            }
         }
         rest = after;
-    }
-}
-
-impl Entry {
-    fn surface(&self, texture: Option<usize>) -> Surface {
-        // Exporters write a filler, often black, for Kd beside a map; the map alone is the colour.
-        let diffuse =
-            if texture.is_some() { Vec3::ONE } else { self.diffuse.unwrap_or(Surface::GREY.color) };
-        let (shiny, plain) =
-            (self.specular != Vec3::ZERO, Surface { emission: self.emission, ..Surface::GREY });
-        let ior = self.ior.filter(|ior| (0.1..=10.0).contains(ior)).unwrap_or(1.5);
-        match self.illum.unwrap_or(2.0) as i32 {
-            4 | 6 | 7 | 9 if ior != 1.0 => {
-                Surface { color: Vec3::ONE, lobe: Some(Lobe::Glass { ior }), ..plain }
-            }
-            3 | 5 | 8 if shiny => {
-                Surface { color: self.specular.min(Vec3::ONE), lobe: Some(Lobe::Mirror), ..plain }
-            }
-            illum => {
-                let coat = if illum >= 2 { self.specular } else { Vec3::ZERO };
-                // The width whose highlight matches a Phong exponent (Walter et al., 2007).
-                let alpha =
-                    (2.0 / (self.exponent.unwrap_or(10.0).max(0.0) + 2.0)).sqrt().max(0.001);
-                // No surface may give back more than it gets.
-                let scale = 1.0 / (diffuse + coat).max_element().max(1.0);
-                let lobe = (coat != Vec3::ZERO)
-                    .then_some(Lobe::Glossy { alpha, coat: Some(coat * scale) });
-                Surface { color: diffuse * scale, texture, lobe, ..plain }
-            }
-        }
     }
 }

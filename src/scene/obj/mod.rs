@@ -5,14 +5,17 @@
 
 mod clean;
 mod library;
+mod material;
+mod smoothing;
 mod statements;
 
 use super::assets::Assets;
+use super::revision::Correction;
 use super::surface::Surface;
-use super::texture::Texture;
 use crate::error::{Result, invalid};
 use crate::files;
 use crate::geometry::Mesh;
+use crate::material::texture::Texture;
 use glam::{DVec3, Vec2, Vec3};
 use std::path::Path;
 
@@ -28,6 +31,9 @@ pub fn load(
     let cleaned = clean::rewrite(&text, &name)?;
     drop(text);
     assets.warnings.extend(cleaned.warnings);
+    if cleaned.smoothed {
+        assets.corrections.insert(Correction::SmoothingGroups);
+    }
     let surfaces = match textures {
         Some(textures) => {
             library::surfaces(path, &cleaned.libraries, &cleaned.materials, assets, textures)?
@@ -49,12 +55,7 @@ pub fn load(
             parts.push((mesh, surface));
         }
     }
-    if parts.is_empty() {
-        return Err(invalid!(
-            "{name}: the model has no faces with an area; points, lines and curves cannot be rendered"
-        ));
-    }
-    if degenerate > 0 {
+    if degenerate > 0 && !parts.is_empty() {
         assets
             .warnings
             .push(format!("{name}: skipped {degenerate} degenerate face(s), which have no area"));

@@ -1,6 +1,7 @@
 //! The line syntax that OBJ and MTL share.
 
 use crate::error::{Error, Result};
+use crate::files;
 use crate::geometry::MAX_COORDINATE;
 
 /// One statement, without its comment, and with any continuation lines joined to it.
@@ -20,7 +21,11 @@ fn without_comment(line: &str) -> &str {
         let (before, after) = (&line[..at], &line[at + 1..]);
         let numbered = after.starts_with(|c: char| c.is_ascii_digit())
             || before.split_whitespace().count() == 1;
-        !named || before.ends_with(char::is_whitespace) && !numbered
+        if named {
+            before.ends_with(char::is_whitespace) && !numbered
+        } else {
+            !files::is_msvc_non_finite(line, at)
+        }
     };
     if line.contains('#') {
         line.match_indices('#').find(starts_comment).map_or(line, |(at, _)| line[..at].trim_end())
@@ -67,6 +72,9 @@ impl Statement<'_> {
                 Err(self
                     .error(format!("{keyword}: \"{word}\" is not a finite number within ±1e12")))
             }
+            Err(_) if word.contains('#') => {
+                Err(self.error(format!("{keyword}: \"{word}\" is not a finite number")))
+            }
             Err(_) if word.replace(',', ".").parse::<f32>().is_ok() => Err(self.error(format!(
                 "{keyword}: \"{word}\" has a decimal comma; export the file with decimal points"
             ))),
@@ -78,12 +86,4 @@ impl Statement<'_> {
     pub fn name(&self) -> String {
         self.rest.trim_matches('"').split_whitespace().collect::<Vec<_>>().join(" ")
     }
-}
-
-/// `first`, and a count of the others: for one warning about many of a kind.
-pub fn list(names: &[String]) -> String {
-    let shown: Vec<String> = names.iter().take(5).map(|name| format!("\"{name}\"")).collect();
-    let more =
-        if names.len() > 5 { format!(" and {} more", names.len() - 5) } else { String::new() };
-    shown.join(", ") + &more
 }

@@ -17,7 +17,7 @@ fn read(obj: &[u8], mtl: &[u8]) -> Result<Model> {
     let mut assets = Assets::new(Some(folder.path().to_owned()));
     let parts = load(&folder.path().join("room.obj"), &mut assets, Some(&mut Vec::new()))?;
     let triangles = parts.iter().flat_map(|(mesh, surface)| {
-        let colors = surface.map(|surface| [surface.color, surface.emission]);
+        let colors = surface.map(|surface| [surface.material.color, surface.emission]);
         mesh.triangles
             .iter()
             .map(move |corners| (corners.map(|i| mesh.positions[i as usize]), colors))
@@ -60,7 +60,7 @@ proptest! {
         let at = at.index(text.len());
         text.replace_range(at..=at, &junk);
         match read(texts[0].as_bytes(), texts[1].as_bytes()) {
-            Ok(model) => prop_assert!(area(&model).is_finite() && area(&model) > 0.0),
+            Ok(model) => prop_assert!(area(&model).is_finite() && (area(&model) > 0.0 || model.0.is_empty())),
             Err(cause) => prop_assert!(cause.to_string().contains("room.")),
         }
     }

@@ -37,12 +37,19 @@ pub struct Image {
     stride: usize,
     filter: TexelFilter,
     repeat: [f32; 2],
+    offset: [f32; 2],
 }
 
 const BORDER: u32 = 2;
 
 impl Texture {
-    pub fn image(picture: &Picture, filter: TexelFilter, repeat: [f32; 2]) -> Texture {
+    /// The picture is looked up at `uv * repeat + offset`.
+    pub fn image(
+        picture: &Picture,
+        filter: TexelFilter,
+        repeat: [f32; 2],
+        offset: [f32; 2],
+    ) -> Texture {
         let (width, height) = (picture.width, picture.height);
         let wrap = |i: u32, length: u32| (i + BORDER * (length - 1)) % length;
         let texel = |x, y| Vec3A::from(picture.at(wrap(x, width), height - 1 - wrap(y, height)));
@@ -55,6 +62,7 @@ impl Texture {
             stride: stride as usize,
             filter,
             repeat,
+            offset,
         })
     }
 
@@ -98,7 +106,7 @@ impl Image {
         let s = uv[0].simd;
         let (mut first, mut weights) = ([Ints::splat(s, 0); 2], [[splat(s, 1.0); N]; 2]);
         for axis in 0..2 {
-            let turn = uv[axis] * self.repeat[axis];
+            let turn = uv[axis] * self.repeat[axis] + self.offset[axis];
             let inside = (turn - turn.floor()).max_precise(0.0).min(1.0 - f32::EPSILON / 2.0)
                 * self.size[axis];
             let start = inside - (N - 1) as f32 * 0.5;

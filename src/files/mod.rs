@@ -1,0 +1,97 @@
+//! Reading users' files as they come, and writing files so that a crash loses nothing.
+
+pub mod guard;
+mod lock;
+mod replace;
+
+pub use guard::MayReplace;
+pub use lock::Lock;
+pub use replace::{check_writable, is_stream, remove_leftovers, replace, write};
+
+use crate::error::{Error, Result, invalid};
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+/// The largest file that is read into memory.
+pub const MAX_BYTES: u64 = 4 << 30;
+
+/// The built-in scenes, assets and references, by their path in the repository.
+pub static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded.rs"));
+
+pub fn embedded(name: &str) -> Option<&'static [u8]> {
+    EMBEDDED.iter().find(|file| file.0 == name).map(|file| file.1)
+}
+
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    let file = File::open(path).map_err(Error::io("read", path))?;
+    let length = file.metadata().map_err(Error::io("read", path))?.len();
+    let mut bytes = Vec::new();
+    if length <= MAX_BYTES {
+        bytes.reserve_exact(length as usize + 1);
+        // A pipe or a device has no length to check beforehand.
+        file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(Error::io("read", path))?;
+    }
+    if length.max(bytes.len() as u64) > MAX_BYTES {
+        return Err(invalid!("{}: the file is larger than the limit of 4 GiB", path.display()));
+    }
+    Ok(bytes)
+}
+
+/// Text with `\n` line ends, from UTF-8, UTF-16 or UTF-32 (marked or not) or else Latin-1.
+pub fn decode(bytes: &[u8]) -> String {
+    use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+    let utf32 = |word: fn([u8; 4]) -> u32| {
+        let codes = bytes.as_chunks().0.iter().map(|&four| word(four));
+        codes.map(|code| char::from_u32(code).unwrap_or('\u{fffd}')).collect::<String>().into()
+    };
+    let text = match bytes {
+        [0xff, 0xfe, 0, 0, ..] => utf32(u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, ..] => utf32(u32::from_be_bytes),
+        [0xff, 0xfe, ..] | [1..=127, 0, ..] => UTF_16LE.decode(bytes).0,
+        [0xfe, 0xff, ..] | [0, 1..=127, ..] => UTF_16BE.decode(bytes).0,
+        [0xef, 0xbb, 0xbf, ..] => String::from_utf8_lossy(bytes),
+        _ => str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode(bytes).0, Into::into),
+    };
+    // Joined files carry marks in the middle; DOS tools end a file with Ctrl-Z.
+    let text = text.trim_end_matches(['\u{1a}', '\0']);
+    if !text.contains(['\r', '\u{feff}']) {
+        return text.to_owned();
+    }
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").replace('\u{feff}', "")
+}
+
+/// The extension in lower case, or "".
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// `path` with `suffix` added to its whole name.
+pub fn sibling(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// One spelling for each file, whether or not it exists yet, with symbolic links followed.
+pub fn identity(path: &Path) -> PathBuf {
+    let mut path = path.to_owned();
+    // A link may name a file that is yet to be written. Forty is the system's own limit.
+    for _ in 0..40 {
+        let Ok(target) = fs::read_link(&path) else { break };
+        path = folder_of(&path).join(target);
+    }
+    let within = |folder: PathBuf| folder.join(path.file_name().unwrap_or_default());
+    let resolved = path.canonicalize().or_else(|_| folder_of(&path).canonicalize().map(within));
+    resolved.unwrap_or(path)
+}
+
+/// Whether `text` has, with its `#` at `at`, what Microsoft's C library prints for a number that
+/// is not finite, such as `-1.#IND00` or `1.#INF`. That `#` starts no comment.
+pub fn is_msvc_non_finite(text: &str, at: usize) -> bool {
+    text[..at].ends_with("1.") && text[at + 1..].starts_with(['I', 'J', 'Q', 'R', 'S', 'T'])
+}

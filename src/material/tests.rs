@@ -1,0 +1,206 @@
+//! Every BSDF against its own pdf, against reciprocity, and against known values.
+
+use super::*;
+use crate::math::hash::Rng;
+use crate::math::isa::vectorized;
+use crate::math::lanes::*;
+use std::f32::consts::TAU;
+
+/// One material, seen from one side, a direction at a time.
+struct Probe {
+    table: BsdfTable,
+    color: Vec3,
+    front_face: bool,
+}
+
+struct Scattered {
+    wi: Vec3,
+    weight: Vec3,
+    is_delta: bool,
+}
+
+impl Probe {
+    fn new(model: BsdfModel, color: Vec3, front_face: bool) -> Probe {
+        Probe { table: BsdfTable::new([model].into_iter()), color, front_face }
+    }
+
+    #[inline(always)]
+    fn bsdf<S: Simd>(&self, s: S) -> MixedBsdf<S> {
+        let viewer =
+            ViewerSide { front_face: Mask::splat(s, self.front_face), medium_ior: splat(s, 0.0) };
+        self.table.gather(Ints::splat(s, 0), Vectors::splat(s, self.color), viewer)
+    }
+
+    fn eval(&self, wo: Vec3, wi: Vec3) -> Vec3 {
+        vectorized!(s => self.bsdf(s).eval(Vectors::splat(s, wo), Vectors::splat(s, wi)).lane(0))
+    }
+
+    fn pdf(&self, wo: Vec3, wi: Vec3) -> f32 {
+        vectorized!(s => self.bsdf(s).pdf(Vectors::splat(s, wo), Vectors::splat(s, wi))[0])
+    }
+
+    #[inline(always)]
+    fn sample_with<S: Simd>(&self, s: S, wo: Vec3, [u, v]: [f32; 2]) -> Scattered {
+        let sample = self.bsdf(s).sample(Vectors::splat(s, wo), [splat(s, u), splat(s, v)]);
+        let is_delta = sample.is_delta.all_true();
+        Scattered { wi: sample.wi.lane(0), weight: sample.weight.lane(0), is_delta }
+    }
+
+    fn sample(&self, wo: Vec3, rng: &mut Rng) -> Scattered {
+        let u = [rng.unit(), rng.unit()];
+        vectorized!(s => self.sample_with(s, wo, u))
+    }
+
+    /// The mean weight and its standard error.
+    fn albedo(&self, wo: Vec3, rng: &mut Rng) -> (f64, f64) {
+        let weights: Vec<f64> =
+            (0..100_000).map(|_| self.sample(wo, rng).weight.x.into()).collect();
+        let (mean, error) = crate::analysis::statistics::mean_and_error(weights.into_iter());
+        (mean, error.unwrap())
+    }
+}
+
+fn direction(z: f32, turns: f32) -> Vec3 {
+    (glam::Vec2::from_angle(TAU * turns) * (1.0 - z * z).sqrt()).extend(z)
+}
+
+fn rough_models() -> Vec<BsdfModel> {
+    let coat = Vec3::splat(0.04);
+    vec![
+        BsdfModel::Diffuse,
+        BsdfModel::Glossy { alpha: 0.3 },
+        BsdfModel::Glossy { alpha: 0.8 },
+        BsdfModel::MetallicRoughness { alpha: 0.25, metallic: 0.0, coat },
+        BsdfModel::MetallicRoughness { alpha: 0.5, metallic: 0.6, coat },
+    ]
+}
+
+/// The value that chi-square passes once in 100000 times (Wilson and Hilferty, 1931).
+fn chi_square_limit(degrees: f64) -> f64 {
+    let variance = 2.0 / (9.0 * degrees);
+    degrees * (1.0 - variance + 4.265 * variance.sqrt()).powi(3)
+}
+
+#[test]
+fn samples_follow_their_pdf_by_chi_square() {
+    const CELLS: usize = 16;
+    const FINE: usize = 40 * CELLS;
+    const DRAWS: f64 = 100_000.0;
+    let cell = |w: Vec3| {
+        let index = |share: f32| ((share * CELLS as f32) as usize).min(CELLS - 1);
+        index(0.5 + 0.5 * w.z) * CELLS + index((w.y.atan2(w.x) / TAU).rem_euclid(1.0))
+    };
+    let mut rng = Rng::new(1);
+    for model in rough_models() {
+        for (cos_view, front_face) in [(1.0, true), (0.7, false), (0.3, true)] {
+            let probe = Probe::new(model, Vec3::splat(0.6), front_face);
+            let wo = direction(cos_view, rng.unit());
+            let mut seen = [0.0; CELLS * CELLS];
+            for _ in 0..DRAWS as usize {
+                let sample = probe.sample(wo, &mut rng);
+                if !sample.is_delta && sample.weight != Vec3::ZERO {
+                    seen[cell(sample.wi)] += 1.0;
+                }
+            }
+            let mut expected = [0.0; CELLS * CELLS];
+            for i in 0..FINE * FINE {
+                let [height, turns] = [i / FINE, i % FINE].map(|k| (k as f32 + 0.5) / FINE as f32);
+                let wi = direction(2.0 * height - 1.0, turns);
+                expected[cell(wi)] +=
+                    f64::from(probe.pdf(wo, wi) * 2.0 * TAU) * DRAWS / (FINE * FINE) as f64;
+            }
+            // Cells with few samples are pooled with the samples that were lost or delta.
+            let mut cells: Vec<(f64, f64)> =
+                seen.into_iter().zip(expected).filter(|&(_, due)| due >= 10.0).collect();
+            let rest = cells.iter().fold((DRAWS, DRAWS), |a, b| (a.0 - b.0, a.1 - b.1));
+            cells.push(rest);
+            let chi: f64 =
+                cells.iter().map(|(seen, due)| (seen - due).powi(2) / due.max(10.0)).sum();
+            let limit = chi_square_limit(cells.len() as f64 - 1.0);
+            assert!(chi < limit, "{model:?} at {cos_view}: {chi} against {limit}");
+        }
+    }
+}
+
+#[test]
+fn reflection_is_reciprocal_and_a_weight_is_the_bsdf_over_the_pdf() {
+    let mut rng = Rng::new(4);
+    for model in rough_models() {
+        let probe = Probe::new(model, Vec3::new(0.9, 0.5, 0.1), true);
+        for _ in 0..500 {
+            let wo = direction(0.02 + 0.98 * rng.unit(), rng.unit());
+            let Scattered { wi, weight, is_delta } = probe.sample(wo, &mut rng);
+            if is_delta || weight == Vec3::ZERO {
+                continue;
+            }
+            let near = |a: Vec3, b: Vec3| a.abs_diff_eq(b, 1e-3 * a.max_element());
+            assert!(near(weight, probe.eval(wo, wi) / probe.pdf(wo, wi)), "{model:?}");
+            assert!(near(probe.eval(wo, wi) / wi.z, probe.eval(wi, wo) / wo.z), "{model:?}");
+        }
+    }
+}
+
+#[test]
+fn nothing_white_gives_back_more_than_it_gets() {
+    let mut rng = Rng::new(5);
+    for model in rough_models() {
+        for cos_view in [1.0, 0.5, 0.1] {
+            let probe = Probe::new(model, Vec3::ONE, true);
+            let (albedo, error) = probe.albedo(direction(cos_view, 0.0), &mut rng);
+            assert!(albedo <= 1.0 + 4.5 * error, "{model:?} at {cos_view}: {albedo}");
+        }
+    }
+}
+
+#[test]
+fn albedos_at_normal_incidence_are_their_closed_forms() {
+    let mut rng = Rng::new(2);
+    let coat = Vec3::splat(0.04);
+    let smooth = |metallic| BsdfModel::MetallicRoughness { alpha: 0.001, metallic, coat };
+    for (model, color, due) in [
+        (BsdfModel::Glossy { alpha: 1.0 }, 1.0, 1.0 - 2f64.ln()),
+        (smooth(0.0), 0.5, 0.04 + 0.96 * 0.5),
+        (smooth(0.0), 1.0, 1.0),
+        (smooth(1.0), 0.3, 0.3),
+    ] {
+        let (albedo, error) = Probe::new(model, Vec3::splat(color), true).albedo(Vec3::Z, &mut rng);
+        assert!((albedo - due).abs() < 4.5 * error + 1e-5, "{model:?}: {albedo}");
+    }
+}
+
+#[test]
+fn glass_obeys_snell_and_splits_by_fresnel_by_chi_square() {
+    const DRAWS: f64 = 100_000.0;
+    let mut rng = Rng::new(3);
+    // For an index of 1.5: normal incidence, Brewster's angle from either side, total reflection.
+    for (degrees, front_face, share) in [
+        (0.0, true, 0.04),
+        (56.3099, true, 0.073_96),
+        (33.6901, false, 0.073_96),
+        (42.0, false, 1.0f64),
+    ] {
+        let probe = Probe::new(BsdfModel::Glass { ior: 1.5 }, Vec3::ONE, front_face);
+        let wo = direction(f32::to_radians(degrees).cos(), 0.0);
+        let eta = if front_face { 1.5 } else { 1.0 / 1.5 };
+        let mut reflected = 0.0;
+        for _ in 0..DRAWS as usize {
+            let Scattered { wi, weight, .. } = probe.sample(wo, &mut rng);
+            let ratio = if wi.z > 0.0 { 1.0 } else { eta };
+            reflected += f64::from(wi.z > 0.0);
+            assert!((wi.x * ratio + wo.x).abs() < 1e-6 && wi.is_normalized());
+            assert!((weight.x * ratio * ratio - 1.0).abs() < 1e-6);
+        }
+        let due = share * DRAWS;
+        assert!((reflected - due).powi(2) <= 15.1 * due * (1.0 - share), "{degrees}: {reflected}");
+    }
+}
+
+#[test]
+fn a_mirror_has_one_direction() {
+    let mut rng = Rng::new(6);
+    let wo = direction(0.6, 0.3);
+    for _ in 0..4 {
+        let wi = Probe::new(BsdfModel::Mirror, Vec3::ONE, true).sample(wo, &mut rng).wi;
+        assert!((wi + wo).normalize().abs_diff_eq(Vec3::Z, 1e-6));
+    }
+}

@@ -1,0 +1,69 @@
+//! Which stored images a change to the renderer has outdated.
+//!
+//! Every stored image, checkpoint and shard names the revision that made it. A scene knows which
+//! corrections touch it, so files of all other scenes stay as good as new.
+
+/// This renderer's revision. Raise it with any change to an image, and add a [`Correction`].
+pub const REVISION: u32 = 2;
+
+/// For serde: files that name no revision are of the first.
+pub fn first_revision() -> u32 {
+    1
+}
+
+/// A change to the images of some scenes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Correction {
+    FlatGlass,
+    SmoothMirror,
+    LargeCoordinates,
+    MtlMaterials,
+    SmoothingGroups,
+    Textures,
+    DefaultView,
+}
+
+impl Correction {
+    /// The first revision that has it.
+    pub fn revision(self) -> u32 {
+        2
+    }
+
+    /// What was wrong before it.
+    pub fn subject(self) -> &'static str {
+        match self {
+            Correction::FlatGlass => "glass on flat faces and meshes",
+            Correction::SmoothMirror => "mirrors with smooth normals",
+            Correction::LargeCoordinates => "ray offsets at large coordinates",
+            Correction::MtlMaterials => "MTL materials",
+            Correction::SmoothingGroups => "smoothing groups",
+            Correction::Textures => "the offset, orientation or layer of a texture",
+            Correction::DefaultView => "the default view of a room",
+        }
+    }
+}
+
+impl super::Scene {
+    /// The earliest revision whose images of this scene are today's.
+    pub(crate) fn revision(&self) -> u32 {
+        self.corrections.iter().map(|fix| fix.revision()).max().unwrap_or(first_revision())
+    }
+
+    /// A warning if the file `name`, made by revision `stored`, shows this scene wrongly.
+    pub(crate) fn outdated_warning(&self, name: &str, stored: u32) -> Option<String> {
+        if stored > REVISION {
+            return Some(format!(
+                "{name} is from revision {stored} of the renderer; this is revision {REVISION}, whose images may differ"
+            ));
+        }
+        let since = self.corrections.iter().filter(|fix| fix.revision() > stored);
+        let subjects: Vec<&str> = since.map(|fix| fix.subject()).collect();
+        if subjects.is_empty() {
+            return None;
+        }
+        Some(format!(
+            "{name} holds samples from revision {stored} of the renderer, which got these wrong in this scene: {}; render it anew",
+            subjects.join("; ")
+        ))
+    }
+}

@@ -9,9 +9,9 @@ use crate::sampler::class_of_two;
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 
-/// How much of a neighbour's error a pixel takes for its own. A thin feature that one pixel's
-/// samples have missed has most likely been hit next door.
-const NEIGHBOUR: f32 = 0.25;
+/// Below this count a pixel must do better than the error asked for: there a doubling buys more
+/// than it does later, and the samples may still have missed a sliver.
+const STRICT_UNTIL: f32 = 256.0;
 
 /// How a pixel's samples are parted in two.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -85,21 +85,28 @@ impl Adaptive {
             return;
         }
         let region = film.job.region;
+        let (reach, limit) = match self.split {
+            Split::Halves => (3, self.error * (count as f32 / STRICT_UNTIL).min(1.0).sqrt()),
+            Split::Classes => (1, self.error),
+        };
         let around = |at: u32, start: u32, length: u32| {
             let tile = at / TILE * TILE;
-            at.saturating_sub(1).max(tile).max(start) - start
-                ..(at + 2).min(tile + TILE).min(start + length) - start
+            at.saturating_sub(reach).max(tile).max(start)
+                ..(at + reach + 1).min(tile + TILE).min(start + length)
         };
         for (i, [x, y]) in region.positions().enumerate() {
-            if film.pixels[i].closed || film.pixels[i].error > self.error {
+            if film.pixels[i].closed || film.pixels[i].error > limit {
                 continue;
             }
-            let rows = around(y, region.y, region.height);
-            let mut near = rows.flat_map(|row| {
-                around(x, region.x, region.width).map(move |column| row * region.width + column)
-            });
-            film.pixels[i].closed =
-                near.all(|other| NEIGHBOUR * film.pixels[other as usize].error <= self.error);
+            // A thin feature that one pixel's samples have missed has most likely been hit nearby.
+            let is_calm = |column: u32, row: u32| {
+                let other =
+                    &film.pixels[((row - region.y) * region.width + column - region.x) as usize];
+                let distance = column.abs_diff(x).max(row.abs_diff(y));
+                other.error <= limit * (2 + 2 * distance) as f32
+            };
+            film.pixels[i].closed = around(y, region.y, region.height)
+                .all(|row| around(x, region.x, region.width).all(|column| is_calm(column, row)));
         }
     }
 }

@@ -23,12 +23,73 @@ pub enum Error {
         /// The operating system's reason.
         source: io::Error,
     },
+    /// A field of a call's options is wrong.
+    #[error("{option}: {problem}")]
+    #[non_exhaustive]
+    BadOption {
+        /// The name of the field.
+        option: &'static str,
+        /// What is wrong with its value.
+        problem: String,
+    },
+    /// Going on would replace a checkpoint, a finished reference or a journal.
+    #[error("{}: {problem}", path.display())]
+    #[non_exhaustive]
+    WouldLoseWork {
+        /// The file, which is left as it is.
+        path: PathBuf,
+        /// What it holds, and what to do.
+        problem: String,
+        /// Whether the option `restart` would discard it.
+        restart_discards: bool,
+    },
+    /// The observer cancelled the call.
+    #[error("interrupted")]
+    Cancelled,
+}
+
+/// The kind of an [`Error`], for programs to act on.
+///
+/// ```
+/// let error = rooks::Scene::load("no-such-scene").err().unwrap();
+/// assert_eq!(error.kind(), rooks::ErrorKind::Usage);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The caller gave a wrong name, option or value.
+    Usage,
+    /// A file's content or a sampler's value is wrong, or does not fit the job.
+    InvalidData,
+    /// The operating system refused.
+    Io,
+    /// Long work stands in the way, and was left as it is.
+    WouldLoseWork,
+    /// The observer cancelled the call.
+    Cancelled,
 }
 
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
+    /// What kind of error it is.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Error::Usage(_) | Error::BadOption { .. } => ErrorKind::Usage,
+            Error::Invalid(_) => ErrorKind::InvalidData,
+            Error::Io { .. } => ErrorKind::Io,
+            Error::WouldLoseWork { .. } => ErrorKind::WouldLoseWork,
+            Error::Cancelled => ErrorKind::Cancelled,
+        }
+    }
+
+    /// For a file that stands in the way, and that the option `restart` would discard.
+    pub(crate) fn unless_restarted(path: &Path, what: impl std::fmt::Display) -> Error {
+        let problem = format!("{what}. The file is left as it is; choose another name");
+        Error::WouldLoseWork { path: path.to_owned(), problem, restart_discards: true }
+    }
+
     /// For `map_err`: attaches the place to an I/O error.
     pub(crate) fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Error {
         move |source| Error::Io { path: path.to_owned(), action, source }
@@ -41,7 +102,12 @@ macro_rules! usage {
 macro_rules! invalid {
     ($($text:tt)*) => { $crate::error::Error::Invalid(format!($($text)*)) };
 }
-pub(crate) use {invalid, usage};
+macro_rules! option_error {
+    ($option:expr, $($text:tt)*) => {
+        $crate::error::Error::BadOption { option: $option, problem: format!($($text)*) }
+    };
+}
+pub(crate) use {invalid, option_error, usage};
 
 /// The end of a message about an unknown name: the likeliest meant, or else all that exist.
 pub(crate) fn suggest<T: AsRef<str>>(given: &str, known: impl IntoIterator<Item = T>) -> String {

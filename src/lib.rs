@@ -1,29 +1,38 @@
 //! A small, fast CPU path tracer that measures which sampler gives the least error.
 //!
-//! Load a [`Scene`], name a sampler with a [`SamplerSpec`], [`render`], and measure the
-//! [`Errors`] against a [`Reference`]. For a sampler of your own, implement [`Sampler`] and wrap
-//! it with [`SamplerSpec::custom`].
+//! Load a [`Scene`], name samplers with [`SamplerSpec`]s, and [`compare`] them. For a sampler of
+//! your own, implement [`Sampler`] and wrap it with [`SamplerSpec::custom`].
 //!
 //! ```
-//! use rooks::{Errors, Reference, RenderOptions, Scene, render};
+//! use rooks::{CompareOptions, Scene, compare};
 //!
 //! let scene = Scene::load("zoneplate-smooth")?;
-//! let reference = Reference::built_in(&scene).expect("built-in scenes have references");
-//! let rms = |name: &str| -> rooks::Result<f64> {
-//!     let picture = render(&scene, &name.parse()?, &RenderOptions::new(16))?;
-//!     Ok(Errors::between(&picture, reference.picture())?.rms)
-//! };
-//! assert!(rms("pmj02")? < rms("random")? / 4.0);
+//! let samplers = ["random".parse()?, "pmj02".parse()?];
+//! let comparison = compare(&scene, &samplers, &CompareOptions::new(16), &())?;
+//! assert_eq!(comparison.results[0].sampler, "pmj02");
+//! println!("{comparison}");
 //! # Ok::<(), rooks::Error>(())
 //! ```
-
-mod error;
-mod files;
+//!
+//! Each of [`compare`], [`converge`], [`integrate`], [`analyze`], [`points`](fn@points) and
+//! [`render_progressive`] does what the command of its name does. It takes options and an
+//! [`Observer`], and returns a report that serialises to the command's JSON. Work runs on rayon's
+//! current thread pool.
 
 // Each of these imports only from those before it.
+mod error;
+
+mod observer;
+
+mod record;
+
+mod files;
+
 mod math;
 
 mod picture;
+
+mod points;
 
 mod sampler;
 
@@ -33,7 +42,11 @@ mod geometry;
 
 mod material;
 
+mod light;
+
 mod scene;
+
+mod import;
 
 mod render;
 
@@ -47,12 +60,24 @@ mod cli;
 #[doc(hidden)]
 pub mod bench;
 
+pub use analysis::integrand::Integrand;
+pub use analysis::survey::{ProjectionRow, StrataRow, Survey};
 /// The `rooks` command. It is public only so that the binary can call it.
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use error::{Error, Result};
-pub use measure::{Errors, Reference};
+pub use error::{Error, ErrorKind, Result};
+pub use import::SceneOptions;
+pub use measure::{Analysis, AnalyzeOptions, analyze};
+pub use measure::{CompareOptions, Comparison, ComparisonRow, compare};
+pub use measure::{ConvergeOptions, Convergence, CurvePoint, SlopeRow, converge};
+pub use measure::{Errors, Reference, ReferenceSummary, Scores};
+pub use measure::{IntegrateOptions, Integration, SignedErrors, integrate};
+pub use measure::{Points, PointsOptions, points};
+pub use observer::Observer;
 pub use picture::{Picture, Region};
-pub use render::{RenderOptions, render};
-pub use sampler::{Kind, Sampler, SamplerSpec, Setup, extend_pmj02};
-pub use scene::{Scene, SceneOptions};
+pub use points::Classes;
+pub use render::{ProgressiveOptions, ReferenceError, RenderOptions, RenderSummary, Shard, Timing};
+pub use render::{render, render_progressive, render_reference};
+pub use sampler::{BestCounts, Claim, Kind, Properties};
+pub use sampler::{Sampler, SamplerFactory, SamplerSpec, Setup, extend_pmj02};
+pub use scene::Scene;

@@ -33,7 +33,7 @@ def claims() -> None:
         rms = {name: row["rms"] for name, row in by_sampler(rooks(line)["results"]).items()}
         against = [f"{rms[sampler] / rms[other] - 1:+.0%}" for other in (rival, "pmj02")]
         rows.append([use, spp, f"`{sampler}`", f"`{rival}`", claim, *against])
-    head = ["Use", "spp", "Sampler", "Rival", "The report", "Ours, against the rival"]
+    head = ["Application", "spp", "Sampler", "Rival", "Russell", "Ours, against the rival"]
     table("sph-claims", [*head, "Against `pmj02`"], rows)
 
 

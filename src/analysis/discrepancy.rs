@@ -7,7 +7,9 @@ const DIRECTIONS: usize = 512;
 pub fn star(points: &[[f64; 2]]) -> f64 {
     let mut sorted = points.to_vec();
     sorted.sort_by(|a, b| a[0].total_cmp(&b[0]));
-    let (share, mut heights, mut worst) = (1.0 / points.len() as f64, vec![1.0], 0.0f64);
+    let share = 1.0 / points.len() as f64;
+    let mut heights = vec![1.0];
+    let mut worst = 0.0f64;
     for &[x, y] in sorted.iter().chain(&[[1.0, 1.0]]) {
         // Boxes that stop just short of a point are too empty; those that just take it, too full.
         worst = heights
@@ -39,7 +41,8 @@ pub fn arbitrary_edge(points: &[[f64; 2]]) -> f64 {
         let (b, a) = (std::f64::consts::PI * direction as f64 / DIRECTIONS as f64).sin_cos();
         let mut depths: Vec<f64> = points.iter().map(|[x, y]| a * x + b * y - a.min(0.0)).collect();
         depths.sort_unstable_by(f64::total_cmp);
-        let (short, long) = (a.abs().min(b), a.abs().max(b));
+        let short = a.abs().min(b);
+        let long = a.abs().max(b);
         let area = |depth: f64| match depth {
             _ if depth < short => depth * depth / (2.0 * short * long),
             _ if depth <= long => (depth - short / 2.0) / long,

@@ -3,21 +3,29 @@
 use crate::math::hash::fraction;
 use crate::math::nearest::Neighbours;
 
-/// The mean and the least distance from a point to its nearest; `None` for a single point.
-pub fn nearest(points: &[[f64; 2]]) -> Option<[f64; 2]> {
+/// From a point to its nearest.
+#[derive(Clone, Copy)]
+pub struct Distances {
+    pub mean: f64,
+    pub least: f64,
+}
+
+/// `None` for a single point.
+pub fn nearest(points: &[[f64; 2]]) -> Option<Distances> {
     let words = points.iter().map(|point| point.map(fraction));
     let all = Neighbours::of(words.clone());
     let distances =
         words.enumerate().map(|(i, word)| f64::from(all.clearance(word, Some(i), 0.0)).sqrt());
     let (sum, least) = distances.fold((0.0, f64::MAX), |(sum, least), d| (sum + d, least.min(d)));
-    (points.len() > 1).then(|| [sum / points.len() as f64, least])
+    (points.len() > 1).then(|| Distances { mean: sum / points.len() as f64, least })
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
     fn distances_wrap_round() {
-        let [mean, least] = super::nearest(&[[0.05, 0.5], [0.95, 0.5], [0.45, 0.5]]).unwrap();
+        let super::Distances { mean, least } =
+            super::nearest(&[[0.05, 0.5], [0.95, 0.5], [0.45, 0.5]]).unwrap();
         assert!((mean - 0.2).abs() < 1e-6 && (least - 0.1).abs() < 1e-6);
     }
 }

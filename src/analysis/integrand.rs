@@ -4,20 +4,34 @@
 use crate::error::{Error, Result, suggest, usage};
 use std::f64::consts::{FRAC_1_PI, PI};
 
-/// Each name, its options, and what it is.
-pub const FUNCTIONS: [[&str; 3]; 8] = [
-    ["disk", "", "1 where x² + y² < 2/π"],
-    ["triangle", "", "1 where y > x"],
-    ["step", "", "1 where x < 1/π"],
-    ["gaussian", "", "exp(-x² - y²)"],
-    ["bilinear", "", "xy"],
-    ["radial", "kernel=gaussian|linear|step dims=4", "a kernel of the distance from the origin"],
-    [
-        "additive",
-        "t=2 kernel=gaussian|linear|step dims=4",
-        "the sum of radial over every t dimensions; also 2-additive",
-    ],
-    ["multiplicative", "t=2 kernel=gaussian|linear|step dims=4", "the product of the same"],
+#[derive(Clone, Copy, serde::Serialize)]
+pub struct Function {
+    pub name: &'static str,
+    pub options: &'static str,
+    pub about: &'static str,
+}
+
+pub const FUNCTIONS: [Function; 8] = [
+    Function { name: "disk", options: "", about: "1 where x² + y² < 2/π" },
+    Function { name: "triangle", options: "", about: "1 where y > x" },
+    Function { name: "step", options: "", about: "1 where x < 1/π" },
+    Function { name: "gaussian", options: "", about: "exp(-x² - y²)" },
+    Function { name: "bilinear", options: "", about: "xy" },
+    Function {
+        name: "radial",
+        options: "kernel=gaussian|linear|step dims=4",
+        about: "a kernel of the distance from the origin",
+    },
+    Function {
+        name: "additive",
+        options: "t=2 kernel=gaussian|linear|step dims=4",
+        about: "the sum of radial over every t dimensions; also 2-additive",
+    },
+    Function {
+        name: "multiplicative",
+        options: "t=2 kernel=gaussian|linear|step dims=4",
+        about: "the product of the same",
+    },
 ];
 
 pub const MOST_DIMENSIONS: usize = 12;
@@ -27,7 +41,7 @@ const END: f64 = 3.0 / PI;
 const START: f64 = END - 0.2;
 const SIGMA: f64 = 1.0 / 3.0;
 
-enum Shape {
+enum Formula {
     Plane(fn(f64, f64) -> f64),
     /// A kernel, by its place in [`KERNELS`], over each set of dimensions in `masks`.
     Tuples {
@@ -37,19 +51,31 @@ enum Shape {
     },
 }
 
+/// A test function on the unit cube. Parse one from a name such as `"additive:t=2:kernel=step"`.
+///
+/// ```
+/// let function: rooks::Integrand = "bilinear".parse()?;
+/// assert_eq!(function.name(), "bilinear");
+/// # Ok::<(), rooks::Error>(())
+/// ```
 pub struct Integrand {
-    pub name: String,
-    pub dimensions: usize,
+    name: String,
+    pub(crate) dimensions: usize,
     /// The integral, where it has a closed form.
-    pub exact: Option<f64>,
-    shape: Shape,
+    pub(crate) exact: Option<f64>,
+    formula: Formula,
 }
 
 impl Integrand {
-    pub fn value(&self, point: &[f64]) -> f64 {
-        match &self.shape {
-            Shape::Plane(function) => function(point[0], point[1]),
-            Shape::Tuples { kernel, masks, product } => {
+    /// The name as it was given, with its options.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn value(&self, point: &[f64]) -> f64 {
+        match &self.formula {
+            Formula::Plane(function) => function(point[0], point[1]),
+            Formula::Tuples { kernel, masks, product } => {
                 let terms = masks.iter().map(|mask| {
                     let square: f64 = point
                         .iter()
@@ -84,8 +110,10 @@ fn radial_integral(kernel: usize, t: i32) -> f64 {
     }
 }
 
-fn family(name: &str, options: &str) -> Result<(usize, Option<f64>, Shape)> {
-    let (mut t, mut dimensions, mut kernel) = (2, 4, 0);
+fn family(name: &str, options: &str) -> Result<(usize, Option<f64>, Formula)> {
+    let mut t = 2;
+    let mut dimensions = 4;
+    let mut kernel = 0;
     let keys = &["kernel", "dims", "t"][..if name == "radial" { 2 } else { 3 }];
     for option in options.split(':').filter(|option| !option.is_empty()) {
         let (key, value) = option.split_once('=').unwrap_or((option, ""));
@@ -110,13 +138,15 @@ fn family(name: &str, options: &str) -> Result<(usize, Option<f64>, Shape)> {
             }
         }
     }
-    let (t, product) = (if name == "radial" { dimensions } else { t }, name == "multiplicative");
+    let t = if name == "radial" { dimensions } else { t };
+    let product = name == "multiplicative";
     if t > dimensions {
         return Err(usage!("function {name}: t={t} is more than dims={dimensions}"));
     }
     let masks: Vec<u32> =
         (0..1u32 << dimensions).filter(|mask| mask.count_ones() as usize == t).collect();
-    let (one, terms) = (radial_integral(kernel, t as i32), masks.len());
+    let one = radial_integral(kernel, t as i32);
+    let terms = masks.len();
     let exact = match kernel {
         _ if !product => Some(one * terms as f64),
         _ if t == 1 || t == dimensions => Some(one.powi(terms as i32)),
@@ -125,7 +155,7 @@ fn family(name: &str, options: &str) -> Result<(usize, Option<f64>, Shape)> {
         ),
         _ => None,
     };
-    Ok((dimensions, exact, Shape::Tuples { kernel, masks, product }))
+    Ok((dimensions, exact, Formula::Tuples { kernel, masks, product }))
 }
 
 impl std::str::FromStr for Integrand {
@@ -134,10 +164,10 @@ impl std::str::FromStr for Integrand {
     fn from_str(text: &str) -> Result<Integrand> {
         let (name, options) = text.split_once(':').unwrap_or((text, ""));
         let plane = |exact, function| match options {
-            "" => Ok((2, Some(exact), Shape::Plane(function))),
+            "" => Ok((2, Some(exact), Formula::Plane(function))),
             _ => Err(usage!("function {name} has no options")),
         };
-        let (dimensions, exact, shape) = match (name, name.split_once('-')) {
+        let (dimensions, exact, formula) = match (name, name.split_once('-')) {
             ("disk", _) => plane(0.5, |x, y| f64::from(x * x + y * y < 2.0 / PI)),
             ("triangle", _) => plane(0.5, |x, y| f64::from(y > x)),
             ("step", _) => plane(FRAC_1_PI, |x, _| f64::from(x < FRAC_1_PI)),
@@ -150,10 +180,10 @@ impl std::str::FromStr for Integrand {
             }
             _ => Err(usage!(
                 "there is no function \"{name}\"; {}",
-                suggest(name, FUNCTIONS.map(|row| row[0]))
+                suggest(name, FUNCTIONS.map(|function| function.name))
             )),
         }?;
-        Ok(Integrand { name: text.to_owned(), dimensions, exact, shape })
+        Ok(Integrand { name: text.to_owned(), dimensions, exact, formula })
     }
 }
 
@@ -168,7 +198,7 @@ mod tests {
         let names = families
             .iter()
             .flat_map(|name| KERNELS.map(|kernel| format!("{name}:dims=3:kernel={kernel}")));
-        for name in names.chain(FUNCTIONS[..5].iter().map(|row| row[0].to_owned())) {
+        for name in names.chain(FUNCTIONS[..5].iter().map(|function| function.name.to_owned())) {
             let function: Integrand = name.parse().unwrap();
             let sides = if function.dimensions == 2 { [1000, 1001, 1] } else { [111; 3] };
             let point = |i: u32| [i % sides[0], i / sides[0] % sides[1], i / sides[0] / sides[1]];

@@ -17,7 +17,8 @@ impl Spectrum {
     pub fn of(sets: &[Vec<[f64; 2]>]) -> Spectrum {
         let reach = (2.5 * (sets[0].len() as f64).sqrt()).max(8.0) as usize;
         let step = reach.div_ceil(80);
-        let (half, side) = (reach / step, 2 * (reach / step) + 1);
+        let half = reach / step;
+        let side = 2 * (reach / step) + 1;
         let upper_half = |points: &Vec<[f64; 2]>| {
             let mut sums = vec![Complex64::ZERO; side * (half + 1)];
             for point in points {
@@ -46,7 +47,8 @@ impl Spectrum {
         let height = values.len() / width;
         let half = (width.min(height).min(65) - 1) / 2;
         let side = 2 * half + 1;
-        let (fft, mut power) = (FftPlanner::new().plan_fft_forward(side), vec![0.0; side * side]);
+        let fft = FftPlanner::new().plan_fft_forward(side);
+        let mut power = vec![0.0; side * side];
         for top in (0..=height - side).step_by(half.max(1)) {
             for left in (0..=width - side).step_by(half.max(1)) {
                 let value = |i: usize| values[(top + i / side) * width + left + i % side].into();

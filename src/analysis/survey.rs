@@ -2,7 +2,10 @@
 
 use super::spectrum::Spectrum;
 use super::{discrepancy, distance, strata};
-use crate::sampler::pointset::PointSets;
+use crate::error::{Error, Result};
+use crate::observer::Observer;
+use crate::points::PointSets;
+use crate::record::{Cells, Record, serialize_as_cells};
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -10,62 +13,103 @@ use serde::Serialize;
 pub const MOST_FOR_DISCREPANCY: usize = 1 << 15;
 
 /// The strata that hold in every set, for one prefix in one pair of dimensions.
-#[derive(Serialize)]
-pub struct Strata {
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct StrataRow {
+    /// The length of the prefix.
     pub count: usize,
+    /// The first dimension.
     pub x: usize,
+    /// The second dimension.
     pub y: usize,
+    /// Whether each of `count` strips holds one point, on both axes.
     pub latin: bool,
-    pub jittered: bool,
-    /// Columns and rows with one point in each cell.
-    pub grid: Option<String>,
+    /// The columns and rows of a grid with one point in each cell, if there is one.
+    pub grid: Option<[usize; 2]>,
     /// The side of the finest square grid whose cells hold equally many points.
     pub even_levels: usize,
-    pub elementary: bool,
+    /// The least t of a (t,m,2)-net in base 2; `None` unless the count is a power of two.
     pub t_value: Option<u32>,
 }
 
+impl Record for StrataRow {
+    fn cells(&self) -> Cells {
+        let grid = self.grid.map(|[columns, rows]| format!("{columns}x{rows}"));
+        let mut cells = Cells::default();
+        cells.add("count", self.count).add("x", self.x).add("y", self.y);
+        cells.add("latin", self.latin).add("jittered", self.grid.is_some());
+        cells.add("grid", grid.as_deref()).add("even_levels", self.even_levels);
+        cells.add("elementary", self.t_value == Some(0));
+        cells.add("t_value", self.t_value.map(u64::from));
+        cells
+    }
+}
+serialize_as_cells!(StrataRow);
+
 /// Means over the sets, for one pair of dimensions.
 #[derive(Serialize)]
-pub struct Pair {
+#[non_exhaustive]
+pub struct ProjectionRow {
+    /// The first dimension.
     pub x: usize,
+    /// The second dimension.
     pub y: usize,
+    /// The mean distance on the torus from a point to its nearest neighbour.
     pub mean_distance: Option<f64>,
+    /// The least such distance.
     pub least_distance: Option<f64>,
+    /// The exact star discrepancy.
     pub star_discrepancy: Option<f64>,
+    /// The exact L2-star discrepancy.
     pub l2_star_discrepancy: Option<f64>,
+    /// A close lower bound on the discrepancy of half-planes.
     pub edge_discrepancy: Option<f64>,
     /// Frequency, and mean power.
     pub radial_power: Vec<[f64; 2]>,
     #[serde(skip)]
-    pub spectrum: Spectrum,
+    pub(crate) spectrum: Spectrum,
 }
 
+impl Record for ProjectionRow {
+    fn cells(&self) -> Cells {
+        let mut cells = Cells::default();
+        cells.add("x", self.x).add("y", self.y);
+        cells.add("mean_distance", self.mean_distance).add("least_distance", self.least_distance);
+        cells.add("star_discrepancy", self.star_discrepancy);
+        cells.add("l2_star_discrepancy", self.l2_star_discrepancy);
+        cells.add("edge_discrepancy", self.edge_discrepancy);
+        cells
+    }
+}
+
+/// What was found in a sampler's point sets.
 #[derive(Serialize)]
+#[non_exhaustive]
 pub struct Survey {
-    pub strata: Vec<Strata>,
-    /// As `even_levels`, for the first four dimensions together, at each prefix.
+    /// For each pair of dimensions, and for a sequence at each power-of-two prefix.
+    pub strata: Vec<StrataRow>,
+    /// Each prefix's length, and its `even_levels` in the first four dimensions together.
     pub even_levels_4d: Vec<[usize; 2]>,
-    pub pairs: Vec<Pair>,
-    /// The costly measures use only the first so many sets.
+    /// For each pair of dimensions.
+    pub pairs: Vec<ProjectionRow>,
+    /// Discrepancy is dear, and is measured on only the first so many sets.
     pub discrepancy_sets: usize,
+    /// The same for the spectra.
     pub spectrum_sets: usize,
 }
 
-fn strata_of(sets: &[Vec<[f64; 2]>], count: usize, [x, y]: [usize; 2]) -> Strata {
+fn strata_of(sets: &[Vec<[f64; 2]>], count: usize, [x, y]: [usize; 2]) -> StrataRow {
     let prefixes = || sets.par_iter().map(|set| &set[..count]);
     let grid = strata::jittered_grid(&sets[0][..count])
         .filter(|_| prefixes().all(|points| strata::jittered_grid(points).is_some()));
     let t_value = prefixes().map(strata::t_value).max().flatten();
-    Strata {
+    StrataRow {
         count,
         x,
         y,
         latin: prefixes().all(strata::is_latin),
-        jittered: grid.is_some(),
-        grid: grid.map(|[columns, rows]| format!("{columns}x{rows}")),
+        grid,
         even_levels: prefixes().map(strata::even_levels).min().unwrap_or(1),
-        elementary: t_value == Some(0),
         t_value,
     }
 }
@@ -79,7 +123,7 @@ fn mean(
 }
 
 /// With `prefixes`, strata are also checked at each power of two below the count.
-pub fn survey(all: &PointSets, prefixes: bool) -> Survey {
+pub fn survey(all: &PointSets, prefixes: bool, observer: &dyn Observer) -> Result<Survey> {
     let [many, count, dimensions] = all.shape;
     let axes: Vec<[usize; 2]> =
         (0..dimensions).flat_map(|x| (x + 1..dimensions).map(move |y| [x, y])).collect();
@@ -101,22 +145,29 @@ pub fn survey(all: &PointSets, prefixes: bool) -> Survey {
     };
     let even_levels_4d =
         counts.iter().copied().filter(|_| dimensions >= 4).map(levels_4d).collect();
-    let (mut strata, mut pairs) = (Vec::new(), Vec::new());
+    let mut strata = Vec::new();
+    let mut pairs = Vec::new();
+    observer.stage("pairs of dimensions", axes.len() as u64);
     for &[x, y] in &axes {
+        if observer.is_cancelled() {
+            return Err(Error::Cancelled);
+        }
         let sets: Vec<Vec<[f64; 2]>> = (0..many).map(|set| all.projection(set, [x, y])).collect();
         strata.extend(counts.iter().map(|&count| strata_of(&sets, count, [x, y])));
-        let (few, spectrum) = (&sets[..discrepancy_sets], Spectrum::of(&sets[..spectrum_sets]));
-        pairs.push(Pair {
+        let few = &sets[..discrepancy_sets];
+        let spectrum = Spectrum::of(&sets[..spectrum_sets]);
+        pairs.push(ProjectionRow {
             x,
             y,
-            mean_distance: mean(&sets, |set| Some(distance::nearest(set)?[0])),
-            least_distance: mean(&sets, |set| Some(distance::nearest(set)?[1])),
+            mean_distance: mean(&sets, |set| Some(distance::nearest(set)?.mean)),
+            least_distance: mean(&sets, |set| Some(distance::nearest(set)?.least)),
             star_discrepancy: mean(few, |set| Some(discrepancy::star(set))),
             l2_star_discrepancy: mean(few, |set| Some(discrepancy::l2_star(set))),
             edge_discrepancy: mean(few, |set| Some(discrepancy::arbitrary_edge(set))),
             radial_power: spectrum.radial(),
             spectrum,
         });
+        observer.progress(1);
     }
-    Survey { strata, even_levels_4d, pairs, discrepancy_sets, spectrum_sets }
+    Ok(Survey { strata, even_levels_4d, pairs, discrepancy_sets, spectrum_sets })
 }

@@ -1,12 +1,11 @@
 //! `rooks analyze`
 
-use super::output::{Folder, Notes, print};
-use super::{flags, points, values};
-use crate::analysis::survey::{MOST_FOR_DISCREPANCY, survey};
+use super::terminal::Terminal;
+use super::{flags, values};
 use crate::error::Result;
-use crate::report::{projections, table};
-use crate::sampler::{Kind, Setup};
-use serde_json::{Value, json};
+use crate::measure::{AnalyzeOptions, analyze};
+use crate::report::save::ANALYSIS_FILES;
+use crate::sampler::SamplerSpec;
 use std::path::PathBuf;
 
 /// Measure a sampler's points: strata, distances, discrepancy, spectra and projections
@@ -38,72 +37,21 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, json: bool) -> Result<()> {
-        let mut notes = Notes::default();
-        let (spec, count) = (flags::sampler(&self.sampler, &mut notes)?, self.count);
-        let dimensions =
-            self.dims.unwrap_or(spec.traits.dimensions.map_or(4, |own| own.clamp(2, 8).into()));
-        let shape = [self.sets.unwrap_or(((1 << 18) / count).clamp(1, 256)), count, dimensions];
-        let sets = points::draw(&spec, &Setup::new(self.seed, count), shape)?;
-        let names = ["analysis.png", "analysis.json", "strata.csv", "pairs.csv"];
-        let folder =
-            Folder::make(self.output, "analyze", spec.name(), &names, spec.input.as_slice())?;
-        notes.add(spec.count_note(count));
-        notes.add(
-            (count as usize > MOST_FOR_DISCREPANCY)
-                .then(|| format!("discrepancy is measured up to {MOST_FOR_DISCREPANCY} points")),
-        );
-        let survey = survey(&sets, spec.kind() == Kind::Sequence);
-
-        let mut figures = json!({"sampler": spec.name(), "count": count, "sets": shape[0], "seed": self.seed, "notes": notes.0});
-        json!(survey)
-            .as_object()
-            .into_iter()
-            .flatten()
-            .for_each(|(key, value)| figures[key] = value.clone());
-        let strata: Vec<Value> = survey.strata.iter().map(|row| json!(row)).collect();
-        let mut pairs: Vec<Value> = survey.pairs.iter().map(|row| json!(row)).collect();
-        pairs
-            .iter_mut()
-            .filter_map(Value::as_object_mut)
-            .for_each(|row| drop(row.shift_remove("radial_power")));
-        let title = format!("{}, {count} points, {} set(s)", spec.name(), shape[0]);
-        folder.write("analysis.png", projections::picture(&title, &sets, &survey))?;
-        folder.write("analysis.json", format!("{figures:#}\n"))?;
-        folder.write("strata.csv", table::csv(&strata))?;
-        folder.write("pairs.csv", table::csv(&pairs))?;
-
-        let strata = table::aligned(
-            &strata,
-            &[
-                "x",
-                "y",
-                "count",
-                "latin=1D",
-                "grid=2D grid",
-                "even_levels=even levels",
-                "elementary",
-                "t_value=t",
-            ],
-        );
-        let distances = [
-            "x",
-            "y",
-            "mean_distance=mean distance",
-            "least_distance=least",
-            "star_discrepancy=star discrepancy",
-            "l2_star_discrepancy=L2-star",
-            "edge_discrepancy=edge",
-        ];
-        let cube = survey.even_levels_4d.last().map_or(String::new(), |[_, levels]| {
-            format!("Jointly, the first four dimensions fill a grid of {levels}^4 cells evenly.\n")
-        });
-        print(
-            json,
-            &figures,
-            format_args!("{title}\n\n{strata}{cube}\n{}", table::aligned(&pairs, &distances)),
+    pub fn run(self, terminal: &Terminal) -> Result<()> {
+        let sampler: SamplerSpec = self.sampler.parse()?;
+        let options =
+            AnalyzeOptions { count: self.count, dims: self.dims, sets: self.sets, seed: self.seed };
+        let folder = flags::folder(
+            self.output,
+            "analyze",
+            sampler.name(),
+            &ANALYSIS_FILES,
+            sampler.input.as_slice(),
         )?;
-        folder.announce("analysis.png, analysis.json, strata.csv and pairs.csv");
+        let analysis = analyze(&sampler, &options, terminal)?;
+        analysis.save(&folder.path)?;
+        terminal.print(&analysis, &analysis)?;
+        terminal.announce("analysis.png, analysis.json, strata.csv and pairs.csv", &folder.path);
         Ok(())
     }
 }

@@ -1,11 +1,10 @@
 //! `rooks anneal`
 
-use super::output::{bar, check_outputs};
+use super::terminal::Terminal;
 use super::values;
 use crate::error::Result;
 use crate::files;
-use crate::sampler::anneal::anneal;
-use rayon::prelude::*;
+use crate::sampler::search::anneal::anneal_tables;
 use std::path::PathBuf;
 
 /// Make the tables of pmj02opt again; the defaults give assets/pmj02opt.bin
@@ -20,11 +19,8 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Result<()> {
-        check_outputs([&self.output], &[])?;
-        let bar = bar("annealing", self.tables.into());
-        let tables: Vec<_> =
-            (0..self.tables).into_par_iter().map(anneal).inspect(|_| bar.inc(1)).collect();
-        files::write(&self.output, tables.as_flattened().as_flattened())
+    pub fn run(self, terminal: &Terminal) -> Result<()> {
+        files::check_ordinary_outputs([&self.output], &[])?;
+        files::write(&self.output, anneal_tables(self.tables, terminal))
     }
 }

@@ -1,12 +1,14 @@
 //! Flags that several commands share: the scene, and the samplers.
 
-use super::output::{Notes, tell};
 use super::values;
 use crate::error::{Result, usage};
+use crate::import::SceneOptions;
+use crate::observer::Observer;
 use crate::render::RenderOptions;
-use crate::sampler::registry::{Claim, DEFAULT};
-use crate::sampler::{SamplerSpec, Setup};
-use crate::scene::{Scene, SceneOptions};
+use crate::report::folder::{Folder, file_stem};
+use crate::sampler::SamplerSpec;
+use crate::sampler::registry::DEFAULT;
+use crate::scene::Scene;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -50,7 +52,7 @@ pub struct SceneFlags {
 
 impl SceneFlags {
     /// The scene, and options for `spp` samples with the seed and the region.
-    pub fn load(&self, spp: u64) -> Result<(Scene, RenderOptions)> {
+    pub fn load(&self, spp: u64, observer: &dyn Observer) -> Result<(Scene, RenderOptions)> {
         let camera = [
             ("position", &self.position),
             ("look_at", &self.look_at),
@@ -66,9 +68,9 @@ impl SceneFlags {
             settings: camera.chain(self.set.clone()).collect(),
         };
         let scene = Scene::load_with(&self.scene, &options)?;
-        scene.warnings().iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+        scene.warnings().iter().for_each(|warning| observer.warning(warning));
         if self.filter.is_some() && !scene.layout.pixel {
-            super::output::note(format_args!(
+            observer.note(&format!(
                 "{} is shaded at pixel centres, so the filter changes nothing",
                 scene.name
             ));
@@ -124,7 +126,7 @@ impl SamplerFlags {
         !self.samplers.is_empty()
     }
 
-    pub fn parse(&self, notes: &mut Notes) -> Result<Vec<SamplerSpec>> {
+    pub fn parse(&self) -> Result<Vec<SamplerSpec>> {
         // The path of a file of points may have a comma in it.
         let is_file = |text: &str| {
             let (path, scramble) = text.rsplit_once(":scramble=").unwrap_or((text, ""));
@@ -143,42 +145,28 @@ impl SamplerFlags {
                 .chain([DEFAULT])
                 .collect();
         }
-        let mut specs: Vec<SamplerSpec> = Vec::new();
-        for name in names {
-            let spec = sampler(name, notes)?;
-            if specs.iter().any(|other| other.name() == spec.name()) {
-                return Err(usage!("--samplers: {name} is given twice"));
-            }
-            let biased = spec.traits.has(Claim::Unrandomised) && spec.input.is_none();
-            notes.add(biased.then(|| {
-                format!("{name} is not randomised: all pixels and trials get the same points")
-            }));
-            notes.add(spec.traits.has(Claim::SlightlyBiased).then(|| {
-                format!("{name} is slightly biased; its measured error includes the bias")
-            }));
-            specs.push(spec);
-        }
-        Ok(specs)
+        names.into_iter().map(str::parse).collect()
     }
 }
 
-pub fn sampler(name: &str, notes: &mut Notes) -> Result<SamplerSpec> {
-    let spec: SamplerSpec = name.parse()?;
-    notes.add(spec.notes.clone());
-    Ok(spec)
+/// The files that a measurement reads, which none of its outputs may replace.
+pub fn inputs(
+    scene: &Scene,
+    reference: &Option<PathBuf>,
+    samplers: &[SamplerSpec],
+) -> Vec<PathBuf> {
+    let point_files = samplers.iter().filter_map(|sampler| sampler.input.as_ref());
+    scene.inputs.iter().chain(reference).chain(point_files).cloned().collect()
 }
 
-/// Fails now if a sampler has fewer than `count` points, not after a long render.
-pub fn check_enough(samplers: &[SamplerSpec], count: u64) -> Result<()> {
-    let mut short = samplers.iter().filter(|sampler| sampler.traits.most < count);
-    short.try_for_each(|sampler| sampler.build(&Setup::new(0, count)).map(drop))
-}
-
-/// The files that were read for `samplers`, after `others`.
-pub fn inputs(others: &[PathBuf], samplers: &[SamplerSpec]) -> Vec<PathBuf> {
-    others
-        .iter()
-        .cloned()
-        .chain(samplers.iter().filter_map(|sampler| sampler.input.clone()))
-        .collect()
+/// The folder that is `given`, or else `COMMAND-SUBJECT`, checked before any long work.
+pub fn folder(
+    given: Option<PathBuf>,
+    command: &str,
+    subject: &str,
+    names: &[impl AsRef<Path>],
+    inputs: &[PathBuf],
+) -> Result<Folder> {
+    let path = given.unwrap_or_else(|| format!("{command}-{}", file_stem(subject)).into());
+    Folder::prepare(&path, names, inputs)
 }

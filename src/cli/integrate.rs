@@ -1,15 +1,12 @@
 //! `rooks integrate`
 
 use super::flags::{self, SamplerFlags};
-use super::measuring::curve_notes;
-use super::output::{Folder, Notes, bar, print};
+use super::terminal::Terminal;
 use super::values::{self, Counts};
 use crate::analysis::integrand::Integrand;
-use crate::error::{Result, usage};
-use crate::measure::integrate::{curve, truth};
-use crate::render::Watch;
-use crate::report::{plot, rows, table};
-use serde_json::json;
+use crate::error::Result;
+use crate::measure::{IntegrateOptions, integrate};
+use crate::report::save::INTEGRATION_FILES;
 use std::path::PathBuf;
 
 /// Measure error against count on an analytic function, and fit slopes
@@ -39,80 +36,19 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, json: bool) -> Result<()> {
-        let (function, mut notes): (Integrand, _) = (self.function.parse()?, Notes::default());
-        let (samplers, counts) = (self.samplers.parse(&mut notes)?, self.count.0);
-        let top = counts[counts.len() - 1];
-        flags::check_enough(&samplers, top)?;
-        if let Some(sampler) = samplers.iter().find(|sampler| sampler.traits.whole_image.is_some())
-        {
-            return Err(usage!(
-                "{} places samples by an image, so it serves only renders",
-                sampler.name()
-            ));
-        }
-        let names = ["curves.csv", "slopes.csv", "curves.svg"];
-        let folder = Folder::make(
-            self.output,
-            "integrate",
-            &function.name,
-            &names,
-            &flags::inputs(&[], &samplers),
-        )?;
-        let truth = truth(&function)?;
-        notes.add(truth.error.map(|error| {
-            format!(
-                "{} has no closed form; its integral is computed, to within {error:.1e}",
-                function.name
-            )
-        }));
-
-        let bar =
-            bar(&function.name, u64::from(self.trials) * (counts.len() * samplers.len()) as u64);
-        let watch = Watch { progress: Some(&|trials| bar.inc(trials)), ..Watch::default() };
-        let curves = samplers.iter().map(|sampler| {
-            curve(&function, truth, sampler, &counts, self.trials, self.seed, &watch)
-        });
-        let curves = curves.collect::<Result<Vec<_>>>()?;
-        bar.finish_and_clear();
-        notes.add(curve_notes(&samplers, &counts, &curves));
-
-        let (points, slopes) = (rows::points(&curves), rows::slopes(&curves));
-        folder.write("curves.csv", table::csv(&points))?;
-        folder.write("slopes.csv", table::csv(&slopes))?;
-        folder.write(
-            "curves.svg",
-            plot::svg(&function.name, &curves, &[plot::MEAN, plot::VARIANCE]),
-        )?;
-        let figures = json!({
-            "function": function.name,
-            "integral": truth.value,
-            "integral_error": truth.error,
-            "seed": self.seed,
-            "trials": self.trials,
-            "slopes": slopes,
-            "curves": points,
-            "notes": notes.0,
-        });
-        let columns = [
-            "sampler",
-            "last_mean_abs_error=mean |error|",
-            "last_rms=rms",
-            "last_variance=variance",
-            "slope=rms slope",
-            "slope_error=±",
-            "variance_slope=variance slope",
-        ];
-        let table = table::aligned(&slopes, &columns[..if counts.len() > 1 { 7 } else { 4 }]);
-        print(
-            json,
-            &figures,
-            format_args!(
-                "{} = {:.9}; errors at {top} samples, over {} trials\n\n{table}",
-                function.name, truth.value, self.trials
-            ),
-        )?;
-        folder.announce("curves.svg, curves.csv and slopes.csv");
+    pub fn run(self, terminal: &Terminal) -> Result<()> {
+        let function: Integrand = self.function.parse()?;
+        let samplers = self.samplers.parse()?;
+        let inputs: Vec<PathBuf> =
+            samplers.iter().filter_map(|sampler| sampler.input.clone()).collect();
+        let folder =
+            flags::folder(self.output, "integrate", function.name(), &INTEGRATION_FILES, &inputs)?;
+        let options =
+            IntegrateOptions { counts: self.count.0, trials: self.trials, seed: self.seed };
+        let integration = integrate(&function, &samplers, &options, terminal)?;
+        integration.save(&folder.path)?;
+        terminal.print(&integration, &integration)?;
+        terminal.announce("curves.svg, curves.csv and slopes.csv", &folder.path);
         Ok(())
     }
 }

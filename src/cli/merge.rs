@@ -1,11 +1,8 @@
 //! `rooks merge`
 
-use super::output::{check_replacing, print, warn};
-use super::progressive::{save_images, summary};
+use super::terminal::Terminal;
 use crate::error::Result;
-use crate::files::{Lock, MayReplace};
-use crate::picture::Picture;
-use crate::render::{checkpoint, merge::merge};
+use crate::render::{MergeOptions, merge};
 use std::path::PathBuf;
 
 /// Join the shards of a render; the result has the bits of one uninterrupted run
@@ -29,24 +26,13 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, json: bool) -> Result<()> {
-        self.output.iter().try_for_each(|path| Picture::check_extension(path))?;
-        // Whether a finished reference is the same one shows only once the shards are read.
-        let outputs = self.output.iter().chain(&self.checkpoint);
-        check_replacing(outputs.map(|path| (path, MayReplace::Reference)), &self.shards)?;
-        let lock = self.checkpoint.as_deref().map(Lock::take).transpose()?;
-        lock.as_ref().and_then(|lock| lock.warning.clone()).map(warn);
-        if let Some(path) = self.checkpoint.as_ref().filter(|path| path.exists()) {
-            return Err(crate::error::invalid!(
-                "{}: the file exists, and is left as it is; choose another checkpoint",
-                path.display()
-            ));
-        }
-        let film = merge(&self.shards)?;
-        save_images(&film, &self.output, self.restart)?;
-        self.checkpoint.iter().try_for_each(|path| checkpoint::save(&film, path))?;
-        film.non_finite_warning().map(warn);
-        let (figures, line) = summary(&film);
-        print(json, &figures, format_args!("{line}, from {} shard(s)\n", self.shards.len()))
+    pub fn run(self, terminal: &Terminal) -> Result<()> {
+        let options = MergeOptions {
+            images: self.output,
+            checkpoint: self.checkpoint,
+            restart: self.restart,
+        };
+        let summary = merge(&self.shards, &options, terminal)?;
+        terminal.print(&summary, format_args!("{summary}, from {} shard(s)\n", self.shards.len()))
     }
 }

@@ -8,21 +8,21 @@ mod diff;
 mod flags;
 mod integrate;
 mod list;
-mod measuring;
+mod long;
 mod merge;
-mod output;
 mod points;
-mod progressive;
 mod reference;
 mod render;
 mod signals;
 mod stipple;
+mod terminal;
 mod values;
 
-use crate::error::{Error, Result, suggest, usage};
+use crate::error::{Error, ErrorKind, Result, suggest, usage};
 use crate::math::isa;
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
+use terminal::Terminal;
 
 /// A fast CPU path tracer that measures which sampler gives the least error.
 ///
@@ -56,7 +56,7 @@ enum Command {
     Anneal(anneal::Args),
 }
 
-fn run(CommandLine { command, threads, json }: CommandLine) -> Result<()> {
+fn run(command: Command, threads: Option<usize>, terminal: &Terminal) -> Result<()> {
     let cap = std::env::var(isa::VARIABLE).unwrap_or_default();
     if !cap.is_empty() && !isa::NAMES.contains(&cap.as_str()) {
         return Err(usage!("{} cannot be \"{cap}\"; {}", isa::VARIABLE, suggest(&cap, isa::NAMES)));
@@ -64,18 +64,32 @@ fn run(CommandLine { command, threads, json }: CommandLine) -> Result<()> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build_global();
     pool.map_err(|cause| usage!("--threads: the threads cannot be started: {cause}"))?;
     match command {
-        Command::List(args) => args.run(json),
-        Command::Render(args) => args.run(json),
-        Command::Compare(args) => args.run(json),
-        Command::Converge(args) => args.run(json),
-        Command::Diff(args) => args.run(json),
-        Command::Reference(args) => args.run(json),
-        Command::Merge(args) => args.run(json),
-        Command::Points(args) => args.run(json),
-        Command::Analyze(args) => args.run(json),
-        Command::Integrate(args) => args.run(json),
-        Command::Stipple(args) => args.run(json),
-        Command::Anneal(args) => args.run(),
+        Command::List(args) => args.run(terminal),
+        Command::Render(args) => args.run(terminal),
+        Command::Compare(args) => args.run(terminal),
+        Command::Converge(args) => args.run(terminal),
+        Command::Diff(args) => args.run(terminal),
+        Command::Reference(args) => args.run(terminal),
+        Command::Merge(args) => args.run(terminal),
+        Command::Points(args) => args.run(terminal),
+        Command::Analyze(args) => args.run(terminal),
+        Command::Integrate(args) => args.run(terminal),
+        Command::Stipple(args) => args.run(terminal),
+        Command::Anneal(args) => args.run(terminal),
+    }
+}
+
+/// The library names its options as fields; here they are flags.
+fn message(error: &Error, has_restart: bool) -> String {
+    match error {
+        Error::BadOption { option: "images", problem } => format!("-o: {problem}"),
+        Error::BadOption { option, problem } => {
+            format!("--{}: {problem}", option.replace('_', "-"))
+        }
+        Error::WouldLoseWork { restart_discards: true, .. } if has_restart => {
+            format!("{error}, or discard it with --restart")
+        }
+        _ => error.to_string(),
     }
 }
 
@@ -87,14 +101,19 @@ pub fn main() -> ExitCode {
         CommandLine::command().mut_subcommands(|command| command.allow_negative_numbers(true));
     let line =
         CommandLine::from_arg_matches(&parser.get_matches()).unwrap_or_else(|error| error.exit());
-    match run(line) {
+    let terminal = Terminal::new(line.json);
+    let has_restart = matches!(
+        line.command,
+        Command::Render(_) | Command::Reference(_) | Command::Merge(_) | Command::Converge(_)
+    );
+    match run(line.command, line.threads, &terminal) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Error::Io { source, .. }) if source.kind() == std::io::ErrorKind::BrokenPipe => {
             ExitCode::SUCCESS
         }
         Err(error) => {
-            output::tell(format_args!("error: {error}"));
-            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+            terminal.tell(format_args!("error: {}", message(&error, has_restart)));
+            ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
         }
     }
 }

@@ -1,12 +1,13 @@
 //! `rooks render`
 
-use super::flags::{self, EarlyFlags, SceneFlags};
-use super::output::{Notes, file_stem};
-use super::progressive::LongFlags;
+use super::flags::{EarlyFlags, SceneFlags};
+use super::long::{self, LongFlags};
+use super::terminal::Terminal;
 use super::values;
 use crate::error::Result;
-use crate::render::job::Job;
-use crate::sampler::{MAX_COUNT, registry::DEFAULT};
+use crate::render::{Strategy, render_progressive};
+use crate::report::folder::file_stem;
+use crate::sampler::{MAX_COUNT, SamplerSpec, registry::DEFAULT};
 use std::path::PathBuf;
 
 /// Render one image
@@ -33,19 +34,20 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(mut self, json: bool) -> Result<()> {
-        let mut notes = Notes::default();
-        let sampler = flags::sampler(&self.sampler, &mut notes)?;
-        let endless = self.long.time.is_some() && !sampler.traits.needs_count;
-        let (scene, options) =
-            self.scene.load(self.spp.unwrap_or(if endless { MAX_COUNT } else { 64 }))?;
-        let options = self.early.apply(options)?;
-        let job = Job::new(&scene, &sampler, &options)?;
-        notes.add(sampler.count_note(options.spp));
-        if self.output.is_empty() && self.long.checkpoint.is_none() {
-            self.output
-                .push(format!("{}-{}.png", self.scene.stem(), file_stem(&self.sampler)).into());
+    pub fn run(self, terminal: &Terminal) -> Result<()> {
+        let sampler: SamplerSpec = self.sampler.parse()?;
+        let is_endless = self.long.time.is_some() && !sampler.properties.needs_count;
+        let spp = self.spp.unwrap_or(if is_endless { MAX_COUNT } else { 64 });
+        let (scene, render) = self.scene.load(spp, terminal)?;
+        let mut images = self.output;
+        if images.is_empty() && self.long.checkpoint.is_none() {
+            images.push(format!("{}-{}.png", self.scene.stem(), file_stem(&self.sampler)).into());
         }
-        self.long.render(&scene, &sampler, (job, options.goal()), &self.output, json)
+        let options = self.long.options(self.early.apply(render)?, images);
+        // A render in one piece has nothing to save, so signals keep their usual effect on it.
+        if Strategy::of(&sampler).can_pause() {
+            terminal.catch_signals()?;
+        }
+        long::print(&render_progressive(&scene, &sampler, &options, terminal)?, terminal)
     }
 }

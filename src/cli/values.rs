@@ -2,6 +2,7 @@
 
 use crate::measure::curve::counts_between;
 use crate::picture::check_size;
+use crate::render::Shard;
 use crate::sampler::MAX_COUNT;
 use std::time::Duration;
 
@@ -37,7 +38,8 @@ pub fn counts(text: &str) -> Result<Counts, String> {
     let mut counts = Vec::new();
     for part in text.split(',') {
         let (low, high) = part.split_once("..").unwrap_or((part, part));
-        let (low, high) = (one(low)?, one(high)?);
+        let low = one(low)?;
+        let high = one(high)?;
         if low > high {
             return Err("a range must go from the lower count to the higher".to_owned());
         }
@@ -59,37 +61,35 @@ pub fn size(text: &str) -> Result<[u32; 2], String> {
 
 /// Such as `500ms`, `90`, `5m` or `1h30m`.
 pub fn duration(text: &str) -> Result<Duration, String> {
-    let wrong = || "write a time from 1ms to 365d, such as 30s, 5m or 1h30m".to_owned();
-    let (mut rest, mut seconds) = (text.trim(), 0.0);
-    while !rest.is_empty() {
-        let (number, after) = rest.split_at(rest.find(char::is_alphabetic).unwrap_or(rest.len()));
-        let (unit, later) =
-            after.split_at(after.find(|c: char| !c.is_alphabetic()).unwrap_or(after.len()));
-        let units = [
-            ("ms", 0.001),
-            ("", 1.0),
-            ("s", 1.0),
-            ("m", 60.0),
-            ("min", 60.0),
-            ("h", 3600.0),
-            ("d", 86400.0),
-        ];
-        let length = units.iter().find(|known| known.0 == unit).ok_or_else(wrong)?.1;
-        let number =
-            number.trim().parse::<f64>().ok().filter(|number| *number >= 0.0).ok_or_else(wrong)?;
-        (rest, seconds) = (later, seconds + number * length);
+    // `humantime` wants a unit after the last number, and a digit on each side of a point.
+    let mut spelt_out = String::new();
+    let mut letters = text.trim().chars().peekable();
+    while let Some(letter) = letters.next() {
+        if letter == '.' && !spelt_out.ends_with(|c: char| c.is_ascii_digit()) {
+            spelt_out.push('0');
+        }
+        spelt_out.push(letter);
+        if letter == '.' && !letters.peek().is_some_and(char::is_ascii_digit) {
+            spelt_out.push('0');
+        }
     }
-    (0.001..=365.0 * 86400.0)
-        .contains(&seconds)
-        .then(|| Duration::from_secs_f64(seconds))
-        .ok_or_else(wrong)
+    if spelt_out.ends_with(|c: char| c.is_ascii_digit()) {
+        spelt_out.push('s');
+    }
+    let allowed = Duration::from_millis(1)..=Duration::from_hours(365 * 24);
+    match humantime::parse_duration(&spelt_out) {
+        // To `humantime`, M is a month; a user more likely means a minute.
+        Ok(time) if allowed.contains(&time) && !text.contains('M') => Ok(time),
+        _ => Err("write a time from 1ms to 365d, such as 30s, 5m or 1h30m".to_owned()),
+    }
 }
 
-pub fn shard(text: &str) -> Result<[u32; 2], String> {
+pub fn shard(text: &str) -> Result<Shard, String> {
     let part = whole::<u32, 1, 65536>;
     let parts = text.split_once('/').and_then(|(k, n)| Some([part(k).ok()?, part(n).ok()?]));
     parts
-        .filter(|[k, n]| k <= n)
+        .map(Shard::from)
+        .filter(|shard| shard.number <= shard.count)
         .ok_or("write K/N, with K from 1 to N, and N at most 65536".to_owned())
 }
 
@@ -99,9 +99,10 @@ mod tests {
 
     #[test]
     fn times_and_counts_are_read_as_people_write_them() {
-        let seconds = ["90", "1.5m", "1h30m", "250ms", "2 min"]
-            .map(|text| duration(text).unwrap().as_secs_f64());
-        assert_eq!(seconds, [90.0, 90.0, 5400.0, 0.25, 120.0]);
+        let seconds =
+            ["90", "1.5m", "1h30m", "250ms", "2 min", ".5", "1m30", "0.25h", "0.5d", "3.s"]
+                .map(|text| duration(text).unwrap().as_secs_f64());
+        assert_eq!(seconds, [90.0, 90.0, 5400.0, 0.25, 120.0, 0.5, 90.0, 900.0, 43200.0, 3.0]);
         assert!(
             ["", "0s", "-1", "nan", "inf", "5x", "1e400", "1m-5s"]
                 .iter()

@@ -1,6 +1,6 @@
 //! Which files hold hours of work, and who may replace them.
 
-use crate::error::{Result, invalid};
+use crate::error::{Error, Result};
 use exr::meta::attribute::{AttributeValue, Text};
 use exr::meta::{MetaData, header::Header};
 use serde::Deserialize;
@@ -51,16 +51,17 @@ pub struct Label {
 pub fn check(path: &Path, permission: MayReplace) -> Result<()> {
     let Some(text) = attribute_at(path) else { return Ok(()) };
     let Ok(label) = serde_json::from_str::<Label>(&text) else { return Ok(()) };
-    let name = path.display();
     match (label.format.as_str(), permission) {
         (_, MayReplace::Anything) | ("reference", MayReplace::Reference) => Ok(()),
         ("reference", MayReplace::SameReference(same)) if same == text => Ok(()),
-        ("reference", _) if label.complete => Err(invalid!(
-            "{name} is a finished reference, and is left as it is; choose another name, or replace it with --restart"
-        )),
-        ("checkpoint", _) => {
-            Err(invalid!("{name} is a checkpoint, and is left as it is; choose another name"))
+        ("reference", _) if label.complete => {
+            Err(Error::unless_restarted(path, "it is a finished reference"))
         }
+        ("checkpoint", _) => Err(Error::WouldLoseWork {
+            path: path.to_owned(),
+            problem: "it is a checkpoint, and is left as it is; choose another name".to_owned(),
+            restart_discards: false,
+        }),
         _ => Ok(()),
     }
 }

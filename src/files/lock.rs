@@ -2,6 +2,7 @@
 
 use super::{identity, sibling};
 use crate::error::{Error, Result, invalid};
+use crate::observer::Observer;
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -10,8 +11,8 @@ use std::path::{Path, PathBuf};
 pub struct Lock {
     path: PathBuf,
     _held: File,
-    /// Says so if the file system has no locks, and so nothing keeps a second process out.
-    pub warning: Option<String>,
+    /// False where the file system has no locks, so that nothing keeps a second process out.
+    pub is_exclusive: bool,
 }
 
 /// Lustre without `flock` says ENOSYS, and NFS without its lock service ENOLCK.
@@ -20,13 +21,13 @@ fn means_no_locks(cause: &io::Error) -> bool {
 }
 
 impl Lock {
-    pub fn take(guarded: &Path) -> Result<Lock> {
+    pub fn take(guarded: &Path, observer: &dyn Observer) -> Result<Lock> {
         let name = guarded.display();
         let path = sibling(&identity(guarded), ".lock");
         loop {
             let file = File::create(&path).map_err(Error::io("write", guarded))?;
-            let warning = match file.try_lock() {
-                Ok(()) if still_named(&file, &path) => None,
+            let is_exclusive = match file.try_lock() {
+                Ok(()) if still_named(&file, &path) => true,
                 // The last holder removed the file between our open and our lock.
                 Ok(()) => continue,
                 Err(TryLockError::WouldBlock) => {
@@ -34,12 +35,13 @@ impl Lock {
                         "{name}: another process is using this file; wait for it, or stop it"
                     ));
                 }
-                Err(TryLockError::Error(cause)) if means_no_locks(&cause) => Some(format!(
-                    "{name}: this file system has no locks ({cause}); let no second process use the file"
-                )),
+                Err(TryLockError::Error(cause)) if means_no_locks(&cause) => {
+                    observer.warning(&format!("{name}: this file system has no locks ({cause}); let no second process use the file"));
+                    false
+                }
                 Err(TryLockError::Error(cause)) => return Err(Error::io("lock", &path)(cause)),
             };
-            return Ok(Lock { path, _held: file, warning });
+            return Ok(Lock { path, _held: file, is_exclusive });
         }
     }
 }

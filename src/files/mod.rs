@@ -6,7 +6,9 @@ mod replace;
 
 pub use guard::MayReplace;
 pub use lock::Lock;
-pub use replace::{check_writable, is_stream, remove_leftovers, replace, write};
+pub use replace::{
+    check_ordinary_outputs, check_outputs, is_stream, remove_leftovers, replace, write,
+};
 
 use crate::error::{Error, Result, invalid};
 use std::fs::{self, File};
@@ -94,4 +96,9 @@ pub fn identity(path: &Path) -> PathBuf {
 /// is not finite, such as `-1.#IND00` or `1.#INF`. That `#` starts no comment.
 pub fn is_msvc_non_finite(text: &str, at: usize) -> bool {
     text[..at].ends_with("1.") && text[at + 1..].starts_with(['I', 'J', 'Q', 'R', 'S', 'T'])
+}
+
+/// A hash of `bytes`, as text. Stored fingerprints depend on it.
+pub fn hash_text(bytes: &[u8]) -> String {
+    format!("{:032x}", xxhash_rust::xxh3::xxh3_128(bytes))
 }

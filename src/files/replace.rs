@@ -2,7 +2,7 @@
 
 use super::guard::{self, MayReplace};
 use super::{folder_of, identity, sibling};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, usage};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Cursor, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -35,7 +35,7 @@ pub fn is_stream(path: &Path) -> bool {
 }
 
 /// Fails now if [`replace`] would fail on `path` for want of a folder or a permission.
-pub fn check_writable(path: &Path, permission: MayReplace) -> Result<()> {
+fn check_writable(path: &Path, permission: MayReplace) -> Result<()> {
     let probe = || {
         if path.is_dir() {
             return Err(io::Error::other("it is a folder"));
@@ -122,4 +122,36 @@ pub fn replace(
 
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     replace(path, MayReplace::Ordinary, |out| out.write_all(bytes.as_ref()))
+}
+
+/// Fails unless each output can be written, and is neither an input nor another output.
+pub fn check_outputs<'a>(
+    outputs: impl IntoIterator<Item = (&'a PathBuf, MayReplace<'a>)>,
+    inputs: &[PathBuf],
+) -> Result<()> {
+    let inputs: Vec<PathBuf> = inputs.iter().map(|path| identity(path)).collect();
+    let mut seen = Vec::new();
+    for (path, permission) in outputs {
+        let name = path.display();
+        let identity = identity(path);
+        if inputs.contains(&identity) {
+            return Err(usage!(
+                "{name}: this output would overwrite an input; choose another name"
+            ));
+        }
+        if seen.contains(&identity) {
+            return Err(usage!("{name}: two outputs have this name"));
+        }
+        check_writable(path, permission)?;
+        seen.push(identity);
+    }
+    Ok(())
+}
+
+/// As [`check_outputs`], for outputs that may replace only ordinary files.
+pub fn check_ordinary_outputs<'a>(
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+    inputs: &[PathBuf],
+) -> Result<()> {
+    check_outputs(outputs.into_iter().map(|path| (path, MayReplace::Ordinary)), inputs)
 }

@@ -3,19 +3,29 @@
 use crate::math::columns::{Column, Columns};
 use crate::math::lanes::*;
 
-/// The distance of a ray that has no end.
+/// The `t_max` of a ray that has no end.
 pub const FAR: f32 = 1e30;
-/// The distance of a ray that is not to be traced.
+/// The `t_max` of a ray that is not to be traced.
 pub const IDLE: f32 = -1.0;
+/// The shape of a ray that has hit none.
+pub const NO_SHAPE: u32 = u32::MAX;
 
 /// A batch of rays with unit directions.
-#[derive(Clone, Copy)]
-pub struct Rays<'a> {
-    pub count: usize,
-    pub origin: &'a Columns,
-    pub direction: &'a Columns,
+///
+/// Put their [`Hits`] or [`Occlusion`] right before them in a `#[repr(C)]` struct. That keeps each
+/// column of hits from lying just ahead of a column of rays, modulo 4096 bytes. There the processor
+/// can mistake a packet's load for the store of the packet before, and wait: on Zen 4, one
+/// allocation in twenty then renders at 60% of the speed.
+#[derive(Default)]
+#[repr(C)]
+pub struct Rays {
+    pub origin: Columns,
+    pub direction: Columns,
     /// In [0, 1): the moment within the exposure.
-    pub time: &'a Column<f32>,
+    pub time: Column<f32>,
+    /// How far to look, or [`IDLE`].
+    pub t_max: Column<f32>,
+    pub count: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -33,7 +43,7 @@ impl<S: Simd> Packet<Floats<S>> {
     }
 }
 
-impl Rays<'_> {
+impl Rays {
     #[inline(always)]
     pub fn packet<S: Simd, F: Real<S>>(&self, s: S, at: usize) -> Packet<F> {
         Packet {
@@ -48,9 +58,9 @@ impl Rays<'_> {
 #[derive(Default)]
 #[repr(C)]
 pub struct Hits {
-    /// Before tracing: how far to look, or [`IDLE`].
+    /// To the nearest hit; the ray's `t_max` if there is none.
     pub distance: Column<f32>,
-    /// The index of the shape, or `u32::MAX` for none.
+    /// The index of the shape, or [`NO_SHAPE`].
     pub shape: Column<u32>,
     /// Coordinates along the edges of a flat shape.
     pub uv: [Column<f32>; 2],
@@ -77,11 +87,34 @@ impl Hits {
 impl<S: Simd> PacketHits<S> {
     #[inline(always)]
     pub fn found(&self) -> Mask<S> {
-        self.shape.simd_ne(u32::MAX)
+        self.shape.simd_ne(NO_SHAPE)
     }
 }
 
-/// Records a hit for the `lanes` of the packet at `at`.
+/// Which rays of a batch reach their `t_max`. Inside, one that does not has the distance [`IDLE`].
+#[derive(Default)]
+#[repr(transparent)]
+pub struct Occlusion(pub(super) Hits);
+
+impl Occlusion {
+    /// Lets every ray through that is not idle.
+    pub fn assume_clear(&mut self, rays: &Rays) {
+        self.0.distance.0 = rays.t_max.0;
+    }
+
+    #[inline(always)]
+    pub fn is_clear<S: Simd>(&self, s: S, at: usize) -> Mask<S> {
+        self.0.distance.get(s, at).simd_ge(0.0)
+    }
+
+    #[cfg(any(test, feature = "unstable-bench"))]
+    pub fn is_blocked(&self, ray: usize) -> bool {
+        self.0.distance.0[ray] < 0.0
+    }
+}
+
+/// Records a [`PrimitiveHit`](super::primitive::PrimitiveHit) for the `lanes` of the packet at
+/// `at`. It is a macro since masks of two widths share no trait that selects both kinds of lane.
 macro_rules! record {
     ($hits:expr, $s:expr, $at:expr, $lanes:expr, $t:expr, $shape:expr, $uv:expr) => {{
         $hits.distance.set($at, $lanes.select($t, $hits.distance.load($s, $at)));
@@ -91,3 +124,19 @@ macro_rules! record {
     }};
 }
 pub(super) use record;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_column_of_hits_lies_just_ahead_of_a_column_of_the_rays_after_them() {
+        let column = size_of::<Column<f32>>();
+        for store in (0..size_of::<Hits>()).step_by(column) {
+            for load in (0..std::mem::offset_of!(Rays, t_max)).step_by(column) {
+                let ahead = store.wrapping_sub(size_of::<Hits>() + load) % 4096;
+                assert!(ahead > 8 * 64, "the store at {store} is {ahead} bytes ahead of a load");
+            }
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! The shapes that rays can hit.
 
-use glam::Vec3;
+use glam::{Affine3A, Vec3};
 
 /// Which part of its plane a flat shape covers, in coordinates along its two edges.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -105,6 +105,29 @@ impl Shape {
             Shape::Sphere { center, radius, motion } => Bounds {
                 min: center.min(center + motion) - radius,
                 max: center.max(center + motion) + radius,
+            },
+        }
+    }
+
+    /// Its front stays its front under a reflection. A sphere keeps its radius.
+    pub fn transformed(self, matrix: Affine3A) -> Shape {
+        match self {
+            Shape::Flat { outline, origin, edge_u, edge_v } => {
+                let mut edges = [edge_u, edge_v].map(|edge| matrix.transform_vector3(edge));
+                if matrix.matrix3.determinant() < 0.0 {
+                    edges.reverse();
+                }
+                Shape::Flat {
+                    outline,
+                    origin: matrix.transform_point3(origin),
+                    edge_u: edges[0],
+                    edge_v: edges[1],
+                }
+            }
+            Shape::Sphere { center, radius, motion } => Shape::Sphere {
+                center: matrix.transform_point3(center),
+                radius,
+                motion: matrix.transform_vector3(motion),
             },
         }
     }

@@ -27,7 +27,8 @@ pub fn teapot(steps: u32) -> Mesh {
             mesh.positions.push(blend(patch, bernstein(v).0, bernstein(u).0).as_vec3());
             // The first row of the lid and of the bottom is one point, where a tangent vanishes;
             // just beside it the normal is already its limit.
-            let ((rows, down), (columns, across)) = (bernstein(v.max(1e-4)), bernstein(u));
+            let (rows, down) = bernstein(v.max(1e-4));
+            let (columns, across) = bernstein(u);
             let normal = blend(patch, rows, across).cross(blend(patch, down, columns));
             mesh.normals.push(normal.normalize().as_vec3());
             mesh.uvs.push(Vec2::new(u as f32, v as f32));

@@ -1,5 +1,5 @@
 use super::*;
-use crate::math::columns::{BATCH, Column, Columns};
+use crate::math::columns::BATCH;
 use crate::math::hash::Rng;
 use glam::{DVec3, Vec3};
 
@@ -16,22 +16,22 @@ fn triangles(mesh: &Mesh) -> Vec<Shape> {
 }
 
 /// Each ray's nearest shape and its distance, and whether anything lies within `limit`.
-fn trace(tree: &Tree, rays: &[(Vec3, Vec3)], limit: f32) -> Vec<(u32, f32, bool)> {
-    let (mut origin, mut direction, time) =
-        (Columns::default(), Columns::default(), Column::default());
-    for (i, ray) in rays.iter().enumerate() {
-        (0..3).for_each(|axis| {
-            (origin.0[axis].0[i], direction.0[axis].0[i]) = (ray.0[axis], ray.1[axis])
-        });
+fn trace(bvh: &Bvh, rays: &[(Vec3, Vec3)], limit: f32) -> Vec<(u32, f32, bool)> {
+    let mut batch = Rays { count: rays.len(), ..Rays::default() };
+    for (i, (origin, direction)) in rays.iter().enumerate() {
+        for axis in 0..3 {
+            batch.origin.0[axis].0[i] = origin[axis];
+            batch.direction.0[axis].0[i] = direction[axis];
+        }
     }
-    let batch = Rays { count: rays.len(), origin: &origin, direction: &direction, time: &time };
-    let (mut near, mut any) = (Hits::default(), Hits::default());
-    near.distance.0.fill(FAR);
-    any.distance.0.fill(limit);
-    tree.closest(&batch, &mut near, &mut tree.stack());
-    tree.any(&batch, false, &mut any, &mut tree.stack());
+    let mut hits = Hits::default();
+    batch.t_max.0.fill(FAR);
+    bvh.intersect(&batch, &mut hits, &mut bvh.stack());
+    let mut occlusion = Occlusion::default();
+    batch.t_max.0.fill(limit);
+    bvh.occlude(&batch, false, &mut occlusion, &mut bvh.stack());
     (0..rays.len())
-        .map(|i| (near.shape.0[i], near.distance.0[i], any.distance.0[i] < 0.0))
+        .map(|i| (hits.shape.0[i], hits.distance.0[i], occlusion.is_blocked(i)))
         .collect()
 }
 
@@ -49,8 +49,10 @@ fn brute_force(shape: &Shape, from: DVec3, along: DVec3) -> Option<f64> {
             (inside && t > 0.0).then_some(t)
         }
         Shape::Sphere { center, radius, .. } => {
-            let (offset, radius) = (from - center.as_dvec3(), f64::from(radius));
-            let (a, b) = (along.length_squared(), offset.dot(along));
+            let offset = from - center.as_dvec3();
+            let radius = f64::from(radius);
+            let a = along.length_squared();
+            let b = offset.dot(along);
             let root = (b * b - a * (offset.length_squared() - radius * radius)).sqrt();
             [(-b - root) / a, (-b + root) / a].into_iter().find(|&t| t > 0.0)
         }
@@ -59,7 +61,8 @@ fn brute_force(shape: &Shape, from: DVec3, along: DVec3) -> Option<f64> {
 
 fn bundles(rng: &mut Rng) -> Vec<Vec<(Vec3, Vec3)>> {
     let mut bundle = |spread: f32| {
-        let (from, to) = (in_cube(rng) * 5.0, in_cube(rng) * 2.0 + Vec3::Y);
+        let from = in_cube(rng) * 5.0;
+        let to = in_cube(rng) * 2.0 + Vec3::Y;
         let mut ray = || {
             (from + in_cube(rng) * spread, (to - from + in_cube(rng) * 4.0 * spread).normalize())
         };
@@ -94,9 +97,11 @@ fn packets_agree_with_brute_force() {
     for shapes in
         [mixed_shapes(&mut rng, 8), mixed_shapes(&mut rng, 60), triangles(&teapot::teapot(4))]
     {
-        let (tree, mut found, mut disputed) = (Tree::new(&shapes, |_| false), 0, 0);
+        let bvh = Bvh::new(&shapes, |_| false);
+        let mut found = 0;
+        let mut disputed = 0;
         for rays in bundles(&mut rng) {
-            for (ray, (shape, distance, blocked)) in rays.iter().zip(trace(&tree, &rays, 4.0)) {
+            for (ray, (shape, distance, blocked)) in rays.iter().zip(trace(&bvh, &rays, 4.0)) {
                 let all = shapes
                     .iter()
                     .filter_map(|shape| brute_force(shape, ray.0.as_dvec3(), ray.1.as_dvec3()));
@@ -116,12 +121,12 @@ fn a_hit_does_not_depend_on_the_other_rays() {
     let mut rng = Rng::new(2);
     // Every triangle twice over, so that every hit is a tie.
     let shapes = triangles(&teapot::teapot(6)).repeat(2);
-    let tree = Tree::new(&shapes, |_| false);
+    let bvh = Bvh::new(&shapes, |_| false);
     let axes = [Vec3::X, Vec3::NEG_Y, -Vec3::Z]
         .map(|along| (0..50).map(|i| (Vec3::Y * (i as f32 * 0.05) - along * 9.0, along)).collect());
     for rays in bundles(&mut rng).into_iter().chain(axes) {
-        for (ray, together) in rays.iter().zip(trace(&tree, &rays, 4.0)) {
-            assert_eq!(trace(&tree, &[*ray], 4.0), [together]);
+        for (ray, together) in rays.iter().zip(trace(&bvh, &rays, 4.0)) {
+            assert_eq!(trace(&bvh, &[*ray], 4.0), [together]);
             assert!(together.0 == u32::MAX || (together.0 as usize) < shapes.len() / 2);
         }
     }
@@ -145,8 +150,8 @@ fn no_ray_slips_through_an_edge_or_a_corner() {
         }
         let faces: Vec<[Vec3; 3]> =
             faces.iter().map(|face| face.map(|p| p * scale + center)).collect();
-        let tree =
-            Tree::new(&faces.iter().map(|&face| Shape::triangle(face)).collect::<Vec<_>>(), |_| {
+        let bvh =
+            Bvh::new(&faces.iter().map(|&face| Shape::triangle(face)).collect::<Vec<_>>(), |_| {
                 false
             });
         for chunk in faces.repeat(20).chunks(BATCH) {
@@ -159,7 +164,7 @@ fn no_ray_slips_through_an_edge_or_a_corner() {
             };
             let rays: Vec<_> = chunk.iter().map(aim).collect();
             assert!(
-                trace(&tree, &rays, FAR).iter().all(|hit| hit.0 != u32::MAX && hit.2),
+                trace(&bvh, &rays, FAR).iter().all(|hit| hit.0 != u32::MAX && hit.2),
                 "at scale {scale}"
             );
         }

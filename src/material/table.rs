@@ -23,7 +23,7 @@ enum Tag {
 
 /// The parameters of every material, packed for packets to gather.
 pub struct BsdfTable {
-    records: Vec<[f32; 8]>,
+    records: Vec<Record>,
 }
 
 /// In each lane, the BSDF of that lane's material. Each kind that is present is worked out for the

@@ -1,6 +1,7 @@
 //! Every BSDF against its own pdf, against reciprocity, and against known values.
 
 use super::*;
+use crate::analysis::statistics::{Estimate, mean_and_error};
 use crate::math::hash::Rng;
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
@@ -55,7 +56,7 @@ impl Probe {
     fn albedo(&self, wo: Vec3, rng: &mut Rng) -> (f64, f64) {
         let weights: Vec<f64> =
             (0..100_000).map(|_| self.sample(wo, rng).weight.x.into()).collect();
-        let (mean, error) = crate::analysis::statistics::mean_and_error(weights.into_iter());
+        let Estimate { value: mean, standard_error: error } = mean_and_error(weights.into_iter());
         (mean, error.unwrap())
     }
 }

@@ -50,7 +50,8 @@ impl Texture {
         repeat: [f32; 2],
         offset: [f32; 2],
     ) -> Texture {
-        let (width, height) = (picture.width, picture.height);
+        let width = picture.width;
+        let height = picture.height;
         let wrap = |i: u32, length: u32| (i + BORDER * (length - 1)) % length;
         let texel = |x, y| Vec3A::from(picture.at(wrap(x, width), height - 1 - wrap(y, height)));
         let stride = width + 2 * BORDER;
@@ -104,13 +105,15 @@ impl Image {
     #[inline(always)]
     fn blend<S: Simd, const N: usize>(&self, uv: [Floats<S>; 2], lanes: Mask<S>) -> Vectors<S> {
         let s = uv[0].simd;
-        let (mut first, mut weights) = ([Ints::splat(s, 0); 2], [[splat(s, 1.0); N]; 2]);
+        let mut first = [Ints::splat(s, 0); 2];
+        let mut weights = [[splat(s, 1.0); N]; 2];
         for axis in 0..2 {
             let turn = uv[axis] * self.repeat[axis] + self.offset[axis];
             let inside = (turn - turn.floor()).max_precise(0.0).min(1.0 - f32::EPSILON / 2.0)
                 * self.size[axis];
             let start = inside - (N - 1) as f32 * 0.5;
-            let (mut total, offset) = (splat(s, 0.0), start - start.floor());
+            let mut total = splat(s, 0.0);
+            let offset = start - start.floor();
             first[axis] = to_ints(start.floor().min(self.size[axis] - 1.0) + BORDER as f32);
             for (i, weight) in weights[axis].iter_mut().enumerate() {
                 let distance = offset + (N as f32 * 0.5 - 1.0 - i as f32);

@@ -57,6 +57,14 @@ column!(u32, Ints);
 pub struct Columns(pub [Column<f32>; 3]);
 
 impl Columns {
+    /// Gives every ray the first one's value.
+    #[inline(always)]
+    pub fn repeat_first(&mut self) {
+        for axis in 0..3 {
+            self.0[axis].repeat_first();
+        }
+    }
+
     /// As many values as `F` has lanes.
     #[inline(always)]
     pub fn load<S: Simd, F: Real<S>>(&self, s: S, at: usize) -> Xyz<F> {

@@ -61,7 +61,7 @@ impl Divisor {
 
 /// Equal parts of [0, 1), as 32-bit fractions.
 #[derive(Clone, Copy)]
-pub struct Strata {
+pub struct Intervals {
     count: u32,
     width: u32,
     excess: f32,
@@ -69,15 +69,15 @@ pub struct Strata {
     span: f32,
 }
 
-impl Strata {
+impl Intervals {
     /// `count` is at most 2^24.
-    pub fn new(count: u32) -> Strata {
+    pub fn new(count: u32) -> Intervals {
         let exact = 2f64.powi(32) / f64::from(count);
         let width = exact as u32;
         // Dropping the low 8 bits for an f32 must not carry a point into the stratum below.
         let margin = if width > 1024 { 258 } else { 0 };
         let span = (f64::from(width - margin) * (1.0 - 0.5f64.powi(22)) / 2f64.powi(24)) as f32;
-        Strata { count, width, excess: exact.fract() as f32, margin, span }
+        Intervals { count, width, excess: exact.fract() as f32, margin, span }
     }
 
     /// The point of `stratum` that the high bits of `jitter` choose.
@@ -123,7 +123,7 @@ mod tests {
             for jitter in [0, u32::MAX] {
                 let points = vectorized!(s => {
                     let strata = Words::load_array(s, strata);
-                    Strata::new(count).place(strata, Words::splat(s, jitter)).to_array()
+                    Intervals::new(count).place(strata, Words::splat(s, jitter)).to_array()
                 });
                 assert_eq!(points.map(|p| (f64::from(unit(p)) * f64::from(count)) as u32), strata);
             }

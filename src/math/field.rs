@@ -67,7 +67,8 @@ impl Field {
 
     /// Multiplication by `constant`, prepared for lanes.
     pub fn multiplier(&self, constant: u32) -> Multiplier {
-        let (p, degree) = (self.prime.value, self.degree as usize);
+        let p = self.prime.value;
+        let degree = self.degree as usize;
         let images: Vec<u32> = (0..degree).map(|i| self.mul(constant, self.powers[i])).collect();
         let digit = |n: usize| images[n % degree] / p.pow((n / degree) as u32) % p;
         let matrix =
@@ -96,7 +97,8 @@ impl Multiplier {
         for digit in &mut digits[..self.degree] {
             (a, *digit) = self.prime.split(a);
         }
-        let (mut result, mut place) = (Words::splat(a.simd, 0), 1);
+        let mut result = Words::splat(a.simd, 0);
+        let mut place = 1;
         for row in self.matrix.chunks_exact(self.degree) {
             let mut sum;
             (b, sum) = self.prime.split(b);
@@ -113,7 +115,8 @@ impl Multiplier {
 /// A matrix over GF(2) times a vector: the xor of the columns whose bit is set in `x`.
 #[inline(always)]
 pub fn binary_product<S: Simd>(columns: &[u32], x: Words<S>) -> Words<S> {
-    let (mut sum, mut bit) = (Words::splat(x.simd, 0), Words::splat(x.simd, 1));
+    let mut sum = Words::splat(x.simd, 0);
+    let mut bit = Words::splat(x.simd, 1);
     for &column in columns {
         sum = (x & bit).simd_eq(0).select(sum, sum ^ column);
         bit += bit;

@@ -28,7 +28,8 @@ pub static ISA: LazyLock<Isa> = LazyLock::new(detect);
 
 #[cfg(target_arch = "x86_64")]
 fn detect() -> Isa {
-    let (level, cap) = (Level::new(), std::env::var(VARIABLE).unwrap_or_default());
+    let level = Level::new();
+    let cap = std::env::var(VARIABLE).unwrap_or_default();
     let avx512 = level.as_avx512().filter(|_| cap != "avx2" && cap != "baseline");
     let avx2 = level.as_avx2().filter(|_| cap != "baseline");
     let baseline = || Isa::Baseline(level.as_sse2().expect("SSE2 is part of x86-64"));

@@ -43,9 +43,33 @@ pub fn each_bit(mut bits: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// How many lanes are set.
+#[inline(always)]
+pub fn count_lanes<S: Simd>(mask: Mask<S>) -> usize {
+    mask.to_bitmask().count_ones() as usize
+}
+
+#[inline(always)]
+pub fn lane_numbers<S: Simd>(s: S) -> Ints<S> {
+    Ints::load_array(s, [0, 1, 2, 3, 4, 5, 6, 7])
+}
+
+/// `first` where `mask` is set, `second` elsewhere.
+#[inline(always)]
+pub fn select_pair<S: Simd>(
+    mask: Mask<S>,
+    first: [Floats<S>; 2],
+    second: [Floats<S>; 2],
+) -> [Floats<S>; 2] {
+    [mask.select(first[0], second[0]), mask.select(first[1], second[1])]
+}
+
+/// Eight fields, packed to be [`gather`]ed. Keep the code that packs and unpacks one side by side.
+pub type Record = [f32; 8];
+
 /// Loads one record a lane and returns one vector a field.
 #[inline(always)]
-pub fn gather<S: Simd>(records: &[[f32; 8]], at: Ints<S>) -> [Floats<S>; 8] {
+pub fn gather<S: Simd>(records: &[Record], at: Ints<S>) -> [Floats<S>; 8] {
     let s = at.simd;
     let mut rows = [splat(s, 0.0); 8];
     if at.simd_eq(at[0]).all_true() {
@@ -139,7 +163,7 @@ impl<S: Simd> Vectors<S> {
         (other - self).mul_add(share, self)
     }
 
-    #[cfg(test)]
+    #[inline(always)]
     pub fn lane(&self, i: usize) -> Vec3 {
         Vec3::new(self.x[i], self.y[i], self.z[i])
     }

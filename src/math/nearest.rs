@@ -32,7 +32,8 @@ impl Neighbours {
         self.points.push(point);
         if self.points.len().is_power_of_two() {
             self.side = self.points.len().isqrt();
-            (self.last, self.before) = (vec![NONE; self.side * self.side], Vec::new());
+            self.last = vec![NONE; self.side * self.side];
+            self.before = Vec::new();
         }
         for i in self.before.len()..self.points.len() {
             let [x, y] = self.cell(self.points[i]);
@@ -43,7 +44,8 @@ impl Neighbours {
     /// The squared distance from `point` to the nearest one other than number `skip`. The search
     /// gives up, with some value at most `floor`, as soon as it finds one that near.
     pub fn clearance(&self, point: [u32; 2], skip: Option<usize>, floor: f32) -> f32 {
-        let ([x, y], side) = (self.cell(point).map(|at| at as isize), self.side as isize);
+        let [x, y] = self.cell(point).map(|at| at as isize);
+        let side = self.side as isize;
         let wrap =
             |at: isize| (at + side * (isize::from(at < 0) - isize::from(at >= side))) as usize;
         let mut best = f32::INFINITY;
@@ -84,7 +86,8 @@ impl Neighbours {
                 let next = candidate();
                 let its_room = self.clearance(next.0, None, room);
                 if its_room > room {
-                    (best, room) = (next, its_room);
+                    best = next;
+                    room = its_room;
                 }
             }
             self.add(best.0);

@@ -88,7 +88,9 @@ impl Permutation {
         }
         let lanes = Words::load_array(s, std::array::from_fn(|lane| lane as u32));
         // Each straggler is its place in `xs` above its value, and its key.
-        let (mut values, mut own_keys, mut left) = (Column::default(), Column::default(), 0);
+        let mut values = Column::default();
+        let mut own_keys = Column::default();
+        let mut left = 0;
         for at in (0..count).step_by(width) {
             let (x, key): (Words<S>, Words<S>) = (xs.load(s, at), keys.load(s, at));
             let out = x.simd_ge(self.length);
@@ -103,7 +105,8 @@ impl Permutation {
                 let (value, key): (Words<S>, Words<S>) = (values.load(s, at), own_keys.load(s, at));
                 let x = self.scramble(value & self.mask, key);
                 let out = x.simd_ge(self.length) & lanes.simd_lt((going - at) as u32);
-                let (places, images) = ((value >> 24).to_array(), self.rotate(x, key).to_array());
+                let places = (value >> 24).to_array();
+                let images = self.rotate(x, key).to_array();
                 for lane in 0..width.min(going - at) {
                     xs.0[places[lane] as usize] = images[lane];
                 }
@@ -221,10 +224,11 @@ mod tests {
     /// The images under the plain permutation, and under each half of the double one.
     fn images(length: u32, x: u32, keys: [u32; 16]) -> [[u32; 16]; 3] {
         vectorized!(s => {
-            let (x, key) = (Words::splat(s, x), Words::load_array(s, keys));
-            let [low, high] = Permutations::new([length; 2]).apply([x; 2], [Words::splat(s, 3); 2], key);
-            [Permutation::new(length).apply(x, key).to_array(), low.to_array(), high.to_array()]
-        })
+        let x = Words::splat(s, x);
+        let key = Words::load_array(s, keys);
+                    let [low, high] = Permutations::new([length; 2]).apply([x; 2], [Words::splat(s, 3); 2], key);
+                    [Permutation::new(length).apply(x, key).to_array(), low.to_array(), high.to_array()]
+                })
     }
 
     /// Pearson's statistic, in standard deviations above its mean.
@@ -256,7 +260,8 @@ mod tests {
             let permutation = Permutation::new(length);
             for count in [16, 48, BATCH] {
                 let xs = Column(std::array::from_fn(|_| rng.word() % length));
-                let (keys, mut all) = (Column(std::array::from_fn(|_| rng.word())), Column(xs.0));
+                let keys = Column(std::array::from_fn(|_| rng.word()));
+                let mut all = Column(xs.0);
                 vectorized!(s => {
                     permutation.apply_all(s, count, &mut all, &keys);
                     for at in (0..count).step_by(16) {
@@ -272,10 +277,12 @@ mod tests {
     fn single_values_and_pairs_are_uniform_at_short_lengths() {
         let mut rng = Rng::new(2);
         for length in 2..=64u32 {
-            let (n, top) = (length as usize, length.next_power_of_two() / 2);
+            let n = length as usize;
+            let top = length.next_power_of_two() / 2;
             let cases = [(0, 1), (0, top), (length / 3, length - 1)];
             for (kind, (a, b)) in (0..3).flat_map(|kind| cases.map(|case| (kind, case))) {
-                let (mut singles, mut pairs) = (vec![0; n], vec![0; n * (n - 1)]);
+                let mut singles = vec![0; n];
+                let mut pairs = vec![0; n * (n - 1)];
                 for _ in 0..(4 * n * n).max(500) {
                     let keys = std::array::from_fn(|_| rng.word());
                     for (x, y) in
@@ -285,7 +292,8 @@ mod tests {
                         pairs[x as usize * (n - 1) + (y - u32::from(y > x)) as usize] += 1;
                     }
                 }
-                let (singles, pairs) = (excess(&singles), excess(&pairs));
+                let singles = excess(&singles);
+                let pairs = excess(&pairs);
                 assert!(
                     singles < 4.5 && pairs < 4.5,
                     "{kind}: {length} ({a}, {b}): {singles} {pairs}"

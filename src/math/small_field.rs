@@ -37,7 +37,8 @@ impl SmallField {
             return None;
         }
         let field = Field::new(order)?;
-        let (zero, mut zech) = (order as u8 - 1, [0; _]);
+        let zero = order as u8 - 1;
+        let mut zech = [0; _];
         let label = |x| field.logarithm(x).map_or(zero, |exponent| exponent as u8);
         for x in 0..order {
             zech[usize::from(label(x))] = label(field.add(x, 1));
@@ -49,7 +50,8 @@ impl SmallField {
     #[inline(always)]
     pub fn mul_add<S: Simd>(&self, a: Labels<S>, x: Labels<S>, b: Labels<S>) -> Labels<S> {
         // Exponents are taken modulo the count of the other labels, which is zero's label.
-        let (zero, product) = (self.zero, wrap(a + x, self.zero));
+        let zero = self.zero;
+        let product = wrap(a + x, self.zero);
         let ratio = (product - b).min(product - b + zero);
         let sum = Labels::load_array_ref(x.simd, &self.zech).swizzle_dyn(ratio);
         let sum = sum.simd_eq(zero).select(sum, wrap(sum + b, zero));

@@ -36,8 +36,10 @@ pub fn cos_sin<S: Simd>(turns: Floats<S>) -> [Floats<S>; 2] {
 /// The angle of (x, y) in turns, in [-1/2, 1/2].
 #[inline(always)]
 pub fn turns<S: Simd>(x: Floats<S>, y: Floats<S>) -> Floats<S> {
-    let (ax, ay) = (x.abs(), y.abs());
-    let (low, high) = (ax.min(ay), ax.max(ay).max(f32::MIN_POSITIVE));
+    let ax = x.abs();
+    let ay = y.abs();
+    let low = ax.min(ay);
+    let high = ax.max(ay).max(f32::MIN_POSITIVE);
     // Measuring from the diagonal keeps the tangent below tan(π/8), where the series is short.
     let diagonal = low.simd_gt(high * 0.414_213_57);
     let tangent = diagonal.select(low - high, low) / diagonal.select(low + high, high);
@@ -75,21 +77,25 @@ pub enum DiskMapping {
 impl DiskMapping {
     #[inline(always)]
     pub fn apply<S: Simd>(self, [u, v]: [Floats<S>; 2]) -> [Floats<S>; 2] {
-        let (a, b) = (u.mul_add(2.0, -1.0), v.mul_add(2.0, -1.0));
+        let a = u.mul_add(2.0, -1.0);
+        let b = v.mul_add(2.0, -1.0);
         match self {
             DiskMapping::Polar => {
-                let ([cos, sin], radius) = (cos_sin(v), u.sqrt());
+                let [cos, sin] = cos_sin(v);
+                let radius = u.sqrt();
                 [radius * cos, radius * sin]
             }
             DiskMapping::Concentric => {
                 let wide = a.abs().simd_gt(b.abs());
-                let (radius, across) = (wide.select(a, b), wide.select(b, a));
+                let radius = wide.select(a, b);
+                let across = wide.select(b, a);
                 let safe = radius.simd_eq(0.0).select(splat(u.simd, 1.0), radius);
                 let [cos, sin] = cos_sin_small(across / safe * FRAC_PI_4);
                 [radius * wide.select(cos, sin), radius * wide.select(sin, cos)]
             }
             DiskMapping::FourSector => {
-                let ([cos, sin], radius) = (cos_sin(b.abs() * 0.25), a.abs().sqrt());
+                let [cos, sin] = cos_sin(b.abs() * 0.25);
+                let radius = a.abs().sqrt();
                 [(radius * cos).copysign(a), (radius * sin).copysign(b)]
             }
         }
@@ -114,7 +120,7 @@ pub fn choose<S: Simd>(u: Floats<S>, chance: Floats<S>) -> (Mask<S>, Floats<S>) 
     (first, first.select(u, u - chance) / first.select(chance, 1.0 - chance))
 }
 
-/// A direction about +z with density cos θ / π.
+/// A direction about +z with pdf cos θ / π.
 #[inline(always)]
 pub fn cosine_hemisphere<S: Simd>(sample: [Floats<S>; 2]) -> Vectors<S> {
     let [x, y] = DiskMapping::Concentric.apply(sample);
@@ -131,8 +137,16 @@ pub fn triangle<S: Simd>([u, v]: [Floats<S>; 2]) -> [Floats<S>; 2] {
 /// A uniform point on the unit sphere.
 #[inline(always)]
 pub fn sphere<S: Simd>([u, v]: [Floats<S>; 2]) -> Vectors<S> {
-    let ([cos, sin], radius) = (cos_sin(v), (u * (1.0 - u)).sqrt() * 2.0);
+    let [cos, sin] = cos_sin(v);
+    let radius = (u * (1.0 - u)).sqrt() * 2.0;
     Vectors::new(radius * cos, u.mul_add(-2.0, 1.0), radius * sin)
+}
+
+/// The texture coordinates of a point of the unit sphere: its longitude from -z, and its latitude
+/// from -y.
+#[inline(always)]
+pub fn sphere_uv<S: Simd>(Vectors { x, y, z }: Vectors<S>) -> [Floats<S>; 2] {
+    [turns(z, x) + 0.5, turns(-y, x.mul_add(x, z * z).sqrt()) * 2.0]
 }
 
 #[cfg(test)]

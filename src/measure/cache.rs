@@ -1,11 +1,12 @@
 //! References that are rendered when they are first needed, and kept for the next time.
 
-use super::Reference;
-use super::note::Note;
+use super::reference::Reference;
 use crate::error::{Error, Result};
 use crate::files::{self, MayReplace};
+use crate::observer::Observer;
 use crate::picture::Region;
-use crate::render::{RenderOptions, Run, Watch, checkpoint, film::Film, job::Job, progressive};
+use crate::render::{Monitor, RenderOptions, Renderer, checkpoint, film::Film, job::Job};
+use crate::render::{header::ImageHeader, progressive::drive};
 use crate::sampler::{MAX_COUNT, SamplerSpec};
 use crate::scene::Scene;
 use std::env::{temp_dir, var_os};
@@ -19,11 +20,10 @@ pub fn spp_for(count: u64) -> u64 {
 }
 
 pub fn folder() -> PathBuf {
-    let set = |name| var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let usual = set("XDG_CACHE_HOME")
-        .or(set("LOCALAPPDATA"))
-        .or(set("HOME").map(|home| home.join(".cache")));
-    set("ROOKS_CACHE").unwrap_or_else(|| usual.unwrap_or_else(temp_dir).join("rooks"))
+    match var_os("ROOKS_CACHE") {
+        Some(folder) if !folder.is_empty() => folder.into(),
+        _ => dirs::cache_dir().unwrap_or_else(temp_dir).join("rooks"),
+    }
 }
 
 /// Only the same request finds it again, so a result never depends on what else is in the cache.
@@ -45,8 +45,7 @@ pub fn find(scene: &Scene, region: Region, spp: u64) -> Option<Reference> {
     Reference::load_for(&path(scene, region, spp), scene, region).ok()
 }
 
-/// Renders a reference, going on from where an earlier try stopped. It also gives the reason if
-/// the result could not be kept.
+/// Renders a reference, going on from where an earlier try stopped.
 ///
 /// The sampler is Sobol' with a seed of its own: at so few samples a multi-jittered pattern would
 /// be little better, on smooth pixels, than the samplers that it judges.
@@ -54,25 +53,36 @@ pub fn render(
     scene: &Scene,
     region: Region,
     spp: u64,
-    watch: &Watch,
-) -> Result<(Reference, Option<Error>)> {
-    let (sampler, path): (SamplerSpec, _) = ("sobol".parse()?, path(scene, region, spp));
+    observer: &dyn Observer,
+) -> Result<Reference> {
+    let sampler: SamplerSpec = "sobol".parse()?;
     let options = RenderOptions { region: Some(region), ..RenderOptions::new(spp) };
-    let job =
-        Job { reference: Some(scene.regions.clone()), ..Job::new(scene, &sampler, &options)? };
-    let (folder, partial) = (folder(), files::sibling(&path, ".checkpoint"));
-    let made = std::fs::create_dir_all(&folder).map_err(Error::io("create", &folder));
+    let job = Job::of_reference(scene, &sampler, &options)?;
+    let path = path(scene, region, spp);
+    let partial = files::sibling(&path, ".checkpoint");
+    let folder = folder();
+    let has_folder = std::fs::create_dir_all(&folder).map_err(Error::io("create", &folder));
     let film = checkpoint::resume(&partial, job.clone()).unwrap_or_else(|_| Film::new(job));
-    watch.report(film.pixels.iter().map(|pixel| pixel.count).sum());
-    let mut run = Run::resume(scene, &sampler, film)?;
+    observer.stage("reference", spp * region.area() as u64);
+    observer.progress(film.samples_taken());
+    let mut renderer = Renderer::resume(scene, &sampler, film)?;
     // A cache that cannot be written is reported once, below.
-    progressive::drive(&mut run, spp, None, watch, |film| {
-        checkpoint::save(film, &partial).or(Ok(()))
-    })?;
-    let reference = Reference::of(&run.film, path.display().to_string())?;
-    let kept = made.and_then(|()| {
-        run.film.save(reference.picture(), &path, &Note::of(&run.film).text(), MayReplace::Anything)
-    });
+    let save = |film: &Film| checkpoint::save(film, &partial).or(Ok(()));
+    if !drive(&mut renderer, spp, None, &Monitor::new(observer), save)? {
+        save(&renderer.film)?;
+        return Err(Error::Cancelled);
+    }
+    let film = &renderer.film;
+    if let Some(warning) = film.non_finite_warning() {
+        observer.warning(&warning);
+    }
+    let reference = Reference::of(film, path.display().to_string());
+    let header = ImageHeader::of(film).text();
+    if let Err(cause) = has_folder
+        .and_then(|()| film.save(reference.picture(), &path, &header, MayReplace::Anything))
+    {
+        observer.warning(&format!("the reference is not cached: {cause}"));
+    }
     let _ = std::fs::remove_file(partial);
-    Ok((reference, kept.err()))
+    Ok(reference)
 }

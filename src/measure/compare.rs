@@ -1,310 +1,249 @@
 //! Renders one scene with several samplers, and ranks them.
 
-use super::curve::{Curve, Point};
-use super::metrics::Difference;
-use super::note::Note;
-use super::{Errors, TRUSTED, Target, trial_seed};
-use crate::analysis::statistics::mean_and_error;
-use crate::error::Result;
-use crate::picture::Picture;
-use crate::render::{RenderOptions, Run, Watch, job::Job};
-use crate::sampler::{Kind, SamplerSpec};
+use super::curve::{Curve, CurvePoint};
+use super::ranking::{ComparisonRow, Ranking};
+use super::reference::{ReferenceCrop, ReferenceSummary};
+use super::timed::TimedRender;
+use super::{TRUSTED, samplers, source};
+use crate::error::{Result, option_error};
+use crate::observer::{Notes, Observer, Uncounted};
+use crate::picture::Region;
+use crate::render::{RenderOptions, plan};
+use crate::sampler::SamplerSpec;
 use crate::scene::Scene;
-use std::time::{Duration, Instant};
+use std::path::PathBuf;
+use std::time::Duration;
 
-/// Two samplers tie unless they differ by this many standard errors: 99% confidence.
-const TIE: f64 = 2.58;
-
-/// One timed render.
-pub struct Shot {
-    pub picture: Picture,
-    /// The header for its file.
-    pub note: String,
-    /// The count that the sampler was made for, and the mean count that pixels took.
-    pub planned: u64,
-    pub spp: f64,
-    pub seconds: f64,
-    /// Making the sampler and its tables, which `seconds` leaves out.
-    pub setup_seconds: f64,
+/// How to [`compare`]. Start from [`CompareOptions::new`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CompareOptions {
+    /// The count, the seed and the region.
+    pub render: RenderOptions,
+    /// Gives each sampler this long, in place of the count.
+    pub time: Option<Duration>,
+    /// Renders of each sampler, with different seeds. More break more ties.
+    pub trials: u32,
+    /// The true image. `None` takes the built-in one, or renders one at 64 times the count and
+    /// caches it.
+    pub reference: Option<PathBuf>,
 }
 
-pub fn shoot(
+impl CompareOptions {
+    /// One trial of the whole image, at `spp` samples a pixel.
+    pub fn new(spp: u64) -> CompareOptions {
+        CompareOptions { render: RenderOptions::new(spp), time: None, trials: 1, reference: None }
+    }
+
+    /// What each sampler gets, for a title.
+    fn budget(&self) -> String {
+        let RenderOptions { spp, stop_after, adaptive, .. } = self.render;
+        let budget = match (self.time, stop_after, adaptive) {
+            (Some(time), ..) => format!("{time:?} each"),
+            (_, _, Some(error)) => {
+                format!("adaptive to {error}, at most {} spp", self.render.goal())
+            }
+            (_, Some(stop), _) => format!("the first {stop} of {spp} spp"),
+            _ => format!("{spp} spp"),
+        };
+        if self.trials > 1 { format!("{budget}, {} trials", self.trials) } else { budget }
+    }
+}
+
+/// Samplers, ranked. It prints as a table, and serialises to the JSON of `rooks compare`.
+#[derive(serde::Serialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The name of the scene.
+    pub scene: String,
+    /// The pixels that were measured.
+    pub region: Region,
+    /// The seed of the first trial.
+    pub seed: u64,
+    /// The number of trials.
+    pub trials: u32,
+    /// What the errors were measured against.
+    pub reference: ReferenceSummary,
+    /// The best sampler first.
+    pub results: Vec<ComparisonRow>,
+    /// What a reader of the figures should know.
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) details: Details,
+}
+
+/// What the sheet, the page and the images need beside the figures.
+pub(crate) struct Details {
+    pub title: String,
+    pub is_adaptive: bool,
+    /// In the order that they were given.
+    pub sampler_names: Vec<String>,
+    pub reference: ReferenceCrop,
+    pub curves: Vec<Curve>,
+    /// The files that were read.
+    pub inputs: Vec<PathBuf>,
+}
+
+/// Renders `scene` with each sampler, and ranks them by their RMSE against a reference. Adaptive
+/// renders are ranked by their error for the samples spent. The [crate's page](crate) has an example.
+///
+/// # Errors
+///
+/// If there is no sampler or one comes twice, an option is wrong, the reference does not fit the
+/// scene, a sampler fails, or the observer cancels.
+pub fn compare(
     scene: &Scene,
-    sampler: &SamplerSpec,
-    options: &RenderOptions,
-    watch: &Watch,
-) -> Result<Shot> {
-    let started = Instant::now();
-    let mut run = Run::new(scene, sampler, Job::new(scene, sampler, options)?)?;
-    let setup_seconds = started.elapsed().as_secs_f64();
-    run.advance(options.goal(), watch)?;
-    let seconds = started.elapsed().as_secs_f64() - setup_seconds;
-    watch.warn(run.film.non_finite_warning());
-    Ok(Shot {
-        picture: run.film.picture(),
-        note: Note::of(&run.film).text(),
-        planned: options.spp,
-        spp: run.film.counts().1,
-        seconds,
-        setup_seconds,
+    samplers: &[SamplerSpec],
+    options: &CompareOptions,
+    observer: &dyn Observer,
+) -> Result<Comparison> {
+    let mut notes = Notes::new(observer);
+    let mut render = options.render.clone();
+    samplers::introduce(samplers, &mut notes)?;
+    samplers::check_trials(options.trials)?;
+    if options.time.is_some() {
+        if render.stop_after.is_some() || render.adaptive.is_some() {
+            return Err(option_error!("time", "it does not go with stopping early or adaptively"));
+        }
+        render.spp = 1;
+    }
+    for sampler in samplers {
+        plan(scene, sampler, &render)?;
+        sampler.check_count(render.spp)?;
+        if options.time.is_none() {
+            notes.extend(sampler.count_note(render.spp));
+        }
+    }
+    let region = scene.region_or_frame(render.region)?;
+    let at_hand = source::at_hand(options.reference.as_deref(), scene, region, &mut notes)?;
+
+    let mut first = first_trials(scene, samplers, &render, options.time, observer)?;
+    let reference = match at_hand {
+        Some(reference) => reference,
+        // Timed counts vary from run to run; a power of two lets the next run find the same one.
+        None if options.time.is_some() => {
+            let most = first.iter().fold(1, |most, render| render.planned_spp.max(most));
+            source::cached(scene, region, most.next_power_of_two(), observer)?
+        }
+        None => source::cached(scene, region, render.goal(), observer)?,
+    };
+    let ranking = Ranking {
+        scene,
+        options: &render,
+        trials: options.trials,
+        reference: &reference,
+        observer,
+    };
+    if options.time.is_some() {
+        for (sampler, render) in samplers.iter().zip(&mut first) {
+            fall_back_to_best_count(&ranking, sampler, render)?;
+        }
+    }
+
+    let one_trial = first.iter().map(|render| render.spp).sum::<f64>() * region.area() as f64;
+    // The curves take a sixteenth and a quarter of the count.
+    observer.stage(
+        "trials and curves",
+        (one_trial * (f64::from(options.trials) - 1.0 + 5.0 / 16.0)) as u64,
+    );
+    let results = ranking.rank(samplers, first)?;
+    let mut curves = Vec::new();
+    for row in &results {
+        for sampler in samplers.iter().filter(|sampler| sampler.name() == row.sampler) {
+            curves.push(curve(&ranking, sampler, row)?);
+        }
+        if row.near_reference {
+            notes.add(format!("the error of {} is within {TRUSTED} times the reference's own, so the figure is too high", row.sampler));
+        }
+    }
+    let inputs = scene
+        .inputs
+        .iter()
+        .chain(&options.reference)
+        .cloned()
+        .chain(samplers::input_files(samplers));
+    Ok(Comparison {
+        scene: scene.name.clone(),
+        region,
+        seed: render.seed,
+        trials: options.trials,
+        reference: reference.summary(),
+        results,
+        notes: notes.kept,
+        details: Details {
+            title: format!("{}, {}", reference.subject(scene), options.budget()),
+            is_adaptive: render.adaptive.is_some(),
+            sampler_names: samplers.iter().map(|sampler| sampler.name().to_owned()).collect(),
+            reference,
+            curves,
+            inputs: inputs.collect(),
+        },
     })
 }
 
-/// The render that takes about `time`. A set takes the highest count that suits it within that.
-fn shoot_for(
-    time: Duration,
+/// Each sampler's first trial: at the count of the options, or else in about `time`.
+fn first_trials(
     scene: &Scene,
-    sampler: &SamplerSpec,
+    samplers: &[SamplerSpec],
     options: &RenderOptions,
-) -> Result<Shot> {
-    let (time, suits) = (time.as_secs_f64(), sampler.traits.suits);
-    let at =
-        |spp| shoot(scene, sampler, &RenderOptions { spp, ..options.clone() }, &Watch::default());
-    let (mut shot, mut full_tries) = (at(1)?, 0);
-    loop {
-        let fits =
-            (shot.spp * time / shot.seconds).round().clamp(1.0, sampler.traits.most as f64) as u64;
-        let mut count = fits.min(16 * shot.planned);
-        full_tries += u32::from(count == fits);
-        if sampler.kind() == Kind::Set && !suits.count(count) {
-            // The next count that suits may be a long step up.
-            let near = suits.around(count).into_iter().rfind(|&near| near <= fits);
-            count = near.unwrap_or(count);
-        }
-        if count.abs_diff(shot.planned) as f64 <= 0.04 * count as f64 || full_tries > 3 {
-            return Ok(shot);
-        }
-        shot = at(count)?;
-    }
+    time: Option<Duration>,
+    observer: &dyn Observer,
+) -> Result<Vec<TimedRender>> {
+    let area = scene.region_or_frame(options.region)?.area() as u64;
+    let each = if time.is_some() { 1 } else { options.goal() * area };
+    observer.stage(&scene.name, each.saturating_mul(samplers.len() as u64));
+    let first = |sampler| match time {
+        Some(time) => TimedRender::within(time, scene, sampler, options, observer)
+            .inspect(|_| observer.progress(1)),
+        None => TimedRender::new(scene, sampler, options, observer),
+    };
+    samplers.iter().map(first).collect()
 }
 
-/// One sampler's result, over all trials.
-pub struct Outcome {
-    pub sampler: SamplerSpec,
-    /// The first trial's picture, with the mean times and count of all.
-    pub shot: Shot,
-    pub errors: Errors,
-    /// The standard error of the rms.
-    pub rms_error: f64,
-    /// The rms in each of the target's parts.
-    pub parts: Vec<f64>,
-    /// Each pixel's mean squared error.
-    pub squares: Vec<f64>,
-    /// From 1. Samplers that tie share a rank. An image that is all black has none.
-    pub rank: Option<usize>,
-    /// The squared errors are ranked times this: with adaptive sampling, the samples spent.
-    cost: f64,
-    /// How many random samples a pixel would give the same rms.
-    pub worth: Option<f64>,
-    /// With several trials, the variance of the mean squared error, from each pixel's own spread.
-    trial_variance: Option<f64>,
-    /// What all pixels sharing a few tables may add to that variance.
-    table_variance: f64,
+/// Replaces a timed `render` by that at the sampler's last best count, if that has less error. On
+/// smooth pixels 258 samples of a (0,2) sequence have five times the error of its first 256.
+fn fall_back_to_best_count(
+    ranking: &Ranking,
+    sampler: &SamplerSpec,
+    render: &mut TimedRender,
+) -> Result<()> {
+    let best_counts = sampler.properties.best_counts;
+    let spp = match (1..=render.planned_spp).rfind(|&count| best_counts.contains(count)) {
+        Some(spp) if spp < render.planned_spp => spp,
+        _ => return Ok(()),
+    };
+    let options = RenderOptions { spp, ..ranking.options.clone() };
+    let shorter = TimedRender::new(ranking.scene, sampler, &options, &Uncounted(ranking.observer))?;
+    let mse = |render: &TimedRender| {
+        ranking.reference.moments_of(&render.picture).map(|moments| moments.mean_square())
+    };
+    if mse(&shorter)? < mse(render)? {
+        *render = shorter;
+    }
+    Ok(())
 }
 
-impl Outcome {
-    pub fn is_tied(&self, all: &[Outcome]) -> bool {
-        self.rank.is_some() && all.iter().filter(|other| other.rank == self.rank).count() > 1
-    }
-
-    pub fn near_reference(&self, target: &Target) -> bool {
-        target.parts[0].own_error.is_some_and(|own| self.errors.rms < TRUSTED * own)
-    }
-
-    /// With one trial the spread of paired pixels stands in for the noise. That is too high where
-    /// pixels truly differ, so it errs towards ties.
-    fn ties(&self, other: &Outcome) -> bool {
-        let (gap, error) = mean_and_error(
-            self.squares.iter().zip(&other.squares).map(|(a, b)| a * self.cost - b * other.cost),
-        );
-        let weighted =
-            |own: f64, others: f64| own * self.cost.powi(2) + others * other.cost.powi(2);
-        let over_trials =
-            self.trial_variance.zip(other.trial_variance).map(|(a, b)| weighted(a, b));
-        let tables = weighted(self.table_variance, other.table_variance);
-        let variance = over_trials.or(error.map(|error| error * error));
-        variance.is_none_or(|variance| gap.abs() <= TIE * (variance + tables).sqrt())
-    }
-}
-
-pub struct Comparison<'a> {
-    pub scene: &'a Scene,
-    pub options: RenderOptions,
-    pub trials: u32,
-    pub watch: Watch<'a>,
-}
-
-impl Comparison<'_> {
-    /// Each sampler's first trial: at the count of the options, or else in about `time`.
-    pub fn first_shots(
-        &self,
-        samplers: &[SamplerSpec],
-        time: Option<Duration>,
-    ) -> Result<Vec<Shot>> {
-        let first = |sampler| match time {
-            Some(time) => shoot_for(time, self.scene, sampler, &self.options)
-                .inspect(|_| self.watch.report(1)),
-            None => shoot(self.scene, sampler, &self.options, &self.watch),
-        };
-        samplers.iter().map(first).collect()
-    }
-
-    /// A timed `shot`, or the one at the last count that suits the sampler, whichever is better. On
-    /// smooth pixels 258 samples of a (0,2) sequence have five times the error of its first 256.
-    pub fn best_within(&self, sampler: &SamplerSpec, shot: Shot, target: &Target) -> Result<Shot> {
-        let suits = sampler.traits.suits;
-        let Some(spp) = (1..=shot.planned).rfind(|&n| suits.count(n)).filter(|&n| n < shot.planned)
-        else {
-            return Ok(shot);
-        };
-        let options = RenderOptions { spp, ..self.options.clone() };
-        let shorter = shoot(self.scene, sampler, &options, &Watch::default())?;
-        let rms = |shot: &Shot| Errors::between(&shot.picture, &target.picture).map(|e| e.rms);
-        Ok(if rms(&shorter)? < rms(&shot)? { shorter } else { shot })
-    }
-
-    fn outcome(&self, sampler: &SamplerSpec, mut shot: Shot, target: &Target) -> Result<Outcome> {
-        let share = 1.0 / f64::from(self.trials);
-        let (mut squares, mut parts) =
-            (vec![0.0; target.region.area()], vec![0.0; target.parts.len()]);
-        let (mut max, mut means, mut fourths) = (0.0f64, [0.0; 5], 0.0);
-        for trial in 0..self.trials {
-            let options = RenderOptions {
-                spp: shot.planned,
-                seed: trial_seed(self.options.seed, trial),
-                ..self.options.clone()
-            };
-            let later = (trial > 0)
-                .then(|| shoot(self.scene, sampler, &options, &self.watch))
-                .transpose()?;
-            let shot = later.as_ref().unwrap_or(&shot);
-            let difference =
-                Difference::new(&shot.picture, &target.picture, ["the render", "the reference"])?;
-            for (sum, square) in squares.iter_mut().zip(difference.squares()) {
-                *sum += share * square;
-                fourths += share * square * square;
-            }
-            parts
-                .iter_mut()
-                .zip(&target.parts)
-                .for_each(|(sum, part)| *sum += share * difference.moments(part.region)[0]);
-            let errors = difference.errors();
-            let values = [
-                errors.relative_mse,
-                errors.blurred_rms.powi(2),
-                shot.spp,
-                shot.seconds,
-                shot.setup_seconds,
-            ];
-            (max, means) = (max.max(errors.max), std::array::from_fn(|i| means[i] + values[i]));
+/// A sampler's result, after those at a sixteenth and a quarter of its count.
+fn curve(ranking: &Ranking, sampler: &SamplerSpec, row: &ComparisonRow) -> Result<Curve> {
+    let whole = ranking.reference.whole();
+    let goal = ranking.options.stop_after.unwrap_or(row.planned_spp);
+    let mut points = Vec::new();
+    for count in [goal / 16, goal / 4].into_iter().filter(|&count| count > 0) {
+        let mut options = ranking.options.clone();
+        if goal < row.planned_spp {
+            options.stop_after = Some(count);
+        } else {
+            options.spp = count;
         }
-        let [relative_mse, blurred, spp, seconds, setup_seconds] =
-            means.map(|sum| sum / f64::from(self.trials));
-        (shot.spp, shot.seconds, shot.setup_seconds) = (spp, seconds, setup_seconds);
-        let (square, error) = mean_and_error(squares.iter().copied());
-        let table_variance = sampler
-            .traits
-            .patterns(target.region.area())
-            .map_or(0.0, |patterns| 2.0 * square * square * share / patterns);
-        let spread = (fourths - squares.iter().map(|square| square * square).sum::<f64>()).max(0.0);
-        let trial_variance = (self.trials > 1)
-            .then(|| spread / f64::from(self.trials - 1) / (squares.len() as f64).powi(2));
-        let variance = trial_variance.unwrap_or(error.unwrap_or(square).powi(2));
-        let deviation = (variance + table_variance).sqrt();
-        Ok(Outcome {
-            sampler: sampler.clone(),
-            shot,
-            errors: Errors { rms: square.sqrt(), max, relative_mse, blurred_rms: blurred.sqrt() },
-            rms_error: if square > 0.0 { deviation / (2.0 * square.sqrt()) } else { 0.0 },
-            parts: parts.into_iter().map(f64::sqrt).collect(),
-            squares,
-            rank: None,
-            cost: if self.options.adaptive.is_some() { spp } else { 1.0 },
-            worth: None,
-            trial_variance,
-            table_variance,
-        })
+        let render = TimedRender::new(ranking.scene, sampler, &options, ranking.observer)?;
+        let moments = ranking.reference.moments_of(&render.picture)?;
+        points.push(CurvePoint::new(
+            render.spp.round() as u64,
+            &[moments],
+            render.seconds,
+            whole.rmse,
+        ));
     }
-
-    /// Runs the further trials, and sorts the samplers from least error to most.
-    pub fn rank(
-        &self,
-        samplers: &[SamplerSpec],
-        shots: Vec<Shot>,
-        target: &Target,
-    ) -> Result<Vec<Outcome>> {
-        let outcomes =
-            samplers.iter().zip(shots).map(|(sampler, shot)| self.outcome(sampler, shot, target));
-        let mut outcomes: Vec<Outcome> = outcomes.collect::<Result<_>>()?;
-        let is_ranked = |outcome: &Outcome| !outcome.shot.picture.is_black();
-        let score = |outcome: &Outcome| {
-            if is_ranked(outcome) {
-                outcome.errors.rms * outcome.cost.sqrt()
-            } else {
-                f64::INFINITY
-            }
-        };
-        outcomes.sort_by(|a, b| score(a).total_cmp(&score(b)));
-        let ranked = outcomes.iter().filter(|outcome| is_ranked(outcome)).count();
-        if ranked < outcomes.len() {
-            let names: Vec<&str> =
-                outcomes[ranked..].iter().map(|black| black.sampler.name()).collect();
-            let warning = self.scene.black_warning(target.region);
-            self.watch.warn(Some(format!("{warning}. Not ranked: {}", names.join(", "))));
-        }
-        let (variance, mut leader) = (self.variance_of_one_sample(&outcomes, target)?, 0);
-        for i in 0..ranked {
-            if !outcomes[i].ties(&outcomes[leader]) {
-                leader = i;
-            }
-            outcomes[i].rank = Some(leader + 1);
-            outcomes[i].worth =
-                Some(variance / outcomes[i].errors.rms.powi(2)).filter(|worth| worth.is_finite());
-        }
-        Ok(outcomes)
-    }
-
-    /// Each sampler's result, after those at a sixteenth and a quarter of its count.
-    pub fn curves(&self, outcomes: &[Outcome], target: &Target) -> Result<Vec<Curve>> {
-        let whole = &target.parts[0];
-        let point = |shot: &Shot, moments| {
-            Point::of(shot.spp.round() as u64, &[moments], shot.seconds, whole.own_error)
-        };
-        let curve = |Outcome { sampler, shot, errors, .. }: &Outcome| {
-            let (mut points, goal) = (Vec::new(), self.options.stop_after.unwrap_or(shot.planned));
-            for count in [goal / 16, goal / 4].into_iter().filter(|&count| count > 0) {
-                let options = match self.options.stop_after {
-                    Some(stop) if stop < shot.planned => {
-                        RenderOptions { stop_after: Some(count), ..self.options.clone() }
-                    }
-                    _ => RenderOptions { spp: count, ..self.options.clone() },
-                };
-                let shot = shoot(self.scene, sampler, &options, &self.watch)?;
-                let Errors { rms, max, relative_mse, .. } =
-                    Errors::between(&shot.picture, &target.picture)?;
-                points.push(point(&shot, [rms * rms, max, relative_mse]));
-            }
-            points.push(point(shot, [errors.rms.powi(2), errors.max, errors.relative_mse]));
-            Ok(Curve::new(sampler, &whole.name, points))
-        };
-        outcomes.iter().map(curve).collect()
-    }
-
-    /// From `random`, which is rendered for the purpose if it is not among the samplers.
-    fn variance_of_one_sample(&self, outcomes: &[Outcome], target: &Target) -> Result<f64> {
-        let plain = |outcome: &&Outcome| {
-            outcome.sampler.identity == "random" && self.options.adaptive.is_none()
-        };
-        if let Some(random) = outcomes.iter().find(plain) {
-            return Ok(random.errors.rms.powi(2) * random.shot.spp);
-        }
-        let spp = (outcomes[0].shot.spp as u64).clamp(1, 64);
-        let options = RenderOptions {
-            seed: self.options.seed,
-            region: self.options.region,
-            ..RenderOptions::new(spp)
-        };
-        let shot = shoot(self.scene, &"random".parse()?, &options, &Watch::default())?;
-        Ok(Errors::between(&shot.picture, &target.picture)?.rms.powi(2) * spp as f64)
-    }
+    points.push(CurvePoint::new(row.spp.round() as u64, &row.trials, row.seconds, whole.rmse));
+    Ok(Curve::new(sampler, &whole.name, points))
 }

@@ -1,59 +1,258 @@
 //! Error against count for one scene: a sequence in one render, a set anew at each count.
 
-use super::curve::{Curve, Point};
-pub use super::journal::Journal;
-use super::journal::{Entry, Key};
-use super::metrics::Difference;
-use super::{Target, trial_seed};
+use super::curve::{self, Curve, CurvePoint, SlopeRow, counts_between};
+use super::difference::Difference;
+use super::journal::{Entry, Journal, Key};
+use super::metrics::Moments;
+use super::ranking::{ComparisonRow, Ranking};
+use super::reference::{ReferenceCrop, ReferenceSummary};
+use super::timed::TimedRender;
+use super::{samplers, source, trial_seed};
 use crate::error::Result;
-use crate::render::{RenderOptions, Run, Watch, job::Job};
+use crate::files::hash_text;
+use crate::observer::{Notes, Observer};
+use crate::picture::Region;
+use crate::render::{RenderOptions, Renderer, plan};
 use crate::sampler::SamplerSpec;
-use crate::scene::{Scene, hash_text};
+use crate::scene::Scene;
+use std::path::PathBuf;
 use std::time::Instant;
 
-pub struct Study<'a> {
-    pub scene: &'a Scene,
-    pub target: &'a Target,
-    pub samplers: &'a [SamplerSpec],
-    /// Rising.
-    pub counts: &'a [u64],
+/// How to [`converge`]. The default is three trials of the whole image.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ConvergeOptions {
+    /// The counts to measure at. `None` goes from 16 to what takes about a minute.
+    pub counts: Option<Vec<u64>>,
+    /// Renders of each sampler, with different seeds.
     pub trials: u32,
+    /// The seed of the first trial.
     pub seed: u64,
+    /// Measures only these pixels.
+    pub region: Option<Region>,
+    /// The true image. `None` takes the built-in one, or renders one at 64 times the highest count
+    /// and caches it.
+    pub reference: Option<PathBuf>,
+    /// Keeps each finished render's errors in this file, and takes up those that it holds.
+    pub journal: Option<PathBuf>,
+    /// Discards the journal first.
+    pub restart: bool,
+}
+
+impl Default for ConvergeOptions {
+    fn default() -> Self {
+        ConvergeOptions {
+            counts: None,
+            trials: 3,
+            seed: 0,
+            region: None,
+            reference: None,
+            journal: None,
+            restart: false,
+        }
+    }
+}
+
+/// Error against count. It prints as a table, and serialises to the JSON of `rooks converge`.
+#[derive(serde::Serialize)]
+#[non_exhaustive]
+pub struct Convergence {
+    /// The name of the scene.
+    pub scene: String,
+    /// The pixels that were measured.
+    pub region: Region,
+    /// The seed of the first trial.
+    pub seed: u64,
+    /// The number of trials.
+    pub trials: u32,
+    /// What the errors were measured against.
+    pub reference: ReferenceSummary,
+    /// For the whole region and each named one inside it, and within that for each sampler.
+    pub slopes: Vec<SlopeRow>,
+    /// In the same order, and within that for each count.
+    pub curves: Vec<CurvePoint>,
+    /// What a reader of the figures should know.
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) details: Details,
+}
+
+/// What the page needs beside the figures.
+pub(crate) struct Details {
+    pub title: String,
+    pub reference: ReferenceCrop,
+    /// The samplers' images at one count.
+    pub shown: Vec<ComparisonRow>,
+    /// The files that were read.
+    pub inputs: Vec<PathBuf>,
+}
+
+/// Measures each sampler's error at rising counts, and fits slopes to it.
+///
+/// ```
+/// let scene = rooks::Scene::load("teapots-square-light")?;
+/// let mut options = rooks::ConvergeOptions::default();
+/// options.counts = Some(vec![4, 16, 64]);
+/// options.region = Some(scene.region("lit")?);
+/// let convergence = rooks::converge(&scene, &["random".parse()?], &options, &())?;
+/// assert!((convergence.slopes[0].slope.unwrap() + 0.5).abs() < 0.05);
+/// # Ok::<(), rooks::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`compare`](super::compare); and if the journal is in use, or is none.
+pub fn converge(
+    scene: &Scene,
+    samplers: &[SamplerSpec],
+    options: &ConvergeOptions,
+    observer: &dyn Observer,
+) -> Result<Convergence> {
+    let mut notes = Notes::new(observer);
+    samplers::introduce(samplers, &mut notes)?;
+    samplers::check_trials(options.trials)?;
+    let region = scene.region_or_frame(options.region)?;
+    let at_hand = source::at_hand(options.reference.as_deref(), scene, region, &mut notes)?;
+    let counts = match &options.counts {
+        Some(counts) => samplers::rising_counts(counts)?,
+        None => default_counts(scene, region, samplers, at_hand.is_some()),
+    };
+    let top = counts[counts.len() - 1];
+    let render_at = |spp| RenderOptions {
+        seed: options.seed,
+        region: options.region,
+        ..RenderOptions::new(spp)
+    };
+    for sampler in samplers {
+        plan(scene, sampler, &render_at(top))?;
+        sampler.check_count(top)?;
+    }
+    let mut journal = match &options.journal {
+        Some(path) => Journal::open(path, options.restart, observer)?,
+        None => Journal::default(),
+    };
+    let reference = match at_hand {
+        Some(reference) => reference,
+        None => source::cached(scene, region, top, observer)?,
+    };
+
+    let study = Study::new(scene, &reference, samplers, &counts, options);
+    let all = study.tasks();
+    let left: Vec<&Task> = all.iter().filter(|task| !study.is_done(task, &journal)).collect();
+    if left.len() < all.len() {
+        let done = all.len() - left.len();
+        observer.note(&format!("resuming: {done} of {} renders are in the journal", all.len()));
+    }
+    // The page shows the images at the count nearest 64.
+    let shown =
+        render_at(counts.iter().copied().min_by_key(|count| count.abs_diff(64)).unwrap_or(top));
+    let spp = left.iter().map(|task| task.top()).sum::<u64>() + shown.spp * samplers.len() as u64;
+    observer.stage(&scene.name, spp.saturating_mul(region.area() as u64));
+    left.iter().try_for_each(|task| study.run(task, &mut journal, observer))?;
+    let curves = study.curves(&journal);
+    let images = samplers.iter().map(|sampler| TimedRender::new(scene, sampler, &shown, observer));
+    let ranking = Ranking { scene, options: &shown, trials: 1, reference: &reference, observer };
+    let shown = ranking.rank(samplers, images.collect::<Result<_>>()?)?;
+    notes.extend(curve::notes(samplers, &counts, &curves));
+
+    let title = format!(
+        "{}, {} to {top} spp, {} trial(s)",
+        reference.subject(scene),
+        counts[0],
+        options.trials
+    );
+    let inputs = scene
+        .inputs
+        .iter()
+        .chain(&options.reference)
+        .cloned()
+        .chain(samplers::input_files(samplers));
+    Ok(Convergence {
+        scene: scene.name.clone(),
+        region,
+        seed: options.seed,
+        trials: options.trials,
+        reference: reference.summary(),
+        slopes: curves.iter().map(Curve::slopes).collect(),
+        curves: curves.into_iter().flat_map(|curve| curve.points).collect(),
+        notes: notes.kept,
+        details: Details { title, reference, shown, inputs: inputs.collect() },
+    })
+}
+
+/// They depend on the scene alone, not on the clock, so that a run can be resumed.
+fn default_counts(
+    scene: &Scene,
+    region: Region,
+    samplers: &[SamplerSpec],
+    has_reference: bool,
+) -> Vec<u64> {
+    let budget: u64 = if has_reference { 1 << 28 } else { 1 << 26 };
+    let ray_cost = if scene.bvh.is_list() { 1 } else { 2 };
+    let cost = region.area() as u64 * u64::from(scene.layout.pairs() + 1) * ray_cost;
+    let affordable = 1 << (budget / cost).clamp(64, 4096).ilog2();
+    let top =
+        samplers.iter().fold(affordable, |top, sampler| sampler.properties.max_count.clamp(1, top));
+    counts_between(16.min(top.div_ceil(4)), top)
 }
 
 /// One render, and the counts at which it is measured on its way.
-pub struct Task<'a> {
+struct Task<'a> {
     sampler: &'a SamplerSpec,
     trial: u32,
-    pub counts: &'a [u64],
+    counts: &'a [u64],
 }
 
-fn key(study: &str, sampler: &SamplerSpec, trial: u32, count: u64) -> Key {
-    Key { study: study.to_owned(), sampler: sampler.identity.clone(), trial, count }
+impl Task<'_> {
+    fn top(&self) -> u64 {
+        self.counts[self.counts.len() - 1]
+    }
+}
+
+struct Study<'a> {
+    scene: &'a Scene,
+    reference: &'a ReferenceCrop,
+    samplers: &'a [SamplerSpec],
+    /// Rising.
+    counts: &'a [u64],
+    options: &'a ConvergeOptions,
+    /// Of all that the errors and times depend on, beside the sampler, the trial and the count.
+    hash: String,
 }
 
 impl<'a> Study<'a> {
-    fn hash(&self) -> String {
-        let parts: Vec<_> = self.target.parts.iter().map(|part| part.region).collect();
+    fn new(
+        scene: &'a Scene,
+        reference: &'a ReferenceCrop,
+        samplers: &'a [SamplerSpec],
+        counts: &'a [u64],
+        options: &'a ConvergeOptions,
+    ) -> Self {
+        let parts: Vec<Region> = reference.parts.iter().map(|part| part.region).collect();
         // Times from different numbers of threads must not meet in one curve.
         let threads = rayon::current_num_threads();
-        let mut facts =
-            serde_json::json!([self.scene.identity, self.target.region, parts, self.seed, threads]);
-        if let (Some(facts), later @ 2..) = (facts.as_array_mut(), self.scene.revision()) {
-            facts.push(later.into());
-        }
+        let identity = &scene.identity;
+        let region = reference.region;
+        let seed = options.seed;
+        let facts = match scene.revision() {
+            1 => serde_json::json!([identity, region, parts, seed, threads]),
+            later => serde_json::json!([identity, region, parts, seed, threads, later]),
+        };
         let pixels =
-            self.target.picture.pixels.as_flattened().iter().flat_map(|value| value.to_le_bytes());
-        hash_text(&facts.to_string().bytes().chain(pixels).collect::<Vec<u8>>())
+            reference.picture.pixels.as_flattened().iter().flat_map(|value| value.to_le_bytes());
+        let hash = hash_text(&facts.to_string().bytes().chain(pixels).collect::<Vec<u8>>());
+        Study { scene, reference, samplers, counts, options, hash }
     }
 
-    /// The renders that `journal` lacks.
-    pub fn tasks(&self, journal: &Journal) -> Vec<Task<'a>> {
-        let (study, mut tasks) = (self.hash(), Vec::new());
-        for trial in 0..self.trials {
+    fn key(&self, sampler: &SamplerSpec, trial: u32, count: u64) -> Key {
+        Key { study: self.hash.clone(), sampler: sampler.identity.clone(), trial, count }
+    }
+
+    fn tasks(&self) -> Vec<Task<'a>> {
+        let mut tasks = Vec::new();
+        for trial in 0..self.options.trials {
             for sampler in self.samplers {
-                let together =
-                    if sampler.traits.needs_count { 1 } else { self.counts.len().max(1) };
+                let together = if sampler.properties.needs_count { 1 } else { self.counts.len() };
                 tasks.extend(self.counts.chunks(together).map(|counts| Task {
                     sampler,
                     trial,
@@ -61,53 +260,63 @@ impl<'a> Study<'a> {
                 }));
             }
         }
-        let known = |task: &Task, count| {
-            let entry = journal.entries.get(&key(&study, task.sampler, task.trial, count));
-            entry.is_some_and(|entry| entry.moments.len() == self.target.parts.len())
-        };
-        tasks.retain(|task| !task.counts.iter().all(|&count| known(task, count)));
         tasks
     }
 
-    /// A curve for each part of the target, and within that for each sampler.
-    pub fn run(&self, journal: &mut Journal, watch: &Watch) -> Result<Vec<Curve>> {
-        let study = self.hash();
-        for Task { sampler, trial, counts } in self.tasks(journal) {
-            let plain = RenderOptions::new(counts[counts.len() - 1]);
-            let options = RenderOptions {
-                seed: trial_seed(self.seed, trial),
-                region: Some(self.target.region),
-                ..plain
-            };
-            let mut run = Run::new(self.scene, sampler, Job::new(self.scene, sampler, &options)?)?;
-            let mut seconds = 0.0;
-            for &count in counts {
-                let started = Instant::now();
-                run.advance(count, watch)?;
-                seconds += started.elapsed().as_secs_f64();
-                let picture = run.film.picture();
-                let difference = Difference::new(
-                    &picture,
-                    &self.target.picture,
-                    ["the render", "the reference"],
-                )?;
-                let moments =
-                    self.target.parts.iter().map(|part| difference.moments(part.region)).collect();
-                journal.add(key(&study, sampler, trial, count), Entry { seconds, moments })?;
-            }
-            watch.warn(run.film.non_finite_warning());
+    fn is_done(&self, task: &Task, journal: &Journal) -> bool {
+        let is_whole = |entry: &Entry| {
+            entry.moments.len() == self.reference.parts.len()
+                && entry.moments.iter().all(Moments::is_complete)
+        };
+        let entry = |count| journal.entries.get(&self.key(task.sampler, task.trial, count));
+        task.counts.iter().all(|&count| entry(count).is_some_and(is_whole))
+    }
+
+    fn run(&self, task: &Task, journal: &mut Journal, observer: &dyn Observer) -> Result<()> {
+        let options = RenderOptions {
+            seed: trial_seed(self.options.seed, task.trial),
+            region: Some(self.reference.region),
+            ..RenderOptions::new(task.top())
+        };
+        let mut renderer = Renderer::new(self.scene, task.sampler, &options)?;
+        let mut seconds = 0.0;
+        for &count in task.counts {
+            let started = Instant::now();
+            renderer.finish(count, observer)?;
+            seconds += started.elapsed().as_secs_f64();
+            let picture = renderer.film.picture();
+            let difference = Difference::new(&picture, &self.reference.picture)?;
+            let moments = self
+                .reference
+                .parts
+                .iter()
+                .map(|part| Moments::of_region(&difference, part.region));
+            journal.add(
+                self.key(task.sampler, task.trial, count),
+                Entry { seconds, moments: moments.collect() },
+            )?;
         }
+        if let Some(warning) = renderer.film.non_finite_warning() {
+            observer.warning(&warning);
+        }
+        Ok(())
+    }
+
+    /// A curve for each part of the reference, and within that for each sampler.
+    fn curves(&self, journal: &Journal) -> Vec<Curve> {
+        let trials = self.options.trials;
         let mut curves = Vec::new();
-        for (number, part) in self.target.parts.iter().enumerate() {
+        for (number, part) in self.reference.parts.iter().enumerate() {
             for sampler in self.samplers {
                 let point = |&count: &u64| {
-                    let entries = (0..self.trials)
-                        .map(|trial| &journal.entries[&key(&study, sampler, trial, count)]);
-                    let trials: Vec<[f64; 3]> =
-                        entries.clone().map(|entry| entry.moments[number]).collect();
+                    let entries = || {
+                        (0..trials).map(|trial| &journal.entries[&self.key(sampler, trial, count)])
+                    };
+                    let moments: Vec<Moments> =
+                        entries().map(|entry| entry.moments[number].clone()).collect();
                     let seconds =
-                        entries.map(|entry| entry.seconds).sum::<f64>() / f64::from(self.trials);
-                    Point::of(count, &trials, seconds, part.own_error)
+                        entries().map(|entry| entry.seconds).sum::<f64>() / f64::from(trials);
+                    CurvePoint::new(count, &moments, seconds, part.rmse)
                 };
                 curves.push(Curve::new(
                     sampler,
@@ -116,6 +325,6 @@ impl<'a> Study<'a> {
                 ));
             }
         }
-        Ok(curves)
+        curves
     }
 }

@@ -1,13 +1,15 @@
 //! Error against count for a test function. Trial k takes the points of pixel k.
 
-use super::curve::{Curve, Point};
-use super::trial_seed;
+use super::curve::{self, Curve, CurvePoint, SignedErrors, SlopeRow};
+use super::metrics::Moments;
+use super::{samplers, trial_seed};
 use crate::analysis::integrand::Integrand;
-use crate::analysis::statistics::mean_and_error;
-use crate::error::Result;
-use crate::render::Watch;
-use crate::sampler::{Sampler, SamplerSpec, Setup, registry::Claim};
+use crate::analysis::statistics::{Estimate, mean_and_error};
+use crate::error::{Error, Result};
+use crate::observer::{Notes, Observer};
+use crate::sampler::{Claim, Sampler, SamplerSpec, Setup};
 use rayon::prelude::*;
+use std::path::PathBuf;
 use std::time::Instant;
 
 /// The seed changes after this many trials, so that samplers with tables show many of them.
@@ -16,42 +18,140 @@ const TRIALS_PER_SEED: u32 = 256;
 /// Samples are rounded down to 24 bits. Without this, that would be an error that never falls.
 const HALF_STEP: f64 = 1.0 / (1 << 25) as f64;
 
-/// The integral, and its own standard error if it has no closed form.
-#[derive(Clone, Copy)]
-pub struct Truth {
-    pub value: f64,
-    pub error: Option<f64>,
+/// How to [`integrate`]. Start from [`IntegrateOptions::new`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct IntegrateOptions {
+    /// The counts to measure at.
+    pub counts: Vec<u64>,
+    /// Independent estimates at each count.
+    pub trials: u32,
+    /// The same seed gives the same figures.
+    pub seed: u64,
 }
 
-pub fn truth(function: &Integrand) -> Result<Truth> {
+impl IntegrateOptions {
+    /// A thousand trials at each of `counts`.
+    pub fn new(counts: Vec<u64>) -> IntegrateOptions {
+        IntegrateOptions { counts, trials: 1000, seed: 0 }
+    }
+}
+
+/// Errors of integration. It prints as a table, and serialises to the JSON of `rooks integrate`.
+#[derive(serde::Serialize)]
+#[non_exhaustive]
+pub struct Integration {
+    /// The name of the function.
+    pub function: String,
+    /// Its true integral.
+    pub integral: f64,
+    /// The standard error of that, if it has no closed form.
+    pub integral_error: Option<f64>,
+    /// The seed.
+    pub seed: u64,
+    /// The number of trials.
+    pub trials: u32,
+    /// For each sampler.
+    pub slopes: Vec<SlopeRow>,
+    /// For each sampler, and within that for each count.
+    pub curves: Vec<CurvePoint>,
+    /// What a reader of the figures should know.
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) inputs: Vec<PathBuf>,
+}
+
+/// Measures each sampler's error on a test function at rising counts, and fits slopes to it.
+///
+/// ```
+/// let options = rooks::IntegrateOptions::new(vec![16, 64, 256]);
+/// let result = rooks::integrate(&"gaussian".parse()?, &["sobol".parse()?], &options, &())?;
+/// assert!((result.slopes[0].slope.unwrap() + 1.5).abs() < 0.1);
+/// # Ok::<(), rooks::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If there is no sampler or one comes twice, an option is wrong, a sampler fails or serves only
+/// renders, or the observer cancels.
+pub fn integrate(
+    function: &Integrand,
+    samplers: &[SamplerSpec],
+    options: &IntegrateOptions,
+    observer: &dyn Observer,
+) -> Result<Integration> {
+    let mut notes = Notes::new(observer);
+    samplers::introduce(samplers, &mut notes)?;
+    samplers::check_trials(options.trials)?;
+    let counts = samplers::rising_counts(&options.counts)?;
+    for sampler in samplers {
+        sampler.check_count(counts[counts.len() - 1])?;
+        sampler.check_standalone()?;
+    }
+    let name = function.name();
+    let integral = integral(function, observer)?;
+    if let Some(error) = integral.standard_error {
+        notes.add(format!(
+            "{name} has no closed form; its integral is computed, to within {error:.1e}"
+        ));
+    }
+    observer.stage(name, u64::from(options.trials) * (counts.len() * samplers.len()) as u64);
+    let measured = samplers
+        .iter()
+        .map(|sampler| curve(function, integral, sampler, &counts, options, observer));
+    let curves: Vec<Curve> = measured.collect::<Result<_>>()?;
+    notes.extend(curve::notes(samplers, &counts, &curves));
+    Ok(Integration {
+        function: name.to_owned(),
+        integral: integral.value,
+        integral_error: integral.standard_error,
+        seed: options.seed,
+        trials: options.trials,
+        slopes: curves.iter().map(Curve::slopes).collect(),
+        curves: curves.into_iter().flat_map(|curve| curve.points).collect(),
+        notes: notes.kept,
+        inputs: samplers::input_files(samplers).collect(),
+    })
+}
+
+fn integral(function: &Integrand, observer: &dyn Observer) -> Result<Estimate> {
     const COUNT: u64 = 1 << 21;
     if let Some(value) = function.exact {
-        return Ok(Truth { value, error: None });
+        return Ok(Estimate { value, standard_error: None });
     }
-    let sobol = "sobol"
-        .parse::<SamplerSpec>()?
-        .build(&Setup::new(u64::from_le_bytes(*b"integral"), COUNT))?;
-    let runs: Vec<f64> = (0..16)
-        .into_par_iter()
-        .map(|pixel| estimates(function, &*sobol, pixel, &[COUNT])[0].0)
-        .collect();
-    let (value, error) = mean_and_error(runs.into_iter());
-    Ok(Truth { value, error })
+    let setup = Setup::new(u64::from_le_bytes(*b"integral"), COUNT);
+    let sobol = "sobol".parse::<SamplerSpec>()?.build(&setup)?;
+    let run = |pixel| Ok(trial(function, &*sobol, pixel, &[COUNT], observer)?[0].mean);
+    let runs: Vec<f64> = (0..16).into_par_iter().map(run).collect::<Result<_>>()?;
+    Ok(mean_and_error(runs.into_iter()))
 }
 
-/// The mean of the function, and the seconds taken so far, at each of the rising `counts`.
-fn estimates(
+/// One trial so far.
+struct Partial {
+    mean: f64,
+    seconds: f64,
+}
+
+/// The trial of one pixel, at each of the rising `counts`.
+fn trial(
     function: &Integrand,
     sampler: &dyn Sampler,
     pixel: u32,
     counts: &[u64],
-) -> Vec<(f64, f64)> {
+    observer: &dyn Observer,
+) -> Result<Vec<Partial>> {
     const RUN: usize = 256;
+    let started = Instant::now();
     let mut columns = vec![[[0.0; RUN]; 2]; function.dimensions.div_ceil(2)];
-    let (started, mut point, mut sum, mut done) =
-        (Instant::now(), vec![0.0; function.dimensions], 0.0, 0);
-    let reach = |&count: &u64| {
+    let mut point = vec![0.0; function.dimensions];
+    let mut partials = Vec::new();
+    let mut sum = 0.0;
+    let mut done = 0;
+    for &count in counts {
         while done < count {
+            if observer.is_cancelled() {
+                return Err(Error::Cancelled);
+            }
             let length = (count - done).min(RUN as u64) as usize;
             let indices: [u32; RUN] = std::array::from_fn(|i| (done + i as u64) as u32);
             for (pair, [xs, ys]) in (0..).zip(&mut columns) {
@@ -64,63 +164,58 @@ fn estimates(
                 );
             }
             for i in 0..length {
-                point
-                    .iter_mut()
-                    .zip(columns.as_flattened())
-                    .for_each(|(value, column)| *value = f64::from(column[i]) + HALF_STEP);
+                for (value, column) in point.iter_mut().zip(columns.as_flattened()) {
+                    *value = f64::from(column[i]) + HALF_STEP;
+                }
                 sum += function.value(&point);
             }
             done += length as u64;
         }
-        (sum / count as f64, started.elapsed().as_secs_f64())
-    };
-    counts.iter().map(reach).collect()
+        partials
+            .push(Partial { mean: sum / count as f64, seconds: started.elapsed().as_secs_f64() });
+    }
+    Ok(partials)
 }
 
-/// `watch` is told of each trial at each count.
-pub fn curve(
+fn curve(
     function: &Integrand,
-    truth: Truth,
+    integral: Estimate,
     spec: &SamplerSpec,
     counts: &[u64],
-    trials: u32,
-    seed: u64,
-    watch: &Watch,
+    options: &IntegrateOptions,
+    observer: &dyn Observer,
 ) -> Result<Curve> {
-    // Past its last set, an unscrambled file would only repeat trials.
-    let sets = spec.traits.tables.filter(|_| spec.traits.has(Claim::Unrandomised));
-    let (trials, mut points) = (trials.min(sets.unwrap_or(trials)), Vec::new());
-    for counts in counts.chunks(if spec.traits.needs_count { 1 } else { counts.len() }) {
-        let mut results: Vec<Vec<(f64, f64)>> = Vec::new();
+    let trials = match spec.properties.shared_tables {
+        // Past its last set, an unscrambled file would only repeat trials.
+        Some(sets) if spec.properties.has(Claim::Unrandomised) => options.trials.min(sets.max(1)),
+        _ => options.trials,
+    };
+    let together = if spec.properties.needs_count { 1 } else { counts.len() };
+    let mut points = Vec::new();
+    for counts in counts.chunks(together) {
+        let mut results: Vec<Vec<Partial>> = Vec::new();
         for first in (0..trials).step_by(TRIALS_PER_SEED as usize) {
-            let sampler =
-                spec.build(&Setup::new(trial_seed(seed, first), counts[counts.len() - 1]))?;
-            let pixels = first..trials.min(first + TRIALS_PER_SEED);
-            results.par_extend(
-                pixels
-                    .clone()
-                    .into_par_iter()
-                    .map(|pixel| estimates(function, &*sampler, pixel, counts)),
-            );
-            watch.report((pixels.len() * counts.len()) as u64);
+            let setup = Setup::new(trial_seed(options.seed, first), counts[counts.len() - 1]);
+            let sampler = spec.build_checked(&setup)?;
+            let pixels = first..trials.min(first.saturating_add(TRIALS_PER_SEED));
+            let run = |pixel| trial(function, &sampler, pixel, counts, observer);
+            results.extend(pixels.clone().into_par_iter().map(run).collect::<Result<Vec<_>>>()?);
+            sampler.check()?;
+            observer.progress((pixels.len() * counts.len()) as u64);
         }
         for (i, &count) in counts.iter().enumerate() {
-            let errors = results.iter().map(|trial| trial[i].0 - truth.value);
-            let each: Vec<[f64; 3]> = errors
-                .clone()
-                .map(|e| [e * e, e.abs(), e * e / (truth.value.powi(2) + 0.01)])
-                .collect();
-            let (bias, spread) = mean_and_error(errors.clone());
-            let moments = [
-                mean_and_error(errors.map(f64::abs)).0,
-                spread.unwrap_or(0.0).powi(2) * f64::from(trials),
-                bias,
-            ];
-            let seconds = mean_and_error(results.iter().map(|trial| trial[i].1)).0;
-            points.push(Point {
-                moments: Some(moments),
-                ..Point::of(count, &each, seconds, truth.error)
+            let errors = || results.iter().map(|trial| trial[i].mean - integral.value);
+            let moments: Vec<Moments> =
+                errors().map(|error| Moments::of_estimate(error, integral.value)).collect();
+            let seconds = mean_and_error(results.iter().map(|trial| trial[i].seconds)).value;
+            let bias = mean_and_error(errors());
+            let mut point = CurvePoint::new(count, &moments, seconds, integral.standard_error);
+            point.signed = Some(SignedErrors {
+                mean_abs_error: mean_and_error(errors().map(f64::abs)).value,
+                variance: bias.standard_error.unwrap_or(0.0).powi(2) * f64::from(trials),
+                bias: bias.value,
             });
+            points.push(point);
         }
     }
     Ok(Curve::new(spec, "all", points))

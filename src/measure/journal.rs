@@ -1,7 +1,9 @@
 //! The finished renders of convergence runs, one JSON line each, so that a run can be resumed.
 
-use crate::error::{Error, Result, invalid};
-use crate::files;
+use super::metrics::Moments;
+use crate::error::{Error, Result};
+use crate::files::{self, Lock};
+use crate::observer::Observer;
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 use std::io::Write;
@@ -21,32 +23,34 @@ pub struct Key {
 #[derive(Serialize, Deserialize)]
 pub struct Entry {
     pub seconds: f64,
-    /// For each region: the mean square, the largest error and the relative mean square.
-    pub moments: Vec<[f64; 3]>,
+    /// For each region.
+    pub moments: Vec<Moments>,
 }
 
 #[derive(Default)]
 pub struct Journal {
     /// Without one, nothing is kept.
     path: Option<PathBuf>,
+    _lock: Option<Lock>,
     pub entries: HashMap<Key, Entry>,
 }
 
 impl Journal {
-    pub fn open(path: &Path, restart: bool) -> Result<Journal> {
+    pub fn open(path: &Path, restart: bool, observer: &dyn Observer) -> Result<Journal> {
+        let lock = Lock::take(path, observer)?;
         if restart || !path.exists() {
             files::write(path, HEADER)?;
         }
         let text = files::decode(&files::read(path)?);
         if text.lines().next() != Some(HEADER) {
-            return Err(invalid!(
-                "{}: this is no journal that this release reads; choose another folder, or discard it with --restart",
-                path.display()
+            return Err(Error::unless_restarted(
+                path,
+                "this is no journal that this release reads",
             ));
         }
         // A line that a crash cut short does not parse, and its render is done again.
         let entries = text.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
-        Ok(Journal { path: Some(path.to_owned()), entries })
+        Ok(Journal { path: Some(path.to_owned()), _lock: Some(lock), entries })
     }
 
     pub fn add(&mut self, key: Key, entry: Entry) -> Result<()> {

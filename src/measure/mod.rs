@@ -1,23 +1,37 @@
-//! Error metrics, references, comparisons and convergence runs.
+//! Metrics, references, and the calls that measure samplers. Each returns a typed report.
 
-pub(crate) mod cache;
-pub(crate) mod compare;
-pub(crate) mod converge;
+mod analyze;
+mod cache;
+mod compare;
+mod converge;
 pub(crate) mod curve;
-pub(crate) mod integrate;
+pub(crate) mod diff;
+mod difference;
+mod integrate;
 mod journal;
 pub(crate) mod metrics;
-pub(crate) mod note;
+mod points;
+mod ranking;
 mod reference;
+mod samplers;
+mod source;
+mod timed;
 
-pub use metrics::Errors;
-pub use reference::Reference;
-pub(crate) use reference::Target;
+pub use analyze::{Analysis, AnalyzeOptions, analyze};
+pub use compare::{CompareOptions, Comparison, compare};
+pub use converge::{ConvergeOptions, Convergence, converge};
+pub use curve::{CurvePoint, SignedErrors, SlopeRow};
+pub use integrate::{IntegrateOptions, Integration, integrate};
+pub use metrics::{Errors, Scores};
+pub use points::{Points, PointsOptions, points};
+pub use ranking::ComparisonRow;
+pub(crate) use reference::ReferenceCrop;
+pub use reference::{Reference, ReferenceSummary};
 
 /// An error within this many times the reference's own says more about the reference.
-pub(crate) const TRUSTED: f64 = 3.0;
+const TRUSTED: f64 = 3.0;
 
 /// Trial 0 has the user's own seed, so it is the image that `render` gives.
-pub(crate) fn trial_seed(seed: u64, trial: u32) -> u64 {
+fn trial_seed(seed: u64, trial: u32) -> u64 {
     if trial == 0 { seed } else { crate::math::hash::derive(seed, trial.into()) }
 }

@@ -1,27 +1,35 @@
 //! The true image of a scene, and the checks that it is that scene's.
 
-use super::note::{self, Note, OwnError};
+use super::difference::Difference;
+use super::metrics::Moments;
 use crate::error::{Result, invalid};
 use crate::files;
 use crate::picture::{Decoded, Picture, Purpose, Region, exr::Opened};
 use crate::render::film::Film;
+use crate::render::header::{self, ImageHeader, ReferenceError};
 use crate::scene::Scene;
 use std::path::Path;
 
 /// An image of a scene with far less error than those that it judges.
+///
+/// ```
+/// let scene = rooks::Scene::load("cornell")?;
+/// assert_eq!(rooks::Reference::built_in(&scene).unwrap().picture().width(), 256);
+/// # Ok::<(), rooks::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Reference {
     picture: Picture,
     /// The part of the scene's image that it shows.
     region: Region,
-    pub(crate) note: Option<Note>,
+    pub(crate) header: Option<ImageHeader>,
     /// Where it came from, for people to read.
     pub(crate) origin: String,
     warnings: Vec<String>,
 }
 
 /// A reference, cut to the region that is measured.
-pub(crate) struct Target {
+pub(crate) struct ReferenceCrop {
     pub picture: Picture,
     pub region: Region,
     /// The whole region first, then the scene's named regions inside it.
@@ -32,30 +40,74 @@ pub(crate) struct Target {
 
 pub(crate) struct Part {
     pub name: String,
-    /// Within the target's picture.
+    /// Within the crop's picture.
     pub region: Region,
-    /// The reference's own rms error there, if it is known.
-    pub own_error: Option<f64>,
+    /// The reference's own RMSE there, if it is known.
+    pub rmse: Option<f64>,
     /// The name of a larger region, if that error is known only over it.
     pub known_over: Option<String>,
+}
+
+/// What errors were measured against.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct ReferenceSummary {
+    /// `built in`, or the file.
+    pub source: String,
+    /// Its count of samples, if rooks rendered it.
+    pub spp: Option<u64>,
+    /// Its own RMSE, if that is known.
+    pub rms: Option<f64>,
+}
+
+impl ReferenceCrop {
+    pub fn whole(&self) -> &Part {
+        &self.parts[0]
+    }
+
+    pub fn named_parts(&self) -> &[Part] {
+        &self.parts[1..]
+    }
+
+    pub fn summary(&self) -> ReferenceSummary {
+        ReferenceSummary { source: self.origin.clone(), spp: self.spp, rms: self.whole().rmse }
+    }
+
+    /// The scene's name, and the region's if it is not the whole image.
+    pub fn subject(&self, scene: &Scene) -> String {
+        if self.region == scene.frame() {
+            scene.name.clone()
+        } else {
+            format!("{}, region {}", scene.name, self.whole().name)
+        }
+    }
+
+    pub fn moments_of(&self, picture: &Picture) -> Result<Moments> {
+        let difference = Difference::new(picture, &self.picture)?;
+        Ok(Moments::of_region(&difference, difference.frame()))
+    }
 }
 
 impl Reference {
     /// The 250000-spp reference in the binary whose fingerprint is that of `scene`, if one is.
     pub fn built_in(scene: &Scene) -> Option<Reference> {
         let fits = |bytes: &[u8]| {
-            let note: Note =
-                serde_json::from_str(&Opened::new(std::io::Cursor::new(bytes)).ok()?.note()?)
+            let header: ImageHeader =
+                serde_json::from_str(&Opened::new(std::io::Cursor::new(bytes)).ok()?.attribute()?)
                     .ok()?;
-            Some(note.fingerprint == scene.identity.fingerprint())
+            Some(header.fingerprint == scene.identity.fingerprint())
         };
         let mut shipped = files::EMBEDDED.iter().filter(|file| file.0.starts_with("references/"));
         let bytes = shipped.find(|file| fits(file.1) == Some(true))?.1;
         Reference::decode(bytes, "built in", scene, scene.frame()).ok()
     }
 
-    /// Reads a reference of `scene`. One that rooks made is refused if it shows another scene,
-    /// size or filter, or is unfinished. Any other image only has to be of the right size.
+    /// Reads a reference of `scene`. An image from another renderer only has to fit its size.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, has another size or pixels that are not finite, or was made by
+    /// rooks for another scene or filter or is unfinished.
     pub fn load(path: impl AsRef<Path>, scene: &Scene) -> Result<Reference> {
         Reference::load_for(path.as_ref(), scene, scene.frame())
     }
@@ -76,30 +128,30 @@ impl Reference {
         Reference::decode(&files::read(path)?, &path.display().to_string(), scene, region)
     }
 
-    pub(crate) fn of(film: &Film, origin: String) -> Result<Reference> {
-        Ok(Reference {
+    pub(crate) fn of(film: &Film, origin: String) -> Reference {
+        Reference {
             picture: film.picture(),
-            warnings: film.non_finite_warning().into_iter().collect(),
+            warnings: Vec::new(),
             region: film.job.region,
-            note: Some(Note::of(film)),
+            header: Some(ImageHeader::of(film)),
             origin,
-        })
+        }
     }
 
     fn decode(bytes: &[u8], name: &str, scene: &Scene, wanted: Region) -> Result<Reference> {
         let mut decoded = Decoded::new(bytes, name, Purpose::Viewing)?;
-        let note = decoded
+        let header = decoded
             .attribute
             .take()
-            .map(|text| read_note(&text, scene))
+            .map(|text| read_header(&text, scene))
             .transpose()
             .map_err(|cause| invalid!("{name}: {cause}"))?;
         let size = |region: Region| format!("{}x{}", region.width, region.height);
         let mut warnings = std::mem::take(&mut decoded.notes);
-        let (picture, places) = match (&note, decoded.window, decoded.placed()) {
-            (Some(note), ..) => {
-                warnings.extend(scene.outdated_warning(name, note.renderer));
-                (decoded.picture, vec![note.region])
+        let (picture, places) = match (&header, decoded.window, decoded.placed()) {
+            (Some(header), ..) => {
+                warnings.extend(scene.outdated_warning(name, header.renderer));
+                (decoded.picture, vec![header.region])
             }
             (None, Some(window), Some((inside, place))) if window.frame == scene.identity.size => {
                 (inside, vec![place])
@@ -129,19 +181,19 @@ impl Reference {
         if let Some(flaws) = picture.crop(wanted.within(region)).flaws() {
             return Err(invalid!("{name}: the reference has {flaws}"));
         }
-        Ok(Reference { picture, region, note, origin: name.to_owned(), warnings })
+        Ok(Reference { picture, region, header, origin: name.to_owned(), warnings })
     }
 
     /// `region` must be one that the reference was loaded for.
-    pub(crate) fn target(&self, scene: &Scene, region: Region) -> Target {
-        let known: &[OwnError] = self.note.as_ref().map_or(&[], |note| &note.errors);
+    pub(crate) fn crop(&self, scene: &Scene, region: Region) -> ReferenceCrop {
+        let known: &[ReferenceError] = self.header.as_ref().map_or(&[], |header| &header.errors);
         let part = |name: &str, part: Region| {
             let around = known.iter().filter(|error| error.region.holds(part));
             let nearest = around.min_by_key(|error| error.region.area());
             Part {
                 name: name.to_owned(),
                 region: part.within(region),
-                own_error: nearest.map(|error| error.rms),
+                rmse: nearest.map(|error| error.rms),
                 known_over: nearest
                     .filter(|error| error.region != part)
                     .map(|error| error.name.clone()),
@@ -158,7 +210,7 @@ impl Reference {
             .regions
             .iter()
             .filter(|named| region.holds(named.1) && named.1 != region && named.0 != whole);
-        Target {
+        ReferenceCrop {
             picture: self.picture.crop(region.within(self.region)),
             region,
             parts: [part(&whole, region)]
@@ -166,41 +218,41 @@ impl Reference {
                 .chain(inside.map(|named| part(&named.0, named.1)))
                 .collect(),
             origin: self.origin.clone(),
-            spp: self.note.as_ref().map(|note| note.spp),
+            spp: self.header.as_ref().map(|header| header.spp),
         }
     }
 }
 
-fn read_note(text: &str, scene: &Scene) -> Result<Note, String> {
+fn read_header(text: &str, scene: &Scene) -> Result<ImageHeader, String> {
     let damaged = |_| "the image's header is damaged".to_owned();
-    let header: serde_json::Value = serde_json::from_str(text).map_err(damaged)?;
-    if header["format"] == "checkpoint" {
+    let stored: serde_json::Value = serde_json::from_str(text).map_err(damaged)?;
+    if stored["format"] == "checkpoint" {
         return Err(
             "this is a checkpoint; give the image that its render writes with -o".to_owned()
         );
     }
-    if header["version"] != note::VERSION {
+    if stored["version"] != header::VERSION {
         return Err(format!(
             "the image has format version {}; this release reads version {}",
-            header["version"],
-            note::VERSION
+            stored["version"],
+            header::VERSION
         ));
     }
-    let note: Note = serde_json::from_value(header).map_err(damaged)?;
-    let differences = note.scene.differences(&scene.identity);
+    let header: ImageHeader = serde_json::from_value(stored).map_err(damaged)?;
+    let differences = header.scene.differences(&scene.identity);
     if !differences.is_empty() {
         return Err(format!(
             "the fingerprint of this reference of {} does not fit {}: {}",
-            note.scene_name,
+            header.scene_name,
             scene.name,
             differences.join("; ")
         ));
     }
-    if !note.complete {
+    if !header.complete {
         return Err(format!(
             "the reference is unfinished, at {} samples a pixel; run its command again, or merge its shards",
-            note.spp
+            header.spp
         ));
     }
-    Ok(note)
+    Ok(header)
 }

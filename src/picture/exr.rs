@@ -52,8 +52,8 @@ pub fn write(
             if plane.integer { SampleType::U32 } else { SampleType::F32 },
         )
     };
-    let (size, channels) =
-        ((width as usize, height as usize), planes.iter().map(describe).collect());
+    let size = (width as usize, height as usize);
+    let channels = planes.iter().map(describe).collect();
     let compression = if compress { Compression::ZIP16 } else { Compression::Uncompressed };
     let mut header = Header::new("rooks".into(), size, channels).with_encoding(
         compression,
@@ -65,8 +65,8 @@ pub fn write(
         let display = IntegerBounds::from_dimensions((frame[0] as usize, frame[1] as usize));
         header = header.with_position(Vec2(x as i32, y as i32)).with_display_window(display);
     }
-    if let Some(note) = about.attribute {
-        let text = Text::from_slice_unchecked(note.as_bytes());
+    if let Some(attribute) = about.attribute {
+        let text = Text::from_slice_unchecked(attribute.as_bytes());
         header.own_attributes.other.insert(guard::ATTRIBUTE.into(), AttributeValue::Text(text));
     }
     files::replace(path, about.permission, |out| {
@@ -110,7 +110,7 @@ impl<R: BufRead + Seek> Opened<R> {
     }
 
     /// What rooks wrote about the file.
-    pub fn note(&self) -> Option<String> {
+    pub fn attribute(&self) -> Option<String> {
         guard::attribute(&self.0.headers()[0])
     }
 
@@ -141,7 +141,8 @@ impl<R: BufRead + Seek> Opened<R> {
             block.layer == part && block.level == Vec2(0, 0)
         };
         let chunks = self.0.filter_chunks(false, wanted).map_err(explain)?;
-        let (mut bits, mut rows) = (Vec::new(), 0);
+        let mut bits = Vec::new();
+        let mut rows = 0;
         let Vec2(width, height) = chunks.meta_data().headers[part].layer_size;
         let read = chunks.decompress_sequential(false, |meta, block| {
             let channels = &meta.headers[part].channels;
@@ -205,7 +206,7 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, String> {
     }
     let layer = layers::main(&all)?;
     let header = &headers[layer.part];
-    let attribute = file.note();
+    let attribute = file.attribute();
     let mut notes = Vec::new();
     let layered = all.len() > 1 && !layer.name.is_empty();
     if layered {

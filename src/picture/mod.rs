@@ -46,6 +46,15 @@ pub struct Picture {
 
 impl Picture {
     /// A picture whose pixel at column `x` and row `y` is `color(x, y)`.
+    ///
+    /// ```
+    /// let ramp = rooks::Picture::from_fn(4, 2, |x, _| [x as f32; 3]);
+    /// assert_eq!(ramp.pixels()[5], [1.0; 3]);
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the pixels would take more than `isize::MAX` bytes.
     pub fn from_fn(width: u32, height: u32, mut color: impl FnMut(u32, u32) -> [f32; 3]) -> Self {
         let mut pixels = Vec::with_capacity(width as usize * height as usize);
         pixels.extend(Region::new(0, 0, width, height).positions().map(|[x, y]| color(x, y)));
@@ -53,12 +62,20 @@ impl Picture {
     }
 
     /// Reads EXR, PFM, HDR, PNG or JPEG. The last two are taken to be sRGB, and made linear.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, is of another format, is damaged or is too large.
     pub fn load(path: impl AsRef<Path>) -> Result<Picture> {
         Ok(Decoded::load(path.as_ref())?.picture)
     }
 
     /// Writes `.exr` (linear, 32-bit) or `.png` (sRGB, 8-bit), by the extension of `path`.
     /// It never replaces a checkpoint or a finished reference.
+    ///
+    /// # Errors
+    ///
+    /// If the extension is another, or the file cannot be written or holds such work.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         self.save_with(path.as_ref(), &[], exr::About::default())
     }

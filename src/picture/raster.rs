@@ -59,7 +59,8 @@ pub fn decode(bytes: &[u8], name: &str, purpose: Purpose) -> Result<Decoded, Str
     if purpose == Purpose::Viewing {
         image.apply_orientation(orientation);
     }
-    let (width, height) = (image.width(), image.height());
+    let width = image.width();
+    let height = image.height();
     let unit = |code: u16| f32::from(code) / 65535.0;
     let alpha =
         image.has_alpha().then(|| image.to_rgba16().pixels().map(|pixel| unit(pixel[3])).collect());

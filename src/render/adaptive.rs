@@ -4,49 +4,15 @@
 //! neighbours in their own tile, so a shard decides exactly as the whole image would.
 
 use super::film::{Film, Pixel, add_finite};
-use super::job::TILE;
-use crate::sampler::class_of_two;
-use serde::{Deserialize, Serialize};
+use super::job::{Adaptive, Split, TILE};
+use crate::points::Classes;
 use std::collections::HashMap;
 
 /// Below this count a pixel must do better than the error asked for: there a doubling buys more
 /// than it does later, and the samples may still have missed a sliver.
 const STRICT_UNTIL: f32 = 256.0;
 
-/// How a pixel's samples are parted in two.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Split {
-    /// The earlier half and the later. Each is an aligned block, so it is well spread for every
-    /// sequence and in every dimension.
-    Halves,
-    /// The interleaved classes of Christensen, Kensler and Kilpatrick (2018, section 10.2), which
-    /// are well spread only in the first pair of a pj or pmj sequence. Checkpoints of version 1
-    /// hold sums of these, and go on with them.
-    #[default]
-    Classes,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Adaptive {
-    pub error: f32,
-    /// A power of two: no pixel stops before it.
-    pub least: u64,
-    #[serde(default)]
-    pub split: Split,
-}
-
 impl Adaptive {
-    pub fn new(error: f32, least: u64) -> Adaptive {
-        Adaptive { error, least: least.max(4).next_power_of_two(), split: Split::Halves }
-    }
-
-    /// The count at which to judge next. Judging starts one doubling before the least count, to
-    /// have an earlier estimate to remember.
-    pub fn next_stage(self, judged: u64) -> u64 {
-        (2 * judged).max(4).max(self.least / 2)
-    }
-
     /// Adds the pixel's next `samples` to the sums that the next stage compares.
     pub fn add_to_parts(self, pixel: &mut Pixel, judged: u64, samples: &[[f32; 3]]) {
         let stage = self.next_stage(judged);
@@ -63,7 +29,7 @@ impl Adaptive {
             }
             Split::Classes => {
                 let indexed = (pixel.count..).zip(samples);
-                let second = indexed.filter(|&(index, _)| class_of_two(index as u32) == 1);
+                let second = indexed.filter(|&(index, _)| Classes::Two.of(index as u32) == 1);
                 add_finite(&mut pixel.second, second.map(|(_, sample)| sample));
             }
         }

@@ -1,8 +1,7 @@
 //! A film on disk: an EXR that any viewer shows, with the exact state in further channels.
 
-use super::adaptive::Split;
 use super::film::{Film, MOST_NON_FINITE, Pixel};
-use super::job::Job;
+use super::job::{Job, Split};
 use crate::error::{Error, Result, invalid};
 use crate::files::MayReplace;
 use crate::picture::exr::{self, About, Opened, Plane};
@@ -111,7 +110,8 @@ fn checksum(state: &serde_json::Value, rows: u64) -> String {
 
 /// The caller must own `path`: it holds this film's earlier state, or the user has given it up.
 pub fn save(film: &Film, path: &Path) -> Result<()> {
-    let (region, channels) = (film.job.region, channel_count(&film.job));
+    let region = film.job.region;
+    let channels = channel_count(&film.job);
     let hashes =
         film.pixels.par_chunks(region.width as usize).enumerate().flat_map_iter(|(y, row)| {
             (0..channels).map(move |channel| {
@@ -149,24 +149,25 @@ pub fn load(path: &Path) -> Result<Film> {
     let file = Opened::new(file).map_err(|cause| {
         invalid!("{name}: this is a damaged checkpoint, or none at all: {cause}")
     })?;
-    let note = file
-        .note()
+    let attribute = file
+        .attribute()
         .ok_or_else(|| invalid!("{name}: this is an image without a checkpoint's state"))?;
-    let note: serde_json::Value =
-        serde_json::from_str(&note).map_err(|_| damaged("its header cannot be read"))?;
-    if note["format"] != FORMAT {
+    let attribute: serde_json::Value =
+        serde_json::from_str(&attribute).map_err(|_| damaged("its header cannot be read"))?;
+    if attribute["format"] != FORMAT {
         return Err(invalid!("{name}: this is a finished image, not a checkpoint"));
     }
-    if !(1..=VERSION).any(|known| note["version"] == known) {
+    if !(1..=VERSION).any(|known| attribute["version"] == known) {
         return Err(invalid!(
             "{name}: the checkpoint has format version {}; this release reads versions 1 to {VERSION}",
-            note["version"]
+            attribute["version"]
         ));
     }
-    let header = Header::deserialize(&note).map_err(|_| damaged("its header lacks a part"))?;
+    let header = Header::deserialize(&attribute).map_err(|_| damaged("its header lacks a part"))?;
     let State { job, judged } =
         State::deserialize(&header.state).map_err(|_| damaged("its header lacks a part"))?;
-    let (names, size) = (file.channels(0), [job.region.width, job.region.height]);
+    let names = file.channels(0);
+    let size = [job.region.width, job.region.height];
     let channels: Vec<usize> =
         names.iter().filter_map(|name| CHANNELS.iter().position(|known| known == name)).collect();
     if file.size(0) != Ok(size)
@@ -175,7 +176,8 @@ pub fn load(path: &Path) -> Result<Film> {
     {
         return Err(damaged("its size or its channels are not those that its header gives"));
     }
-    let (mut pixels, mut rows) = (vec![Pixel::default(); job.region.area()], 0u64);
+    let mut pixels = vec![Pixel::default(); job.region.area()];
+    let mut rows = 0u64;
     let read = file.runs(0, true, |channel, first, words| {
         rows = rows.wrapping_add(row_hash(channels[channel], first, words.iter().copied()));
         pixels[first..]
@@ -201,17 +203,18 @@ pub fn resume(path: &Path, job: Job) -> Result<Film> {
     if !path.exists() {
         return Ok(Film::new(job));
     }
-    let advice = "The file is left as it is; choose another, or discard it with --restart";
     let stored = load(path).map_err(|cause| match cause {
-        Error::Invalid(cause) => invalid!("{cause}. {advice}"),
+        Error::Invalid(cause) => Error::unless_restarted(
+            path,
+            cause.trim_start_matches(&format!("{}: ", path.display())),
+        ),
         other => other,
     })?;
     let mut differences = stored.job.differences(&job);
     if stored.job.shard != job.shard {
-        let [[a, b], [c, d]] = [stored.job.shard, job.shard];
-        differences.push(format!("it is shard {a}/{b}, not {c}/{d}"));
+        differences.push(format!("it is shard {}, not {}", stored.job.shard, job.shard));
     }
-    let most = stored.counts().2;
+    let most = stored.counts().most;
     if differences.is_empty() && most > job.spp {
         differences.push(format!(
             "it already has {most} samples a pixel, more than the {} asked for",
@@ -219,10 +222,10 @@ pub fn resume(path: &Path, job: Job) -> Result<Film> {
         ));
     }
     if !differences.is_empty() {
-        return Err(invalid!(
-            "{}: the checkpoint is of another render: {}. {advice}",
-            path.display(),
-            differences.join("; ")
+        let differences = differences.join("; ");
+        return Err(Error::unless_restarted(
+            path,
+            format!("the checkpoint is of another render: {differences}"),
         ));
     }
     // The sums so far decide how the render goes on, and how old its oldest samples are.

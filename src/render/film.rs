@@ -58,6 +58,14 @@ pub fn add_finite<'a>(
     samples.filter(|sample| !is_finite(sample)).count() as u32
 }
 
+/// The counts of samples over the pixels of a film's shard.
+#[derive(Clone, Copy)]
+pub struct Counts {
+    pub least: u64,
+    pub mean: f64,
+    pub most: u64,
+}
+
 pub struct Film {
     pub job: Job,
     /// The job's region, row by row.
@@ -84,27 +92,30 @@ impl Film {
         self.reached().is_none_or(|count| count >= goal)
     }
 
-    /// The least, mean and greatest count, over the pixels of this shard.
-    pub fn counts(&self) -> (u64, f64, u64) {
-        let own = self
-            .pixels
-            .iter()
-            .zip(self.job.region.positions())
-            .filter(|(_, at)| self.job.owns(*at));
-        let (least, sum, most, pixels) =
-            own.fold((u64::MAX, 0.0, 0, 0.0), |(least, sum, most, pixels), (pixel, _)| {
-                (
-                    least.min(pixel.count),
-                    sum + pixel.count as f64,
-                    most.max(pixel.count),
-                    pixels + 1.0,
-                )
-            });
-        (least.min(most), sum / f64::max(pixels, 1.0), most)
+    pub fn counts(&self) -> Counts {
+        let own = || {
+            let placed = self.pixels.iter().zip(self.job.region.positions());
+            placed.filter(|(_, at)| self.job.owns(*at)).map(|(pixel, _)| pixel.count)
+        };
+        Counts {
+            least: own().min().unwrap_or(0),
+            mean: own().map(|count| count as f64).fold(0.0, |sum, count| sum + count)
+                / own().count().max(1) as f64,
+            most: own().max().unwrap_or(0),
+        }
+    }
+
+    pub fn samples_taken(&self) -> u64 {
+        self.pixels.iter().map(|pixel| pixel.count).sum()
+    }
+
+    pub fn open_pixels(&self) -> u64 {
+        self.pixels.iter().filter(|pixel| !pixel.closed).count() as u64
     }
 
     pub fn picture(&self) -> Picture {
-        let (region, pixels) = (self.job.region, self.pixels.iter().map(Pixel::mean).collect());
+        let region = self.job.region;
+        let pixels = self.pixels.iter().map(Pixel::mean).collect();
         Picture { width: region.width, height: region.height, pixels }
     }
 
@@ -129,7 +140,7 @@ impl Film {
         &self,
         picture: &Picture,
         path: &Path,
-        note: &str,
+        header: &str,
         permission: MayReplace,
     ) -> Result<()> {
         let count = |i: usize| (self.pixels[i].count as f32).to_bits();
@@ -142,7 +153,7 @@ impl Film {
             Plane { name: "count", integer: false, bits: &count },
             Plane { name: "error", integer: false, bits: &error },
         ];
-        let about = About { attribute: Some(note), window: Some(self.job.window()), permission };
+        let about = About { attribute: Some(header), window: Some(self.job.window()), permission };
         picture.save_with(path, if self.job.adaptive.is_some() { &extra } else { &[] }, about)
     }
 }

@@ -1,62 +1,64 @@
-//! The path tracer: next-event estimation and scattering, joined by the power heuristic.
+//! The path tracer: next-event estimation and BSDF sampling, joined by the power heuristic.
 //!
 //! A batch of paths goes through each step together. That makes one call to the sampler for each
 //! pair of dimensions, and lets the paths that are left close ranks after every bounce.
 //! There is no Russian roulette: its random choice would add noise that no sampler can shape.
 
-use super::paths::{Ended, Pair, Paths};
-use super::scatter::Vertex;
-use crate::geometry::{FAR, Hits, IDLE, Rays, Side, Stack, spawn_ray_origin};
+use super::paths::{Column2, Finished, Paths, SampleValues, Vertices};
+use super::vertex::Vertex;
+use crate::geometry::{FAR, Hits, IDLE, Occlusion, Rays, Stack};
+use crate::light::{Light, LightEval, Receiver};
 use crate::math::columns::{BATCH, Columns};
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
 use crate::sampler::Sampler;
-use crate::scene::{Scene, Sun};
+use crate::scene::Scene;
 use glam::Vec3;
 
-/// One thread's means to trace batches.
-///
-/// The order of the first three fields keeps each column of hits from lying just ahead of a column
-/// of rays, modulo 4096 bytes. There the processor can mistake a packet's load for the store of the
-/// packet before, and wait: on Zen 4, one allocation in twenty then renders at 60% of the speed.
+/// One thread's means to trace batches. See [`Rays`] for the order of the first four fields.
 #[repr(C)]
-pub struct Tracer<'a> {
-    /// The direction of each shadow ray.
-    toward_light: Columns,
-    /// Where each path's ray ends; for a shadow ray, how far it must reach.
+pub struct Integrator<'a> {
     hits: Hits,
-    paths: Paths,
-    ended: Ended,
-    samples: [Pair; 3],
-    /// The centre of each path's pixel, from the centre of the image.
-    centers: Pair,
+    rays: Rays,
+    occlusion: Occlusion,
+    shadow_rays: Rays,
     /// What each shadow ray brings if nothing is in its way.
-    light: Columns,
+    unoccluded: Columns,
+    paths: Paths,
+    vertices: Vertices,
+    finished: Finished,
+    u: SampleValues,
+    /// The centre of each path's pixel, from the centre of the image.
+    pixel_centers: Column2,
     scene: &'a Scene,
     stack: Stack,
-    radiance: [[f32; 3]; BATCH],
+    /// By slot.
+    results: [[f32; 3]; BATCH],
 }
 
-/// The weight of the method with density `own`, against another with density `other`.
+/// The weight of the technique with pdf `own`, against another with pdf `other`.
 #[inline(always)]
 fn power_heuristic<S: Simd>(own: Floats<S>, other: Floats<S>) -> Floats<S> {
     let ratio = other / own;
     1.0 / ratio.mul_add(ratio, 1.0)
 }
 
-impl<'a> Tracer<'a> {
-    pub fn new(scene: &'a Scene) -> Box<Tracer<'a>> {
-        Box::new(Tracer {
-            scene,
-            paths: Paths::default(),
-            ended: Ended::default(),
-            samples: Default::default(),
-            centers: Pair::default(),
+impl<'a> Integrator<'a> {
+    pub fn new(scene: &'a Scene) -> Box<Self> {
+        Box::new(Integrator {
             hits: Hits::default(),
-            toward_light: Columns::default(),
-            light: Columns::default(),
-            stack: scene.tree.stack(),
-            radiance: [[0.0; 3]; BATCH],
+            rays: Rays::default(),
+            occlusion: Occlusion::default(),
+            shadow_rays: Rays::default(),
+            unoccluded: Columns::default(),
+            paths: Paths::default(),
+            vertices: Vertices::default(),
+            finished: Finished::default(),
+            u: SampleValues::default(),
+            pixel_centers: Column2::default(),
+            scene,
+            stack: scene.bvh.stack(),
+            results: [[0.0; 3]; BATCH],
         })
     }
 
@@ -68,289 +70,295 @@ impl<'a> Tracer<'a> {
     /// Adds `count` samples of one pixel to the batch, from sample `first` on.
     #[inline]
     pub fn add(&mut self, [x, y]: [u32; 2], first: u32, count: usize) {
-        let ([width, height], paths) = (self.scene.identity.size, &mut self.paths);
-        let slots = paths.count..paths.count + count;
-        paths.pixel.0[slots.clone()].fill(y * width + x);
-        self.centers.0[0].0[slots.clone()].fill(x as f32 + 0.5 - 0.5 * width as f32);
-        self.centers.0[1].0[slots.clone()].fill(y as f32 + 0.5 - 0.5 * height as f32);
-        for (offset, index) in paths.index.0[slots].iter_mut().enumerate() {
+        let [width, height] = self.scene.identity.size;
+        let slots = self.paths.count..self.paths.count + count;
+        self.paths.pixel.0[slots.clone()].fill(y * width + x);
+        self.pixel_centers.0[0].0[slots.clone()].fill(x as f32 + 0.5 - 0.5 * width as f32);
+        self.pixel_centers.0[1].0[slots.clone()].fill(y as f32 + 0.5 - 0.5 * height as f32);
+        for (offset, index) in self.paths.index.0[slots].iter_mut().enumerate() {
             *index = first + offset as u32;
         }
-        paths.count += count;
+        self.paths.count += count;
     }
 
     /// Empties the batch, and gives the radiance of its samples in the order they were added.
     pub fn trace(&mut self, sampler: &dyn Sampler) -> &[[f32; 3]] {
-        let Scene { layout, suns, lights, tree, .. } = self.scene;
-        let (count, first, pixels) = (self.paths.count, self.paths.index.0[0], &self.paths.pixel.0);
-        // Without pixel, lens or time samples, the camera rays of one pixel are all one ray.
-        let one_ray = layout.start(0) == 0 && count > 1 && pixels[0] == pixels[count - 1];
-        (self.paths.count, self.ended.count) = (if one_ray { 1 } else { count }, 0);
-        self.draw(sampler, &[layout.pixel_pair(), layout.lens_pair(), layout.time_pair()]);
-        vectorized!(s => self.leave_camera(s));
+        let Scene { layout, lights, bvh, .. } = self.scene;
+        let count = self.paths.count;
+
+        // Generate the camera rays. Without pixel, lens or time samples, a pixel has only one.
+        let pixels = &self.paths.pixel.0;
+        let is_one_ray = layout.start(0) == 0 && count > 1 && pixels[0] == pixels[count - 1];
+        if is_one_ray {
+            self.paths.count = 1;
+        }
+        self.u.pixel.draw(sampler, &self.paths, layout.pixel_pair());
+        self.u.lens.draw(sampler, &self.paths, layout.lens_pair());
+        self.u.time.draw(sampler, &self.paths, layout.time_pair());
+        vectorized!(s => self.generate_camera_rays(s));
+
         for bounce in 0..=layout.bounces {
-            // Find the next surface and count what it emits. Paths that leave the scene end.
-            if bounce > 0 && bounce == layout.bounces {
+            // Find the next vertex of each path.
+            let is_last = bounce == layout.bounces;
+            if is_last && bounce > 0 {
                 self.drop_rays_that_miss_all_emitters();
             }
-            tree.closest(&self.paths.rays(), &mut self.hits, &mut self.stack);
-            vectorized!(s => self.arrive(s, bounce));
-            if one_ray && bounce == 0 {
-                vectorized!(_s => self.paths.multiply(&mut self.ended, first, count));
+            bvh.intersect(&self.rays, &mut self.hits, &mut self.stack);
+
+            // Add the light that is emitted there, and end the paths that cannot go on.
+            vectorized!(s => self.shade_hits(s, is_last));
+            if is_one_ray && bounce == 0 {
+                vectorized!(_s => self.repeat_first_path(count));
             }
             if self.paths.count == 0 {
                 break;
             }
-            let scatter = layout.scatter_pair(bounce);
-            self.draw(sampler, &[layout.light_pair(bounce), scatter]);
-            // Add the light from one point on the lights, and from each sun, unless it is hidden.
+
+            // Add the direct light: from one point of the lights, and from each sun.
             if layout.light {
-                vectorized!(s => self.aim_at_lights(s));
-                self.add_light(true, lights.sky_share == 0.0);
+                self.u.light.draw(sampler, &self.paths, layout.light_pair(bounce));
+                self.sample_lights(lights);
             }
-            for sun in suns {
-                vectorized!(s => self.aim_at_sun(s, sun));
-                self.add_light(sun.shadows, false);
+            for sun in &lights.suns {
+                self.sample_lights(sun);
             }
-            // Choose where to go next.
-            if scatter.is_none() {
-                break;
-            }
-            vectorized!(s => self.scatter(s));
+
+            // Sample the BSDF for the next ray.
+            let Some(pair) = layout.scatter_pair(bounce) else { break };
+            self.u.bsdf.draw(sampler, &self.paths, Some(pair));
+            vectorized!(s => self.sample_bsdfs(s));
         }
-        let (ended, paths) = (&self.ended, &mut self.paths);
-        for (count, slots, radiance) in [
-            (ended.count, &ended.slot, &ended.radiance),
-            (paths.count, &paths.slot, &paths.radiance),
-        ] {
-            for (at, &slot) in slots.0[..count].iter().enumerate() {
-                self.radiance[slot as usize % BATCH] = radiance.one(at);
-            }
-        }
-        &self.radiance[..ended.count + std::mem::take(&mut paths.count)]
+        self.take_results(count)
     }
 
-    fn draw(&mut self, sampler: &dyn Sampler, pairs: &[Option<u32>]) {
-        let Paths { count, pixel, index, .. } = &self.paths;
-        for (pair, Pair([x, y])) in pairs.iter().zip(&mut self.samples) {
-            if let Some(pair) = *pair {
-                sampler.fill(
-                    &pixel.0[..*count],
-                    &index.0[..*count],
-                    pair,
-                    &mut x.0[..*count],
-                    &mut y.0[..*count],
-                );
+    #[inline(always)]
+    fn generate_camera_rays<S: Simd>(&mut self, s: S) {
+        let Scene { layout, camera, filter, .. } = self.scene;
+        self.rays.count = self.paths.count;
+        for at in (0..self.paths.count).step_by(LANES) {
+            let mut position = self.pixel_centers.get(s, at);
+            if layout.pixel {
+                let [u, v] = self.u.pixel.get(s, at);
+                position = [position[0] + filter.offset(u), position[1] + filter.offset(v)];
             }
+            let lens_sample = if layout.lens { Some(self.u.lens.get(s, at)) } else { None };
+            let rays = camera.generate_rays(position, lens_sample);
+            self.rays.origin.set(at, rays.origin);
+            self.rays.direction.set(at, rays.direction);
+            self.rays.t_max.set(at, splat(s, FAR));
+            if layout.time {
+                let [time, _] = self.u.time.get(s, at);
+                self.rays.time.set(at, time);
+            }
+            self.paths.slot.set(at, lane_numbers(s) + at as u32);
+            self.paths.throughput.set(at, Vectors::splat(s, Vec3::ONE));
+            self.paths.radiance.set(at, Vectors::zero(s));
+            self.paths.bsdf_pdf.set(at, splat(s, 0.0));
+            self.paths.medium_ior.set(at, splat(s, 0.0));
         }
     }
 
     /// A path's last ray can only add what it finds glowing.
     fn drop_rays_that_miss_all_emitters(&mut self) {
-        let Some(emitters) = &self.scene.emitters else { return };
-        let reaches = self.hits.distance.0;
-        emitters.any(&self.paths.rays(), false, &mut self.hits, &mut self.stack);
-        for (distance, reach) in self.hits.distance.0.iter_mut().zip(reaches) {
-            *distance = if *distance < 0.0 { reach } else { IDLE };
+        let Some(emitters) = &self.scene.emitter_bvh else { return };
+        emitters.occlude(&self.rays, false, &mut self.occlusion, &mut self.stack);
+        vectorized!(s => self.drop_clear_rays(s));
+    }
+
+    #[inline(always)]
+    fn drop_clear_rays<S: Simd>(&mut self, s: S) {
+        for at in (0..self.rays.count).step_by(LANES) {
+            let t_max =
+                self.occlusion.is_clear(s, at).select(splat(s, IDLE), self.rays.t_max.get(s, at));
+            self.rays.t_max.set(at, t_max);
         }
     }
 
+    /// The MIS weight of light that a BSDF sample found, which light sampling has counted too.
     #[inline(always)]
-    fn leave_camera<S: Simd>(&mut self, s: S) {
-        let (Scene { layout, camera, filter, .. }, paths) = (self.scene, &mut self.paths);
-        for at in (0..paths.count).step_by(LANES) {
-            let mut position = self.centers.get(s, at);
-            if layout.pixel {
-                let [u, v] = self.samples[0].get(s, at);
-                position = [position[0] + filter.offset(u), position[1] + filter.offset(v)];
-            }
-            let lens = if layout.lens { Some(self.samples[1].get(s, at)) } else { None };
-            let (origin, direction) = camera.rays(position, lens);
-            if layout.time {
-                paths.time.set(at, self.samples[2].get(s, at)[0]);
-            }
-            paths.slot.set(at, Ints::load_array(s, [0, 1, 2, 3, 4, 5, 6, 7]) + at as u32);
-            paths.origin.set(at, origin);
-            paths.direction.set(at, direction);
-            self.hits.distance.set(at, splat(s, FAR));
-            paths.density.set(at, splat(s, 0.0));
-            paths.medium_ior.set(at, splat(s, 0.0));
-            paths.throughput.set(at, Vectors::splat(s, Vec3::ONE));
-            paths.radiance.set(at, Vectors::splat(s, Vec3::ZERO));
-        }
+    fn mis_weight<S: Simd>(&self, bsdf_pdf: Floats<S>, light_pdf: Floats<S>) -> Floats<S> {
+        let s = bsdf_pdf.simd;
+        let shared =
+            if self.scene.mis { power_heuristic(bsdf_pdf, light_pdf) } else { splat(s, 0.0) };
+        (bsdf_pdf.simd_gt(0.0) & light_pdf.simd_gt(0.0)).select(shared, splat(s, 1.0))
     }
 
-    /// The weight of light that a scattered ray found, which light sampling has counted too.
+    /// `radiance`, with the `light` that the packet's rays found added in those `lanes`.
     #[inline(always)]
-    fn weight_of_found<S: Simd>(&self, scattering: Floats<S>, light: Floats<S>) -> Floats<S> {
-        let shared = if self.scene.mis {
-            power_heuristic(scattering, light)
-        } else {
-            splat(light.simd, 0.0)
-        };
-        (scattering.simd_gt(0.0) & light.simd_gt(0.0)).select(shared, splat(light.simd, 1.0))
+    fn with_emitted<S: Simd>(
+        &self,
+        at: usize,
+        radiance: Vectors<S>,
+        light: LightEval<S>,
+        lanes: Mask<S>,
+    ) -> Vectors<S> {
+        let s = light.pdf.simd;
+        let weight = self.mis_weight(self.paths.bsdf_pdf.get(s, at), light.pdf);
+        (self.paths.throughput.get(s, at) * light.radiance)
+            .mul_add(weight, radiance)
+            .select(lanes, radiance)
     }
 
     #[inline(always)]
-    fn arrive<S: Simd>(&mut self, s: S, bounce: u32) {
-        let Scene { layout, surfaces, environment, lights, .. } = self.scene;
-        let mut to = 0;
+    fn shade_hits<S: Simd>(&mut self, s: S, is_last: bool) {
+        let Scene { layout, surfaces, lights, .. } = self.scene;
+        let all_diffuse = surfaces.bsdfs.is_none();
+        let mut kept = 0;
         for at in (0..self.paths.count).step_by(LANES) {
-            let paths = &self.paths;
-            let (throughput, mut radiance) =
-                (paths.throughput.get(s, at), paths.radiance.get(s, at));
-            let (rays, hits) = (paths.rays().packet(s, at), self.hits.packet(s, at));
-            let (density, present) = (paths.density.get(s, at), paths.present(s, at));
-            let live = present & hits.distance.simd_ge(0.0);
-            let (escaped, found) = (live & !hits.found(), live & hits.found());
-            if !environment.is_black() && escaped.any_true() {
-                let (sky, light) = environment.look(rays.direction);
-                let weight = self.weight_of_found(density, light * lights.sky_share);
-                radiance = (throughput * sky).mul_add(weight, radiance).select(escaped, radiance);
+            let ray = self.rays.packet(s, at);
+            let hits = self.hits.packet(s, at);
+            let present = self.paths.present(s, at);
+            let traced = present & hits.distance.simd_ge(0.0);
+            let escaped = traced & !hits.found();
+            let found = traced & hits.found();
+            let slot = self.paths.slot.get(s, at);
+            let mut radiance = self.paths.radiance.get(s, at);
+            let mut goes_on = Mask::splat(s, false);
+            if !lights.environment.is_black() && escaped.any_true() {
+                radiance = self.with_emitted(at, radiance, lights.eval(&ray, None), escaped);
             }
-            let (slot, mut going) = (paths.slot.get(s, at), Mask::splat(s, false));
             if found.any_true() {
-                let contact = surfaces.contact(&rays, &hits);
-                if contact.emission.max_element().simd_gt(0.0).any_true() {
-                    let weight = self.weight_of_found(density, contact.light_density);
-                    radiance = (throughput * contact.emission)
-                        .mul_add(weight, radiance)
-                        .select(found, radiance);
+                let interaction = surfaces.interact(&ray, &hits);
+                let emitter = &interaction.emitter;
+                if emitter.lanes.any_true() {
+                    radiance = self.with_emitted(
+                        at,
+                        radiance,
+                        lights.eval(&ray, Some(emitter)),
+                        emitter.lanes,
+                    );
                 }
-                if bounce < layout.bounces {
+                if !is_last {
+                    let reflects = interaction.color.max_element().simd_gt(0.0);
+                    goes_on = if all_diffuse { found & reflects } else { found };
                     let paths = &mut self.paths;
-                    going = if surfaces.has_lobes {
-                        found
-                    } else {
-                        found & contact.color.max_element().simd_gt(0.0)
-                    };
-                    if to != at || !going.all_true() {
-                        paths.slot.pack(to, going, slot);
-                        paths.pixel.pack(to, going, paths.pixel.get(s, at));
-                        paths.index.pack(to, going, paths.index.get(s, at));
-                        paths.throughput.pack(to, going, throughput);
+                    if kept != at || !goes_on.all_true() {
+                        paths.slot.pack(kept, goes_on, slot);
+                        paths.pixel.pack(kept, goes_on, paths.pixel.get(s, at));
+                        paths.index.pack(kept, goes_on, paths.index.get(s, at));
+                        paths.throughput.pack(kept, goes_on, paths.throughput.get(s, at));
+                        if !all_diffuse {
+                            paths.medium_ior.pack(kept, goes_on, paths.medium_ior.get(s, at));
+                        }
                     }
-                    paths.origin.pack(to, going, spawn_ray_origin(&contact.hit, Side::Incident));
-                    paths.face.pack(to, going, contact.hit.normal);
-                    paths.normal.pack(to, going, contact.normal);
-                    paths.color.pack(to, going, contact.color);
-                    paths.radiance.pack(to, going, radiance);
+                    paths.radiance.pack(kept, goes_on, radiance);
                     if layout.time {
-                        paths.time.pack(to, going, rays.time);
+                        paths.time.pack(kept, goes_on, ray.time);
                     }
-                    if surfaces.has_lobes {
-                        paths.direction.pack(to, going, rays.direction);
-                        paths.medium_ior.pack(to, going, paths.medium_ior.get(s, at));
-                        paths.lift.pack(to, going, contact.facing);
-                        paths.behind.pack(
-                            to,
-                            going,
-                            spawn_ray_origin(&contact.hit, Side::Opposite),
-                        );
-                        paths.surface.pack(to, going, contact.surface);
-                    }
-                    to += going.to_bitmask().count_ones() as usize;
+                    self.vertices.pack(kept, goes_on, &interaction, all_diffuse);
+                    kept += count_lanes(goes_on);
                 }
             }
-            let (ending, ended) = (present & !going, &mut self.ended);
-            if ending.any_true() {
-                ended.slot.pack(ended.count, ending, slot);
-                ended.radiance.pack(ended.count, ending, radiance);
-                ended.count += ending.to_bitmask().count_ones() as usize;
-            }
+            self.finished.add(present & !goes_on, slot, radiance);
         }
-        self.paths.count = to;
+        self.paths.count = kept;
     }
 
+    /// Makes `count` paths of the one that has been traced.
     #[inline(always)]
-    fn aim_at_lights<S: Simd>(&mut self, s: S) {
-        let Scene { surfaces, environment, lights, mis, .. } = self.scene;
-        for at in (0..self.paths.count).step_by(LANES) {
-            let vertex = Vertex::new(s, surfaces, &self.paths, at);
-            let light = lights.sample(
-                environment,
-                self.paths.origin.get(s, at),
-                self.paths.time.get(s, at),
-                self.samples[0].get(s, at),
+    fn repeat_first_path(&mut self, count: usize) {
+        if self.finished.count == 1 {
+            self.finished.repeat_first(count);
+        } else {
+            self.paths.repeat_first(count);
+            self.vertices.repeat_first(self.scene.surfaces.bsdfs.is_none());
+        }
+    }
+
+    /// Next-event estimation: adds one sample of `light` to each path, unless it is hidden.
+    fn sample_lights(&mut self, light: &impl Light) {
+        vectorized!(s => self.spawn_shadow_rays(s, light));
+        if light.casts_shadows() {
+            self.scene.bvh.occlude(
+                &self.shadow_rays,
+                light.lies_on_surfaces(),
+                &mut self.occlusion,
+                &mut self.stack,
             );
-            let (value, density) = vertex.eval(light.direction);
-            let useful = light.density.simd_gt(0.0) & value.max_element().simd_gt(0.0);
-            let weight = if *mis { power_heuristic(light.density, density) } else { splat(s, 1.0) };
-            self.light.set(at, value * light.radiance * (weight / light.density));
-            self.toward_light.set(at, light.direction);
-            self.hits.distance.set(at, useful.select(light.reach, splat(s, IDLE)));
+        } else {
+            self.occlusion.assume_clear(&self.shadow_rays);
         }
+        vectorized!(s => self.add_unoccluded(s));
     }
 
     #[inline(always)]
-    fn aim_at_sun<S: Simd>(&mut self, s: S, sun: &Sun) {
+    fn spawn_shadow_rays<S: Simd>(&mut self, s: S, light: &impl Light) {
+        let Scene { surfaces, layout, mis, .. } = self.scene;
+        self.shadow_rays.count = self.paths.count;
         for at in (0..self.paths.count).step_by(LANES) {
-            let toward = Vectors::splat(s, sun.toward);
-            let (value, _) = Vertex::new(s, &self.scene.surfaces, &self.paths, at).eval(toward);
-            self.light.set(at, value * Vectors::splat(s, sun.irradiance));
-            self.toward_light.set(at, toward);
-            self.hits
-                .distance
-                .set(at, value.max_element().simd_gt(0.0).select(splat(s, FAR), splat(s, IDLE)));
-        }
-    }
-
-    /// Adds the light that was aimed at. `inward` says that it comes from a surface of the scene.
-    fn add_light(&mut self, shadows: bool, inward: bool) {
-        if shadows {
-            let rays = Rays { direction: &self.toward_light, ..self.paths.rays() };
-            self.scene.tree.any(&rays, inward, &mut self.hits, &mut self.stack);
-        }
-        vectorized!(s => for at in (0..self.paths.count).step_by(LANES) {
-            let light = self.light.get(s, at).only(self.hits.distance.get(s, at).simd_ge(0.0));
-            self.paths.radiance.set(at, self.paths.radiance.get(s, at) + self.paths.throughput.get(s, at) * light);
-        });
-    }
-
-    #[inline(always)]
-    fn scatter<S: Simd>(&mut self, s: S) {
-        for at in (0..self.paths.count).step_by(LANES) {
-            let vertex = Vertex::new(s, &self.scene.surfaces, &self.paths, at);
-            let bounce = vertex.sample(self.samples[1].get(s, at));
-            let throughput = self.paths.throughput.get(s, at) * bounce.weight;
-            if bounce.is_transmission.any_true() {
-                let behind = self.paths.behind.get(s, at);
-                let origin = behind.select(bounce.is_transmission, self.paths.origin.get(s, at));
-                self.paths.origin.set(at, origin);
-                let medium = bounce
-                    .is_transmission
-                    .select(vertex.ior_behind(), self.paths.medium_ior.get(s, at));
-                self.paths.medium_ior.set(at, medium);
+            let receiver = Receiver {
+                position: self.vertices.origin.get(s, at),
+                time: self.paths.time.get(s, at),
+            };
+            let sample = light.sample(&receiver, self.u.light.get(s, at));
+            let vertex = Vertex::new(s, surfaces, &self.paths, &self.vertices, at);
+            let (value, bsdf_pdf) = vertex.eval(sample.wi);
+            let one = splat(s, 1.0);
+            let weight = if *mis {
+                sample.is_delta.select(one, power_heuristic(sample.pdf, bsdf_pdf))
+            } else {
+                one
+            };
+            let matters = sample.pdf.simd_gt(0.0) & value.max_element().simd_gt(0.0);
+            self.unoccluded.set(at, value * sample.radiance * (weight / sample.pdf));
+            self.shadow_rays.origin.set(at, receiver.position);
+            self.shadow_rays.direction.set(at, sample.wi);
+            self.shadow_rays.t_max.set(at, matters.select(sample.t_max, splat(s, IDLE)));
+            if layout.time {
+                self.shadow_rays.time.set(at, receiver.time);
             }
-            self.paths.direction.set(at, bounce.wi);
-            self.paths.density.set(at, bounce.pdf);
+        }
+    }
+
+    #[inline(always)]
+    fn add_unoccluded<S: Simd>(&mut self, s: S) {
+        for at in (0..self.paths.count).step_by(LANES) {
+            let direct = self.unoccluded.get(s, at).only(self.occlusion.is_clear(s, at));
+            let radiance =
+                self.paths.radiance.get(s, at) + self.paths.throughput.get(s, at) * direct;
+            self.paths.radiance.set(at, radiance);
+        }
+    }
+
+    #[inline(always)]
+    fn sample_bsdfs<S: Simd>(&mut self, s: S) {
+        let Scene { surfaces, layout, .. } = self.scene;
+        self.rays.count = self.paths.count;
+        for at in (0..self.paths.count).step_by(LANES) {
+            let vertex = Vertex::new(s, surfaces, &self.paths, &self.vertices, at);
+            let sample = vertex.sample(self.u.bsdf.get(s, at));
+            let throughput = self.paths.throughput.get(s, at) * sample.weight;
+            let mut origin = self.vertices.origin.get(s, at);
+            let crosses = sample.is_transmission;
+            if crosses.any_true() {
+                origin = self.vertices.origin_behind.get(s, at).select(crosses, origin);
+                let medium_ior =
+                    crosses.select(vertex.ior_behind(), self.paths.medium_ior.get(s, at));
+                self.paths.medium_ior.set(at, medium_ior);
+            }
             self.paths.throughput.set(at, throughput);
-            self.hits.distance.set(
-                at,
-                throughput.max_element().simd_gt(0.0).select(splat(s, FAR), splat(s, IDLE)),
-            );
+            self.paths.bsdf_pdf.set(at, sample.pdf);
+            let carries_light = throughput.max_element().simd_gt(0.0);
+            self.rays.origin.set(at, origin);
+            self.rays.direction.set(at, sample.wi);
+            self.rays.t_max.set(at, carries_light.select(splat(s, FAR), splat(s, IDLE)));
+            if layout.time {
+                self.rays.time.set(at, self.paths.time.get(s, at));
+            }
         }
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use std::mem::offset_of;
-
-    #[test]
-    fn no_column_of_hits_lies_just_ahead_of_a_column_of_rays() {
-        let column = size_of::<Columns>() / 3;
-        let hits = (0..size_of::<Hits>()).step_by(column).map(|at| offset_of!(Tracer, hits) + at);
-        let (origin, distance) =
-            (offset_of!(Tracer, paths.origin), offset_of!(Tracer, hits.distance));
-        // A shadow ray stores only its distance.
-        let pairs = hits
-            .flat_map(|store| [(store, origin), (store, offset_of!(Tracer, paths.direction))])
-            .chain([(distance, offset_of!(Tracer, toward_light))]);
-        for ((store, vector), axis) in pairs.flat_map(|pair| [0, 1, 2].map(|axis| (pair, axis))) {
-            let ahead = store.wrapping_sub(vector + axis * column) % 4096;
-            assert!(ahead > 8 * 64, "the store at {store} is {ahead} bytes ahead of a load");
+    /// Puts each path's radiance back in its slot, and empties the batch.
+    fn take_results(&mut self, count: usize) -> &[[f32; 3]] {
+        let Integrator { finished, paths, results, .. } = self;
+        for (at, &slot) in finished.slot.0[..finished.count].iter().enumerate() {
+            results[slot as usize % BATCH] = finished.radiance.one(at);
         }
+        for (at, &slot) in paths.slot.0[..paths.count].iter().enumerate() {
+            results[slot as usize % BATCH] = paths.radiance.one(at);
+        }
+        finished.count = 0;
+        paths.count = 0;
+        &results[..count]
     }
 }

@@ -1,7 +1,6 @@
 //! All that decides the bits of a render. Checkpoints and shards carry it, to be matched later.
 
-use super::RenderOptions;
-use super::adaptive::Adaptive;
+use super::options::{RenderOptions, Shard};
 use crate::error::{Result, usage};
 use crate::math::hash::mix64;
 use crate::picture::{Region, Window};
@@ -12,6 +11,41 @@ use serde::{Deserialize, Serialize};
 
 /// The side of the squares that are dealt to shards, and within which adaptive pixels confer.
 pub const TILE: u32 = 16;
+
+/// How a pixel's samples are parted in two.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Split {
+    /// The earlier half and the later. Each is an aligned block, so it is well spread for every
+    /// sequence and in every dimension.
+    Halves,
+    /// The interleaved classes of Christensen, Kensler and Kilpatrick (2018, section 10.2), which
+    /// are well spread only in the first pair of a pj or pmj sequence. Checkpoints of version 1
+    /// hold sums of these, and go on with them.
+    #[default]
+    Classes,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Adaptive {
+    pub error: f32,
+    /// A power of two: no pixel stops before it.
+    pub least: u64,
+    #[serde(default)]
+    pub split: Split,
+}
+
+impl Adaptive {
+    pub fn new(error: f32, least: u64) -> Adaptive {
+        Adaptive { error, least: least.max(4).next_power_of_two(), split: Split::Halves }
+    }
+
+    /// The count at which to judge next. Judging starts one doubling before the least count, to
+    /// have an earlier estimate to remember.
+    pub fn next_stage(self, judged: u64) -> u64 {
+        (2 * judged).max(4).max(self.least / 2)
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Job {
@@ -25,8 +59,7 @@ pub struct Job {
     pub spp: u64,
     pub region: Region,
     pub adaptive: Option<Adaptive>,
-    /// This share, counted from 1, and the number of shares.
-    pub shard: [u32; 2],
+    pub shard: Shard,
     /// For a reference: the regions whose own error is to be estimated.
     pub reference: Option<Vec<(String, Region)>>,
     /// The earliest revision of the renderer that has added samples.
@@ -37,7 +70,7 @@ pub struct Job {
 impl Job {
     pub fn new(scene: &Scene, sampler: &SamplerSpec, options: &RenderOptions) -> Result<Job> {
         for (name, count) in
-            [("spp", options.spp), ("stop-after", options.goal()), ("min-spp", options.min_spp)]
+            [("spp", options.spp), ("stop_after", options.goal()), ("min_spp", options.min_spp)]
         {
             if !(1..=MAX_COUNT).contains(&count) {
                 return Err(usage!("{name} must be from 1 to {MAX_COUNT}, not {count}"));
@@ -54,23 +87,28 @@ impl Job {
                 ));
             }
         }
-        let region = scene.checked(options.region)?;
-        if sampler.traits.whole_image.is_some() {
-            super::primary::check(scene, region, options)?;
-        }
+        let region = scene.region_or_frame(options.region)?;
         Ok(Job {
             scene_name: scene.name.clone(),
             scene: scene.identity.clone(),
             sampler: sampler.identity.clone(),
-            needs_count: sampler.traits.needs_count,
+            needs_count: sampler.properties.needs_count,
             seed: options.seed,
             spp: options.spp,
             region,
             adaptive: options.adaptive.map(|error| Adaptive::new(error, options.min_spp)),
-            shard: [1, 1],
+            shard: Shard::WHOLE,
             reference: None,
             renderer: REVISION,
         })
+    }
+
+    pub fn of_reference(
+        scene: &Scene,
+        sampler: &SamplerSpec,
+        options: &RenderOptions,
+    ) -> Result<Job> {
+        Ok(Job { reference: Some(scene.regions.clone()), ..Job::new(scene, sampler, options)? })
     }
 
     /// Where the region lies in the whole image.
@@ -80,7 +118,7 @@ impl Job {
 
     /// Whether the pixel is this shard's to render.
     pub fn owns(&self, [x, y]: [u32; 2]) -> bool {
-        let [share, shares] = self.shard;
+        let Shard { number: share, count: shares } = self.shard;
         if shares == 1 {
             return true;
         }
@@ -91,7 +129,7 @@ impl Job {
     }
 
     /// Whether a reference renders the pixel a second time, to learn its own error.
-    pub fn checks(&self, [x, y]: [u32; 2]) -> bool {
+    pub fn renders_twice(&self, [x, y]: [u32; 2]) -> bool {
         let one_in = (self.region.area() as u64 / 256).clamp(1, 32);
         self.reference.is_some() && mix64(u64::from(y) << 32 | u64::from(x)).is_multiple_of(one_in)
     }

@@ -1,92 +1,175 @@
 //! The state of a batch of paths, one array a quantity.
 
-use crate::geometry::Rays;
+use crate::geometry::{Side, spawn_ray_origin};
 use crate::math::columns::{Column, Columns};
 use crate::math::lanes::*;
+use crate::sampler::Sampler;
+use crate::scene::interaction::SurfaceInteraction;
 
 /// The paths that are still going. Those that end are squeezed out, so packets stay full.
 #[derive(Default)]
-#[repr(C)]
 pub struct Paths {
-    // The rays come first: see `Tracer`.
-    pub origin: Columns,
-    pub direction: Columns,
-    pub time: Column<f32>,
     pub count: usize,
     /// Where the path stood when the batch began.
     pub slot: Column<u32>,
     pub pixel: Column<u32>,
     pub index: Column<u32>,
-    /// The density with which the direction was chosen; zero if light sampling could not have.
-    pub density: Column<f32>,
     pub throughput: Columns,
     pub radiance: Columns,
-    // The surface at the origin, as in `Contact`.
-    pub face: Columns,
-    pub normal: Columns,
-    pub color: Columns,
+    /// With which the last ray was sampled; zero if light sampling could not have found it.
+    pub bsdf_pdf: Column<f32>,
+    /// Kept only if something moves.
+    pub time: Column<f32>,
+    /// The index of refraction that the path last passed into, or zero. Kept only if some BSDF is
+    /// not diffuse.
     pub medium_ior: Column<f32>,
-    pub behind: Columns,
-    pub lift: Column<f32>,
-    pub surface: Column<u32>,
 }
 
 impl Paths {
-    #[inline(always)]
-    pub fn rays(&self) -> Rays<'_> {
-        Rays {
-            count: self.count,
-            origin: &self.origin,
-            direction: &self.direction,
-            time: &self.time,
-        }
-    }
-
-    /// Makes `count` paths of the one that has been traced, for consecutive samples from `first`.
-    #[inline(always)]
-    pub fn multiply(&mut self, ended: &mut Ended, first: u32, count: usize) {
-        let Paths { origin, direction, throughput, radiance, face, normal, color, behind, .. } =
-            self;
-        if ended.count == 1 {
-            ended.radiance.0.iter_mut().for_each(Column::repeat_first);
-            (ended.count, ended.slot.0) = (count, std::array::from_fn(|i| i as u32));
-            return;
-        }
-        for columns in [origin, direction, throughput, radiance, face, normal, color, behind] {
-            columns.0.iter_mut().for_each(Column::repeat_first);
-        }
-        self.lift.repeat_first();
-        self.medium_ior.repeat_first();
-        self.surface.repeat_first();
-        self.pixel.repeat_first();
-        self.count = count;
-        for i in 0..count {
-            (self.slot.0[i], self.index.0[i]) = (i as u32, first + i as u32);
-        }
-    }
-
     /// The lanes of the packet at `at` that hold a path.
     #[inline(always)]
     pub fn present<S: Simd>(&self, s: S, at: usize) -> Mask<S> {
-        Ints::load_array(s, [0, 1, 2, 3, 4, 5, 6, 7]).simd_lt((self.count - at) as u32)
+        lane_numbers(s).simd_lt((self.count - at) as u32)
+    }
+
+    /// Makes `count` paths of the first one, for consecutive samples.
+    #[inline(always)]
+    pub fn repeat_first(&mut self, count: usize) {
+        self.throughput.repeat_first();
+        self.radiance.repeat_first();
+        self.pixel.repeat_first();
+        self.medium_ior.repeat_first();
+        self.count = count;
+        let first_index = self.index.0[0];
+        for i in 0..count {
+            self.slot.0[i] = i as u32;
+            self.index.0[i] = first_index + i as u32;
+        }
+    }
+}
+
+/// The surface at which each path stands.
+#[derive(Default)]
+pub struct Vertices {
+    /// Where rays start that stay on the viewer's side.
+    pub origin: Columns,
+    /// Both normals are on the viewer's side.
+    pub geometric_normal: Columns,
+    pub shading_normal: Columns,
+    pub color: Columns,
+    // The rest is kept only if some BSDF is not diffuse.
+    /// Where rays start that pass through.
+    pub origin_behind: Columns,
+    /// Towards the viewer.
+    pub wo: Columns,
+    pub surface: Column<u32>,
+    /// 1 where the viewer is outside, and else 0.
+    pub front_face: Column<u32>,
+}
+
+impl Vertices {
+    /// Stores the `kept` lanes side by side, from `to` on.
+    #[inline(always)]
+    pub fn pack<S: Simd>(
+        &mut self,
+        to: usize,
+        kept: Mask<S>,
+        found: &SurfaceInteraction<S>,
+        all_diffuse: bool,
+    ) {
+        self.origin.pack(to, kept, spawn_ray_origin(&found.hit, Side::Incident));
+        self.geometric_normal.pack(to, kept, found.hit.normal);
+        self.shading_normal.pack(to, kept, found.shading_normal);
+        self.color.pack(to, kept, found.color);
+        if all_diffuse {
+            return;
+        }
+        let s = found.surface.simd;
+        self.origin_behind.pack(to, kept, spawn_ray_origin(&found.hit, Side::Opposite));
+        self.wo.pack(to, kept, -found.hit.ray.direction);
+        self.surface.pack(to, kept, found.surface);
+        self.front_face.pack(
+            to,
+            kept,
+            found.front_face.select(Ints::splat(s, 1), Ints::splat(s, 0)),
+        );
+    }
+
+    /// Gives every path the first one's vertex.
+    #[inline(always)]
+    pub fn repeat_first(&mut self, all_diffuse: bool) {
+        self.origin.repeat_first();
+        self.geometric_normal.repeat_first();
+        self.shading_normal.repeat_first();
+        self.color.repeat_first();
+        if all_diffuse {
+            return;
+        }
+        self.origin_behind.repeat_first();
+        self.wo.repeat_first();
+        self.surface.repeat_first();
+        self.front_face.repeat_first();
     }
 }
 
 /// The paths that have ended, in the order that they did.
 #[derive(Default)]
-pub struct Ended {
+pub struct Finished {
     pub count: usize,
     pub slot: Column<u32>,
     pub radiance: Columns,
 }
 
-/// One pair of sample dimensions for every path.
-#[derive(Default)]
-pub struct Pair(pub [Column<f32>; 2]);
+impl Finished {
+    #[inline(always)]
+    pub fn add<S: Simd>(&mut self, lanes: Mask<S>, slot: Ints<S>, radiance: Vectors<S>) {
+        if lanes.any_true() {
+            self.slot.pack(self.count, lanes, slot);
+            self.radiance.pack(self.count, lanes, radiance);
+            self.count += count_lanes(lanes);
+        }
+    }
 
-impl Pair {
+    /// Makes `count` paths of the first one.
+    #[inline(always)]
+    pub fn repeat_first(&mut self, count: usize) {
+        self.radiance.repeat_first();
+        self.slot.0 = std::array::from_fn(|i| i as u32);
+        self.count = count;
+    }
+}
+
+/// Two numbers for every path.
+#[derive(Default)]
+pub struct Column2(pub [Column<f32>; 2]);
+
+impl Column2 {
     #[inline(always)]
     pub fn get<S: Simd>(&self, s: S, at: usize) -> [Floats<S>; 2] {
         [self.0[0].get(s, at), self.0[1].get(s, at)]
     }
+
+    /// Takes each path's values in one `pair` of dimensions, if there is such a pair.
+    pub fn draw(&mut self, sampler: &dyn Sampler, paths: &Paths, pair: Option<u32>) {
+        let Some(pair) = pair else { return };
+        let [x, y] = &mut self.0;
+        let count = paths.count;
+        sampler.fill(
+            &paths.pixel.0[..count],
+            &paths.index.0[..count],
+            pair,
+            &mut x.0[..count],
+            &mut y.0[..count],
+        );
+    }
+}
+
+/// The sample values of a batch, by what they are for.
+#[derive(Default)]
+pub struct SampleValues {
+    pub pixel: Column2,
+    pub lens: Column2,
+    pub time: Column2,
+    pub light: Column2,
+    pub bsdf: Column2,
 }

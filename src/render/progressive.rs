@@ -1,8 +1,21 @@
 //! A long render: passes over the whole image, short at first, with a save now and then.
 
+use super::checkpoint;
 use super::film::Film;
-use super::{Run, Watch};
-use crate::error::Result;
+use super::header::save_images;
+use super::job::{Job, Split};
+use super::monitor::Monitor;
+use super::options::{ProgressiveOptions, Shard};
+use super::renderer::{Renderer, Strategy, plan};
+use super::summary::{RenderSummary, Timing};
+use crate::error::{Error, Result, invalid, option_error, usage};
+use crate::files::{self, Lock, MayReplace};
+use crate::observer::Observer;
+use crate::picture::Picture;
+use crate::sampler::{MAX_COUNT, SamplerSpec};
+use crate::scene::Scene;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 /// Passes double in length until one takes this long.
@@ -10,23 +23,55 @@ const PASS_TIME: Duration = Duration::from_secs(1);
 /// The usual time between saves. It grows if saving would otherwise take over 0.5% of the time.
 const SAVE_INTERVAL: Duration = Duration::from_secs(60);
 
-/// Renders until `goal` or until `watch` expires, calling `save` at each interval on the way but
+/// Renders into files, going on from the checkpoint if there is one. When the time is up or the
+/// observer cancels, it saves and returns what it has. Any such run of calls gives the bits of one.
+///
+/// ```
+/// use rooks::{ProgressiveOptions, RenderOptions, Scene, render_progressive};
+///
+/// let folder = tempfile::tempdir().unwrap();
+/// let scene = Scene::load("zoneplate-smooth")?;
+/// let mut options = ProgressiveOptions::new(RenderOptions::new(8));
+/// options.checkpoint = Some(folder.path().join("state.exr"));
+/// options.render.stop_after = Some(3);
+/// assert!(!render_progressive(&scene, &"sobol".parse()?, &options, &())?.complete);
+/// options.render.stop_after = None;
+/// assert!(render_progressive(&scene, &"sobol".parse()?, &options, &())?.complete);
+/// # Ok::<(), rooks::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`render`](super::render); and before any rendering, if a file cannot be written, is in use,
+/// or holds other work that would be lost.
+pub fn render_progressive(
+    scene: &Scene,
+    sampler: &SamplerSpec,
+    options: &ProgressiveOptions,
+    observer: &dyn Observer,
+) -> Result<RenderSummary> {
+    let job = plan(scene, sampler, &options.render)?;
+    LongRender { scene, sampler, options, observer }.run(job)
+}
+
+/// Renders until `goal` or until `monitor` says stop, calling `save` at each interval on the way but
 /// not at the end. Says whether the goal was reached.
 pub fn drive(
-    run: &mut Run,
+    renderer: &mut Renderer,
     goal: u64,
     interval: Option<Duration>,
-    watch: &Watch,
+    monitor: &Monitor,
     mut save: impl FnMut(&Film) -> Result<()>,
 ) -> Result<bool> {
     let mut next_save = Instant::now() + interval.unwrap_or(SAVE_INTERVAL);
     let mut step = 1;
     loop {
-        let (started, reached) = (Instant::now(), run.film.reached().unwrap_or(goal));
+        let started = Instant::now();
+        let reached = renderer.film.reached().unwrap_or(goal);
         // Ending on a multiple of the step keeps a sequence at its best counts.
         let target = ((reached / step + 1) * step).min(goal);
-        let deadline = Some(watch.deadline.map_or(next_save, |end| end.min(next_save)));
-        if run.advance(target, &Watch { deadline, ..*watch })? {
+        let deadline = Some(monitor.deadline.map_or(next_save, |end| end.min(next_save)));
+        if renderer.advance(target, &Monitor { deadline, ..*monitor })? {
             if target == goal {
                 return Ok(true);
             }
@@ -34,14 +79,195 @@ pub fn drive(
                 step = (2 * step).min(target.next_power_of_two());
             }
         }
-        if watch.expired() {
-            return Ok(run.film.is_complete(goal) && run.advance(goal, watch)?);
+        if monitor.should_stop() {
+            return Ok(renderer.film.is_complete(goal) && renderer.advance(goal, monitor)?);
         }
         if Instant::now() >= next_save {
             let started = Instant::now();
-            save(&run.film)?;
+            save(&renderer.film)?;
             next_save =
                 Instant::now() + interval.unwrap_or(SAVE_INTERVAL.max(200 * started.elapsed()));
         }
+    }
+}
+
+/// Progress by samples or by the clock, whichever is ahead.
+struct AgainstTheClock<'a> {
+    observer: &'a dyn Observer,
+    started: Instant,
+    time: Duration,
+    steps: u64,
+    reported: AtomicU64,
+}
+
+impl Observer for AgainstTheClock<'_> {
+    fn progress(&self, samples: u64) {
+        let by_clock = self.started.elapsed().div_duration_f64(self.time) * self.steps as f64;
+        let steps = samples.max((by_clock as u64).saturating_sub(self.reported.load(Relaxed)));
+        self.reported.fetch_add(steps, Relaxed);
+        self.observer.progress(steps);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.observer.is_cancelled()
+    }
+}
+
+pub(super) struct LongRender<'a> {
+    pub scene: &'a Scene,
+    pub sampler: &'a SamplerSpec,
+    pub options: &'a ProgressiveOptions,
+    pub observer: &'a dyn Observer,
+}
+
+impl LongRender<'_> {
+    fn check(&self) -> Result<()> {
+        let ProgressiveOptions { images, checkpoint, time, shard, .. } = self.options;
+        if !Strategy::of(self.sampler).can_pause() && (checkpoint.is_some() || time.is_some()) {
+            let name = self.sampler.name();
+            return Err(usage!(
+                "{name} renders in one piece, so it takes no checkpoint or time limit"
+            ));
+        }
+        match shard {
+            Some(shard) if !(1..=shard.count).contains(&shard.number) => {
+                return Err(option_error!("shard", "{shard} does not exist; they count from 1"));
+            }
+            Some(_) if checkpoint.is_none() => {
+                return Err(option_error!("shard", "it needs a checkpoint"));
+            }
+            _ => {}
+        }
+        if self.options.checkpoint_every == Some(Duration::ZERO) {
+            return Err(option_error!("checkpoint_every", "it must be above zero"));
+        }
+        images.iter().try_for_each(|path| Picture::check_extension(path))?;
+        if let Some(path) = checkpoint
+            && files::is_stream(path)
+        {
+            return Err(usage!("{}: a checkpoint cannot be a pipe or a device", path.display()));
+        }
+        let permission =
+            if self.options.restart { MayReplace::Reference } else { MayReplace::Ordinary };
+        let images = images.iter().map(|path| (path, permission));
+        let checkpoint = checkpoint.iter().map(|path| (path, MayReplace::Anything));
+        files::check_outputs(
+            images.chain(checkpoint),
+            &[&self.scene.inputs, self.sampler.input.as_slice()].concat(),
+        )
+    }
+
+    /// The film of the checkpoint, or an empty one.
+    fn film(&self, job: Job, goal: u64) -> Result<Film> {
+        let path = match &self.options.checkpoint {
+            Some(path) if !self.options.restart && path.exists() => path,
+            _ => return Ok(Film::new(job)),
+        };
+        let film = checkpoint::resume(path, job)?;
+        let counts = film.counts();
+        if counts.most > goal {
+            let most = counts.most;
+            return Err(Error::unless_restarted(
+                path,
+                format!(
+                    "the checkpoint already has {most} samples a pixel, more than the {goal} to stop after"
+                ),
+            ));
+        }
+        let name = path.display().to_string();
+        if let Some(warning) = self.scene.outdated_warning(&name, film.job.renderer) {
+            self.observer.warning(&warning);
+        }
+        if film.job.adaptive.is_some_and(|adaptive| adaptive.split == Split::Classes) {
+            self.observer.note("the checkpoint goes on with the error estimate that it began with, which is too high for most samplers; a new render may stop sooner");
+        }
+        let reached = film.reached().unwrap_or(counts.least);
+        self.observer.note(&format!("resuming {name} at {reached} samples a pixel"));
+        Ok(film)
+    }
+
+    fn save(&self, film: &Film, images: &[PathBuf]) -> Result<()> {
+        if let Some(path) = &self.options.checkpoint {
+            checkpoint::save(film, path)?;
+        }
+        save_images(film, images, self.options.restart)
+    }
+
+    /// Says whether the goal was reached.
+    fn render(&self, renderer: &mut Renderer, goal: u64, started: Instant) -> Result<bool> {
+        let open = renderer.film.pixels.iter().filter(|pixel| !pixel.closed);
+        let steps = open.map(|pixel| goal - pixel.count).sum();
+        self.observer.stage(&self.scene.name, steps);
+        if !Strategy::of(self.sampler).can_pause() {
+            return renderer.advance(goal, &Monitor::new(self.observer));
+        }
+        let time = self.options.time.unwrap_or(Duration::MAX);
+        let clock =
+            AgainstTheClock { observer: self.observer, started, time, steps, reported: 0.into() };
+        let monitor = Monitor { observer: &clock, deadline: started.checked_add(time) };
+        let refreshed: Vec<PathBuf> =
+            self.options.images.iter().filter(|path| !files::is_stream(path)).cloned().collect();
+        drive(renderer, goal, self.options.checkpoint_every, &monitor, |film| {
+            self.save(film, &refreshed)
+        })
+    }
+
+    fn stop_note(&self, film: &Film, goal: u64) -> String {
+        let outlook = match &self.options.checkpoint {
+            Some(path) => format!("the same command goes on from {}", path.display()),
+            None => "without a checkpoint it cannot go on".to_owned(),
+        };
+        let of_goal = if goal == MAX_COUNT { String::new() } else { format!(" of {goal}") };
+        format!("stopped at {}{of_goal} samples a pixel; {outlook}", film.reached().unwrap_or(goal))
+    }
+
+    pub fn run(&self, job: Job) -> Result<RenderSummary> {
+        let LongRender { scene, sampler, options, observer } = *self;
+        let started = Instant::now();
+        let goal = options.render.goal();
+        sampler
+            .notes
+            .iter()
+            .chain(&sampler.count_note(job.spp))
+            .for_each(|note| observer.note(note));
+        self.check()?;
+        let lock =
+            options.checkpoint.as_deref().map(|path| Lock::take(path, observer)).transpose()?;
+        let film = self.film(Job { shard: options.shard.unwrap_or(Shard::WHOLE), ..job }, goal)?;
+        let files: Vec<PathBuf> =
+            options.images.iter().chain(&options.checkpoint).cloned().collect();
+        if lock.as_ref().is_some_and(|lock| lock.is_exclusive) {
+            files.iter().for_each(|path| files::remove_leftovers(path));
+        }
+        let taken_before = film.samples_taken();
+        let mut renderer = Renderer::resume(scene, sampler, film)?;
+
+        let setup_seconds = started.elapsed().as_secs_f64();
+        let finished = self.render(&mut renderer, goal, started)?;
+        let seconds = started.elapsed().as_secs_f64() - setup_seconds;
+        let film = &renderer.film;
+        if !finished && film.samples_taken() == 0 {
+            if observer.is_cancelled() {
+                return Err(Error::Cancelled);
+            }
+            return Err(invalid!("stopped before the first sample, so nothing is written"));
+        }
+        self.save(film, &options.images)?;
+
+        if let Some(warning) = film.non_finite_warning() {
+            observer.warning(&warning);
+        }
+        if finished && film.job.shard == Shard::WHOLE && film.picture().is_black() {
+            observer.warning(&scene.black_warning(film.job.region));
+        }
+        let samples_per_second = (film.samples_taken() - taken_before) as f64 / seconds;
+        let timing = Some(Timing { seconds, setup_seconds, samples_per_second });
+        let mut summary = RenderSummary { timing, files, ..RenderSummary::of_film(film) };
+        if !finished && observer.is_cancelled() {
+            summary.cancelled = Some(self.stop_note(film, goal));
+        } else if !finished {
+            observer.note(&self.stop_note(film, goal));
+        }
+        Ok(summary)
     }
 }

@@ -50,8 +50,8 @@ impl Canvas {
 
     /// One line from its top left corner, made smaller if it would be wider than `room`.
     pub fn text(&mut self, [x, y]: [u32; 2], text: &str, size: f32, room: u32, color: Color) {
-        let (baseline, size) =
-            (y as f32 + 0.8 * size, size * (room as f32 / self.width(text, size)).min(1.0));
+        let baseline = y as f32 + 0.8 * size;
+        let size = size * (room as f32 / self.width(text, size)).min(1.0);
         let mut pen = x as f32;
         for letter in text.chars() {
             let glyph =
@@ -83,7 +83,8 @@ impl Canvas {
 
     /// A border just outside a rectangle.
     pub fn frame(&mut self, corner: [u32; 2], size: [u32; 2], thickness: i64, color: Color) {
-        let ([left, top], [width, height]) = (corner.map(i64::from), size.map(i64::from));
+        let [left, top] = corner.map(i64::from);
+        let [width, height] = size.map(i64::from);
         for y in -thickness..height + thickness {
             for x in (-thickness..width + thickness)
                 .filter(|x| !((0..width).contains(x) && (0..height).contains(&y)))
@@ -95,7 +96,8 @@ impl Canvas {
 
     /// A disk. One smaller than a pixel is paler instead.
     pub fn dot(&mut self, [x, y]: [f32; 2], radius: f32, color: Color) {
-        let (strength, radius) = ((radius / 0.6).min(1.0).powi(2), radius.max(0.6));
+        let strength = (radius / 0.6).min(1.0).powi(2);
+        let radius = radius.max(0.6);
         for row in (y - radius - 1.0) as i64..=(y + radius) as i64 + 1 {
             for column in (x - radius - 1.0) as i64..=(x + radius) as i64 + 1 {
                 let inside = radius + 0.5 - (column as f32 + 0.5 - x).hypot(row as f32 + 0.5 - y);

@@ -2,6 +2,7 @@
 
 use super::canvas::{Canvas, PALETTE};
 use super::escape;
+use crate::points::Classes;
 use std::fmt::Write;
 
 pub struct Dots<'a> {
@@ -10,14 +11,15 @@ pub struct Dots<'a> {
     /// In pixels.
     pub size: [u32; 2],
     pub radius: f64,
-    /// Each point's class, which decides its colour.
-    pub class: &'a dyn Fn(usize) -> Option<u32>,
+    /// The classes that decide the points' colours.
+    pub classes: Option<Classes>,
 }
 
 impl Dots<'_> {
     fn each(&self) -> impl Iterator<Item = ([f64; 2], [u8; 3])> {
         let [width, height] = self.size.map(f64::from);
-        let color = |i| (self.class)(i).map_or([0; 3], |class| PALETTE[class as usize]);
+        let color =
+            |i| self.classes.map_or([0; 3], |classes| PALETTE[classes.of(i as u32) as usize]);
         self.points
             .iter()
             .enumerate()
@@ -25,7 +27,8 @@ impl Dots<'_> {
     }
 
     pub fn svg(&self, title: &str) -> String {
-        let ([width, height], title) = (self.size, escape(&title.replace(char::is_control, " ")));
+        let [width, height] = self.size;
+        let title = escape(&title.replace(char::is_control, " "));
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
              <title>{title}</title>\n<rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n"

@@ -1,25 +1,15 @@
 //! Errors and spectra as false-colour images.
 
 use crate::analysis::spectrum::Spectrum;
+use crate::measure::ComparisonRow;
 use image::{Rgb, RgbImage};
 
 /// The colour of a share from 0 to 1: black, violet, red, orange, pale yellow. NaN is green.
 pub fn heat(share: f64) -> Rgb<u8> {
-    const STOPS: [[f64; 3]; 5] = [
-        [0.0, 0.0, 8.0],
-        [85.0, 18.0, 115.0],
-        [190.0, 55.0, 80.0],
-        [248.0, 145.0, 15.0],
-        [252.0, 252.0, 175.0],
-    ];
     if share.is_nan() {
         return Rgb([0, 255, 0]);
     }
-    let at = share.clamp(0.0, 1.0) * 4.0;
-    let stop = (at as usize).min(3);
-    Rgb([0, 1, 2].map(|i| {
-        (STOPS[stop][i] + (STOPS[stop + 1][i] - STOPS[stop][i]) * (at - stop as f64)) as u8
-    }))
+    Rgb(colorous::INFERNO.eval_continuous(share).as_array())
 }
 
 /// One logarithmic scale for the error maps of several images.
@@ -42,6 +32,10 @@ impl Scale {
         let top = highs.iter().copied().reduce(f64::max).unwrap_or(1.0);
         let best = highs.iter().copied().fold(top, f64::min);
         Scale { top, decades: ((top / best).log10() + 1.3).ceil().min(6.0) }
+    }
+
+    pub fn of_rows(rows: &[ComparisonRow]) -> Scale {
+        Scale::of(rows.iter().map(|row| &row.squares[..]))
     }
 
     pub fn bottom(&self) -> f64 {

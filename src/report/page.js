@@ -97,14 +97,14 @@ const regions = Object.keys(data.results[0]).filter((key) => key.startsWith("rms
 table($("results"), data.results, [
   ["rank", "rank"], ["sampler", "sampler"], ["spp", "spp"], ["rms", "rms"], ["rms_error", "±"],
   ...regions.map((key) => [key, key.slice(7)]), ["blurred_rms", "blurred"], ["max", "max"],
-  ["relative_mse", "relative MSE"], ["random_spp", "worth"], ["seconds", "seconds"],
+  ["relative_mse", "relative MSE"], ["random_spp", "equivalent spp"], ["seconds", "seconds"],
 ], "rms");
 table($("slopes"), data.slopes, [
   ["region", "region"], ["sampler", "sampler"], ["slope", "slope of rms"], ["slope_error", "±"],
   ["fitted_counts", "counts fitted"], ["last_spp", "last spp"], ["last_rms", "rms there"], ["last_seconds", "seconds"],
 ]);
 const { source, spp, rms } = data.reference;
-$("reference").textContent = `Reference: ${source}, ${spp ?? "unknown"} spp, own rms ${format(rms ?? "unknown")}.`;
+$("reference").textContent = `Reference: ${source}, ${spp ?? "unknown"} spp, RMSE ${format(rms ?? "unknown")}.`;
 data.notes.forEach((note) => add($("notes"), "li", note));
 $("heat").style.background = `linear-gradient(to right, ${data.heat.map((stop) => `rgb(${stop})`)})`;
 data.scale.forEach((end, i) => ($("scale").children[i].textContent = end.toExponential(1)));

@@ -1,7 +1,8 @@
 //! Curves of error on log-log axes, as SVG.
 
 use super::canvas::PALETTE;
-use crate::measure::curve::{Curve, Point};
+use crate::measure::curve::{Curve, CurvePoint};
+use crate::measure::metrics::{Metric, RMS};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use std::ops::Range;
@@ -13,50 +14,61 @@ const PANEL: [u32; 2] = [480, 380];
 const LEGEND: u32 = 270;
 const FONT: &str = "sans-serif";
 
+/// Where a point goes.
+type Place = dyn Fn(&CurvePoint) -> (f64, f64);
+
 /// What one plot shows.
 pub struct Panel {
     labels: [&'static str; 2],
-    place: fn(&Point) -> (f64, f64),
+    place: Box<Place>,
     /// Slopes that are drawn as guides.
     guides: &'static [f64],
     bars: bool,
 }
 
-pub const RMS: Panel = Panel {
-    labels: ["samples", "rms error"],
-    place: |p| (p.count as f64, p.rms),
-    guides: &[-0.5, -0.75, -1.0, -1.5],
-    bars: true,
-};
-pub const TIME: Panel = Panel {
-    labels: ["seconds", "rms error"],
-    place: |p| (p.seconds, p.rms),
-    guides: &[],
-    bars: true,
-};
-pub const MAX: Panel = Panel {
-    labels: ["samples", "largest error"],
-    place: |p| (p.count as f64, p.max),
-    guides: &[],
-    bars: false,
-};
-pub const RELATIVE: Panel = Panel {
-    labels: ["samples", "relative MSE"],
-    place: |p| (p.count as f64, p.relative_mse),
-    guides: &[-1.0, -1.5, -2.0, -3.0],
-    bars: false,
-};
-pub const MEAN: Panel = Panel {
-    labels: ["samples", "mean absolute error"],
-    place: |p| (p.count as f64, p.moments.map_or(0.0, |m| m[0])),
-    bars: false,
-    ..RMS
-};
-pub const VARIANCE: Panel = Panel {
-    labels: ["samples", "variance"],
-    place: |p| (p.count as f64, p.moments.map_or(0.0, |m| m[1])),
-    ..RELATIVE
-};
+impl Panel {
+    pub fn by_count(metric: &'static Metric) -> Panel {
+        Panel {
+            labels: ["samples", metric.label],
+            place: Box::new(|point| {
+                (point.spp as f64, point.scores.get(metric.key).unwrap_or(0.0))
+            }),
+            guides: metric.guide_slopes,
+            bars: metric.key == RMS.key,
+        }
+    }
+
+    pub fn by_time(metric: &'static Metric) -> Panel {
+        Panel {
+            labels: ["seconds", metric.label],
+            place: Box::new(|point| (point.seconds, point.scores.get(metric.key).unwrap_or(0.0))),
+            guides: &[],
+            ..Panel::by_count(metric)
+        }
+    }
+
+    pub fn mean_absolute_error() -> Panel {
+        Panel {
+            labels: ["samples", "mean absolute error"],
+            place: Box::new(|point| {
+                (point.spp as f64, point.signed.map_or(0.0, |errors| errors.mean_abs_error))
+            }),
+            guides: RMS.guide_slopes,
+            bars: false,
+        }
+    }
+
+    pub fn variance() -> Panel {
+        Panel {
+            labels: ["samples", "variance"],
+            place: Box::new(|point| {
+                (point.spp as f64, point.signed.map_or(0.0, |errors| errors.variance))
+            }),
+            guides: &[-1.0, -1.5, -2.0, -3.0],
+            bars: false,
+        }
+    }
+}
 
 fn color(number: usize) -> RGBColor {
     let [r, g, b] = PALETTE[number % PALETTE.len()];
@@ -85,20 +97,22 @@ fn ticks(range: &Range<f64>, counts: bool) -> Vec<f64> {
 }
 
 fn panel(area: &Area, panel: &Panel, curves: &[Curve]) -> Drawn {
-    let shown = |point: &&Point| matches!((panel.place)(point), (x, y) if x > 0.0 && y > 0.0);
+    let shown = |point: &&CurvePoint| matches!((panel.place)(point), (x, y) if x > 0.0 && y > 0.0);
     let places: Vec<(f64, f64)> =
-        curves.iter().flat_map(|curve| &curve.points).filter(shown).map(panel.place).collect();
+        curves.iter().flat_map(|curve| &curve.points).filter(shown).map(&panel.place).collect();
     let span = |value: fn(&(f64, f64)) -> f64| {
         [f64::min, f64::max].map(|end| places.iter().map(value).reduce(end).unwrap_or(1.0))
     };
-    let ([x0, x1], [y0, y1]) = (span(|place| place.0), span(|place| place.1));
+    let [x0, x1] = span(|place| place.0);
+    let [y0, y1] = span(|place| place.1);
     // An axis spans at least a decade, so that it has numbers.
     let wide = |low: f64, high: f64, margin: f64| {
         let margin = margin.max((10.5 * low / high).sqrt());
         low / margin..high * margin
     };
     let counts = panel.labels[0] == "samples";
-    let (xs, ys) = (wide(x0, x1, 1.15), wide(y0, y1, 1.3));
+    let xs = wide(x0, x1, 1.15);
+    let ys = wide(y0, y1, 1.3);
     let mut chart = ChartBuilder::on(area)
         .margin(12)
         .x_label_area_size(42)
@@ -130,14 +144,15 @@ fn panel(area: &Area, panel: &Panel, curves: &[Curve]) -> Drawn {
             )])?;
     }
     for (number, curve) in curves.iter().enumerate() {
-        let (color, points) = (color(number), curve.points.iter().filter(shown));
-        let line = points.clone().map(panel.place);
+        let color = color(number);
+        let points = curve.points.iter().filter(shown);
+        let line = points.clone().map(&panel.place);
         if number < PALETTE.len() {
             chart.draw_series(LineSeries::new(line, color.stroke_width(2)))?;
         } else {
             chart.draw_series(DashedLineSeries::new(line, 6, 3, color.stroke_width(2)))?;
         }
-        let style = |point: &Point| if point.in_fit { color.filled() } else { color.into() };
+        let style = |point: &CurvePoint| if point.in_fit { color.filled() } else { color.into() };
         chart.draw_series(
             points.clone().map(|point| Circle::new((panel.place)(point), 3, style(point))),
         )?;
@@ -156,15 +171,15 @@ fn legend(area: &Area, curves: &[Curve]) -> Drawn {
     area.draw_text("sampler, and slope of rms", &font, (4, 14))?;
     let step = (280 / curves.len() as i32).min(22);
     for (number, curve) in curves.iter().enumerate() {
-        let (y, style) = (46 + step * number as i32, color(number).stroke_width(3));
+        let y = 46 + step * number as i32;
+        let style = color(number).stroke_width(3);
         for (from, to) in
             if number < PALETTE.len() { [(4, 14), (14, 26)] } else { [(4, 12), (18, 26)] }
         {
             area.draw(&PathElement::new([(from, y), (to, y)], style))?;
         }
-        let slope =
-            curve.slope(|point| point.rms).map_or(String::new(), |fit| format!("{:.2}", fit.0));
-        let label = format!("{}  {slope}", curve.sampler.replace(char::is_control, " "));
+        let slope = curve.rms_slope().map_or(String::new(), |fit| format!("{:.2}", fit.value));
+        let label = format!("{}  {slope}", curve.sampler().replace(char::is_control, " "));
         let size = (15 * 34 / label.chars().count() as i32).clamp(7, 15).min(step + 2);
         area.draw_text(&label, &(FONT, size).into_text_style(area), (32, y - 5))?;
     }
@@ -177,8 +192,9 @@ fn legend(area: &Area, curves: &[Curve]) -> Drawn {
 
 /// A row of `panels` for each region of `curves`.
 pub fn svg(title: &str, curves: &[Curve], panels: &[Panel]) -> String {
-    let rows: Vec<&[Curve]> = curves.chunk_by(|a, b| a.region == b.region).collect();
-    let (width, mut svg) = (PANEL[0] * panels.len() as u32, String::new());
+    let rows: Vec<&[Curve]> = curves.chunk_by(|a, b| a.region() == b.region()).collect();
+    let width = PANEL[0] * panels.len() as u32;
+    let mut svg = String::new();
     let mut draw = || -> Drawn {
         let root = SVGBackend::with_string(
             &mut svg,
@@ -187,10 +203,10 @@ pub fn svg(title: &str, curves: &[Curve], panels: &[Panel]) -> String {
         .into_drawing_area();
         root.fill(&WHITE)?;
         for (area, curves) in root.split_evenly((rows.len(), 1)).iter().zip(&rows) {
-            let region = if curves[0].region == "all" {
+            let region = if curves[0].region() == "all" {
                 String::new()
             } else {
-                format!(", region {}", curves[0].region)
+                format!(", region {}", curves[0].region())
             };
             area.draw_text(
                 &format!("{title}{region}").replace(char::is_control, " "),

@@ -4,7 +4,7 @@
 use super::canvas::{Canvas, GREY, INK, PALETTE};
 use super::maps;
 use crate::analysis::survey::Survey;
-use crate::sampler::pointset::PointSets;
+use crate::points::PointSets;
 
 const GAP: u32 = 12;
 const PLOT: [u32; 2] = [440, 300];
@@ -12,7 +12,8 @@ const PLOT: [u32; 2] = [440, 300];
 pub fn picture(title: &str, sets: &PointSets, survey: &Survey) -> Vec<u8> {
     let [_, count, dimensions] = sets.shape;
     // One pair needs no grid: its points and its spectrum stand side by side.
-    let (columns, rows) = (dimensions as u32, if dimensions == 2 { 1 } else { dimensions as u32 });
+    let columns = dimensions as u32;
+    let rows = if dimensions == 2 { 1 } else { dimensions as u32 };
     let cell = (960 / columns).max(130);
     let corner = |column: usize, row: usize| {
         [GAP + column as u32 * (cell + GAP), 76 + row as u32 % rows * (cell + GAP)]

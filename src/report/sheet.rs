@@ -3,9 +3,9 @@
 use super::canvas::{Canvas, GREY, INK};
 use super::maps::{Scale, heat};
 use super::table::{number, text};
-use crate::measure::Target;
-use crate::measure::compare::Outcome;
+use crate::measure::{ComparisonRow, ReferenceCrop};
 use crate::picture::{Picture, Region, raster::to_srgb};
+use crate::record::Cell;
 use image::RgbImage;
 
 const CELL: u32 = 192;
@@ -20,10 +20,10 @@ fn fit(size: [u32; 2], room: u32) -> [u32; 2] {
 }
 
 /// The scene's named regions, and then the squares where the worst sampler errs most visibly.
-fn crops(target: &Target, worst: &Outcome) -> Vec<Region> {
-    let Picture { width, height, ref pixels } = target.picture;
+fn crops(reference: &ReferenceCrop, worst: &ComparisonRow) -> Vec<Region> {
+    let Picture { width, height, ref pixels } = reference.picture;
     let mut crops: Vec<Region> =
-        target.parts.iter().skip(1).take(MARKS.len()).map(|part| part.region).collect();
+        reference.parts.iter().skip(1).take(MARKS.len()).map(|part| part.region).collect();
     let side = 32.min(width.min(height).div_ceil(2));
     let visible = |[x, y]: [u32; 2]| {
         let i = (y * width + x) as usize;
@@ -55,24 +55,31 @@ fn legend(canvas: &mut Canvas, [x, y]: [u32; 2], scale: &Scale) {
     canvas.text([x + OVERVIEW - 42, y + 41], &format!("{:.1e}", scale.top), 14.0, 48, GREY);
 }
 
-/// `outcomes` are sorted from best to worst, and there is at least one.
-pub fn sheet(title: &str, outcomes: &[Outcome], target: &Target, scale: &Scale) -> Vec<u8> {
-    let size = [target.picture.width, target.picture.height];
-    let (crops, map_size, overview) =
-        (crops(target, &outcomes[outcomes.len() - 1]), fit(size, CELL), fit(size, OVERVIEW));
+/// `rows` are sorted from best to worst, and there is at least one.
+pub fn sheet(
+    title: &str,
+    rows: &[ComparisonRow],
+    reference: &ReferenceCrop,
+    scale: &Scale,
+) -> Vec<u8> {
+    let size = [reference.picture.width, reference.picture.height];
+    let crops = crops(reference, &rows[rows.len() - 1]);
+    let map_size = fit(size, CELL);
+    let overview = fit(size, OVERVIEW);
     let crop_sizes: Vec<[u32; 2]> =
         crops.iter().map(|crop| fit([crop.width, crop.height], CELL)).collect();
     let band =
         64 + crop_sizes.iter().map(|size| size[1] + GAP).sum::<u32>() + map_size[1] + 2 * GAP;
-    let bands = (outcomes.len() + 1).div_ceil(MOST_COLUMNS);
-    let columns = (outcomes.len() + 1).div_ceil(bands);
-    let (left, top) = (OVERVIEW + 3 * GAP, 52);
+    let bands = (rows.len() + 1).div_ceil(MOST_COLUMNS);
+    let columns = (rows.len() + 1).div_ceil(bands);
+    let left = OVERVIEW + 3 * GAP;
+    let top = 52;
     let width = left + columns as u32 * (CELL + GAP);
     let mut canvas = Canvas::new(width, top + (bands as u32 * band).max(overview[1] + 160));
     canvas.text([GAP, GAP], title, 23.0, width - 2 * GAP, INK);
 
     canvas.text([GAP, top + 38], "The reference, with the crops marked", 15.0, OVERVIEW, GREY);
-    canvas.paste([GAP, top + 64], &to_srgb(&target.picture), overview);
+    canvas.paste([GAP, top + 64], &to_srgb(&reference.picture), overview);
     for (crop, mark) in crops.iter().zip(MARKS) {
         let shown = |at: [u32; 2]| [0, 1].map(|i| at[i] * overview[i] / size[i]);
         let [x, y] = shown([crop.x, crop.y]);
@@ -80,36 +87,30 @@ pub fn sheet(title: &str, outcomes: &[Outcome], target: &Target, scale: &Scale) 
     }
     legend(&mut canvas, [GAP, top + 64 + overview[1] + GAP + 8], scale);
 
-    for column in 0..=outcomes.len() {
-        let (x, mut y) = (
-            left + (column % columns) as u32 * (CELL + GAP),
-            top + (column / columns) as u32 * band,
-        );
-        let (picture, lines, squares) = match outcomes.get(column) {
-            Some(outcome @ Outcome { shot, .. }) => {
-                let tie = if outcome.is_tied(outcomes) { "=" } else { "." };
-                let name = format!(
-                    "{}{}",
-                    outcome.rank.map_or(String::new(), |rank| format!("{rank}{tie} ")),
-                    text(&outcome.sampler.name().into())
-                );
-                let cost =
-                    format!("{} spp, {:.2} s", text(&super::rows::count(shot.spp)), shot.seconds);
+    for column in 0..=rows.len() {
+        let x = left + (column % columns) as u32 * (CELL + GAP);
+        let mut y = top + (column / columns) as u32 * band;
+        let (picture, lines, squares) = match rows.get(column) {
+            Some(row) => {
+                let mark = if row.tie { "=" } else { "." };
+                let rank = row.rank.map_or(String::new(), |rank| format!("{rank}{mark} "));
+                let name = rank + &text(row.sampler.as_str());
+                let cost = format!("{} spp, {:.2} s", text(Cell::count(row.spp)), row.seconds);
                 (
-                    &shot.picture,
-                    [name, format!("rms {}", number(outcome.errors.rms)), cost],
-                    &outcome.squares,
+                    &row.picture,
+                    [name, format!("rms {}", number(row.scores.rms())), cost],
+                    &row.squares,
                 )
             }
             None => {
-                let own = target.parts[0]
-                    .own_error
+                let own = reference.parts[0]
+                    .rmse
                     .map_or("unknown".to_owned(), |rms| format!("{rms:.1e}"));
-                let spp = target.spp.map_or(String::new(), |spp| format!("{spp} spp"));
+                let spp = reference.spp.map_or(String::new(), |spp| format!("{spp} spp"));
                 (
-                    &target.picture,
-                    ["reference".to_owned(), format!("own rms {own}"), spp],
-                    &vec![0.0; target.region.area()],
+                    &reference.picture,
+                    ["reference".to_owned(), format!("RMSE {own}"), spp],
+                    &vec![0.0; reference.region.area()],
                 )
             }
         };

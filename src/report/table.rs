@@ -1,6 +1,6 @@
-//! Rows of JSON values as CSV and as aligned text, and numbers for people to read.
+//! Records as CSV and as aligned text, and numbers for people to read.
 
-use serde_json::Value;
+use crate::record::{Cell, Cells, Record};
 
 /// Four significant digits.
 pub fn number(value: f64) -> String {
@@ -14,60 +14,76 @@ pub fn number(value: f64) -> String {
 }
 
 /// A value as a person would write it.
-pub fn text(value: &Value) -> String {
-    match value {
-        Value::Null => "-".to_owned(),
-        Value::Bool(flag) => if *flag { "yes" } else { "no" }.to_owned(),
-        Value::String(text) => text.replace(char::is_control, " "),
-        Value::Number(float) if float.is_f64() => number(float.as_f64().unwrap_or(f64::NAN)),
-        other => other.to_string(),
+pub fn text(cell: impl Into<Cell>) -> String {
+    match cell.into() {
+        Cell::Missing => "-".to_owned(),
+        Cell::Flag(flag) => if flag { "yes" } else { "no" }.to_owned(),
+        Cell::Text(text) => text.replace(char::is_control, " "),
+        Cell::Real(real) => number(real),
+        Cell::Whole(whole) => whole.to_string(),
     }
 }
 
 /// Text that a spreadsheet would run as a formula gets an apostrophe in front.
-fn field(value: &Value) -> String {
-    let text = match value {
-        Value::String(text) if text.starts_with(['=', '+', '-', '@', '\t', '\r']) => {
+fn field(cell: &Cell) -> String {
+    match cell {
+        Cell::Text(text) if text.starts_with(['=', '+', '-', '@', '\t', '\r']) => {
             format!("'{text}")
         }
-        Value::String(text) => text.clone(),
-        Value::Null => String::new(),
-        other => other.to_string(),
-    };
-    if text.contains([',', '"', '\n', '\r', ';']) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        text
+        Cell::Text(text) => text.clone(),
+        Cell::Missing => String::new(),
+        // Every digit, as in JSON.
+        other => serde_json::json!(other).to_string(),
     }
 }
 
-/// `rows` are objects with the same keys, which become the header.
-pub fn csv(rows: &[Value]) -> String {
-    let objects = rows.iter().filter_map(Value::as_object);
-    let header = objects
-        .clone()
-        .take(1)
-        .map(|row| row.keys().map(|key| field(&key.as_str().into())).collect());
-    let lines = header.chain(objects.map(|row| row.values().map(field).collect::<Vec<_>>()));
-    lines.map(|fields| fields.join(",") + "\n").collect()
+/// The keys of the first record are the header.
+pub fn csv(records: &[impl Record]) -> Vec<u8> {
+    let rows: Vec<Cells> = records.iter().map(Record::cells).collect();
+    let header =
+        rows.first().map(|row| row.0.iter().map(|(key, _)| field(&key.as_str().into())).collect());
+    let body = rows.iter().map(|row| row.0.iter().map(|(_, cell)| field(cell)).collect());
+    let lines: Vec<Vec<String>> = header.into_iter().chain(body).collect();
+    // Some spreadsheets part fields at a semicolon, unless it is within quotes.
+    let has_semicolon = lines.iter().flatten().any(|field| field.contains(';'));
+    let quotes =
+        if has_semicolon { csv::QuoteStyle::NonNumeric } else { csv::QuoteStyle::Necessary };
+    let mut writer = csv::WriterBuilder::new().quote_style(quotes).from_writer(Vec::new());
+    for line in lines {
+        writer.write_record(line).expect("records have the same keys, and memory takes them");
+    }
+    writer.into_inner().expect("memory takes all")
 }
 
-/// The `columns` of `rows`, each given as `key` or `key=heading`. Text goes left, and numbers right.
-pub fn aligned(rows: &[Value], columns: &[impl AsRef<str>]) -> String {
-    let mut lines = vec![String::new(); rows.len() + 1];
-    for column in columns.iter().map(AsRef::as_ref) {
-        let (key, heading) = column.rsplit_once('=').unwrap_or((column, column));
-        let cells: Vec<String> = [heading.to_owned()]
-            .into_iter()
-            .chain(rows.iter().map(|row| text(&row[key])))
-            .collect();
-        let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
-        let left = rows.iter().any(|row| row[key].is_string());
-        for (line, cell) in lines.iter_mut().zip(cells) {
-            *line += &if left { format!("{cell:width$}  ") } else { format!("{cell:>width$}  ") };
+/// Aligned text, built a column at a time. Text goes left, and numbers right.
+pub struct Table<'a, T> {
+    rows: &'a [T],
+    lines: Vec<String>,
+}
+
+impl<'a, T> Table<'a, T> {
+    pub fn new(rows: &'a [T]) -> Self {
+        Table { rows, lines: vec![String::new(); rows.len() + 1] }
+    }
+
+    pub fn column<C: Into<Cell>>(&mut self, heading: &str, cell: impl Fn(&'a T) -> C) -> &mut Self {
+        let cells: Vec<Cell> = self.rows.iter().map(|row| cell(row).into()).collect();
+        let is_text = cells.iter().any(|cell| matches!(cell, Cell::Text(_)));
+        let texts: Vec<String> =
+            [text(heading)].into_iter().chain(cells.into_iter().map(text)).collect();
+        let width = texts.iter().map(|text| text.chars().count()).max().unwrap_or(0);
+        for (line, text) in self.lines.iter_mut().zip(texts) {
+            *line +=
+                &if is_text { format!("{text:width$}  ") } else { format!("{text:>width$}  ") };
         }
+        self
     }
-    lines.iter().map(|line| line.trim_end().to_owned() + "\n").collect()
+}
+
+impl<T> std::fmt::Display for Table<'_, T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.lines.iter().try_for_each(|line| writeln!(f, "{}", line.trim_end()))
+    }
 }
 
 #[cfg(test)]
@@ -76,9 +92,18 @@ mod tests {
 
     #[test]
     fn names_stay_text_in_csv_and_numbers_keep_every_digit() {
-        let rows =
-            [serde_json::json!({"name": "=1+1,\"x\"", "rms": -0.1234567890123, "none": null})];
-        assert_eq!(csv(&rows), "name,rms,none\n\"'=1+1,\"\"x\"\"\",-0.1234567890123,\n");
+        struct Row;
+        impl Record for Row {
+            fn cells(&self) -> Cells {
+                let mut cells = Cells::default();
+                cells
+                    .add("name", "=1+1,\"x\"")
+                    .add("rms", -0.1234567890123)
+                    .add("none", Cell::Missing);
+                cells
+            }
+        }
+        assert_eq!(csv(&[Row]), b"name,rms,none\n\"'=1+1,\"\"x\"\"\",-0.1234567890123,\n");
         assert_eq!([0.012345, 123.456, 0.00012346].map(number), ["0.01235", "123.5", "1.235e-4"]);
     }
 }

@@ -43,7 +43,8 @@ impl Cells {
     /// Each sample's number within its pattern, and that pattern's key.
     #[inline(always)]
     fn lap<S: Simd>(&self, draw: &Draw<S>, group: u32) -> (Words<S>, Words<S>) {
-        let (index, key) = (draw.index, draw.key(group, 0));
+        let index = draw.index;
+        let key = draw.key(group, 0);
         if draw.top < self.count {
             return (index, key);
         }
@@ -93,4 +94,10 @@ pub fn subkey<S: Simd>(key: Words<S>, item: Words<S>, purpose: u32) -> Words<S> 
 #[inline(always)]
 pub fn jitters<S: Simd>(bits: Words<S>) -> [Words<S>; 2] {
     [bits, (bits << 16) | (bits >> 16)]
+}
+
+/// Columns and rows for `count` cells exactly, if cells can be at most twice as long as wide.
+pub fn exact_shape(count: u64) -> Option<[u32; 2]> {
+    let rows = (1..=count.min(MAX_CELLS).isqrt()).rev().find(|&rows| count.is_multiple_of(rows))?;
+    (count <= MAX_CELLS && count / rows <= 2 * rows).then_some([(count / rows) as u32, rows as u32])
 }

@@ -139,13 +139,14 @@ fn run<S: Simd, K: BatchKernel>(
     ys: &mut [f32],
 ) {
     let count = pixels.len();
-    let (indices, values) = (&indices[..count], [&mut xs[..count], &mut ys[..count]]);
+    let indices = &indices[..count];
+    let values = [&mut xs[..count], &mut ys[..count]];
     let mut top = Words::from_slice(s, &indices[count - WIDTH..]);
     for indices in indices.as_chunks().0 {
         top = top.max(Words::load_array_ref(s, indices));
     }
-    let (pixel, index) =
-        (Words::from_slice(s, &pixels[..WIDTH]), Words::from_slice(s, &indices[..WIDTH]));
+    let pixel = Words::from_slice(s, &pixels[..WIDTH]);
+    let index = Words::from_slice(s, &indices[..WIDTH]);
     let first = Draw { pixel, index, pair, top: top.reduce_max(), seed: sampler.seed };
     sampler.kernel.pairs(&mut Batch { pixels, indices, values, first });
 }
@@ -159,7 +160,8 @@ impl<K: BatchKernel> Seeded<K> {
 
 impl<K: BatchKernel> Sampler for Seeded<K> {
     fn sample(&self, pixel: u32, index: u32, dimension: u32) -> f32 {
-        let (mut x, mut y) = ([0.0], [0.0]);
+        let mut x = [0.0];
+        let mut y = [0.0];
         self.fill(&[pixel], &[index], dimension / 2, &mut x, &mut y);
         [x[0], y[0]][dimension as usize % 2]
     }
@@ -176,7 +178,8 @@ impl<K: BatchKernel> Sampler for Seeded<K> {
             let padded = |few: &[u32]| -> [u32; WIDTH] {
                 std::array::from_fn(|i| few[i.min(few.len() - 1)])
             };
-            let (mut x, mut y) = ([0.0; WIDTH], [0.0; WIDTH]);
+            let mut x = [0.0; WIDTH];
+            let mut y = [0.0; WIDTH];
             self.batch(&padded(pixels), &padded(indices), pair, &mut x, &mut y);
             xs.copy_from_slice(&x[..xs.len()]);
             ys.copy_from_slice(&y[..ys.len()]);

@@ -1,33 +1,29 @@
-//! The `Sampler` trait, one file for each family of samplers, and one registry of names.
+//! The `Sampler` trait, a folder for each kind of sampler, and one registry of names.
 
-pub(crate) mod anneal;
 mod cells;
-mod checked;
-mod digital;
-mod extend;
-mod faure;
-pub(crate) mod file;
-mod halton;
-pub(crate) mod jittered;
+mod counts;
+mod draw;
+mod entry;
+pub(crate) mod external;
 mod kernel;
-mod lattice;
-mod orthogonal;
-mod pmj;
-pub(crate) mod pmj02;
-mod pmj02opt;
-pub(crate) mod pointset;
-mod random;
+pub(crate) mod options;
+mod properties;
 pub(crate) mod registry;
-mod small_arrays;
-mod sobol;
+pub(crate) mod search;
+pub(crate) mod sequence;
+pub(crate) mod set;
+mod setup;
 mod spec;
-pub(crate) mod sph;
-mod tables;
-mod zsobol;
 
-pub(crate) use checked::Checked;
-pub use extend::extend_pmj02;
-pub use spec::{Kind, SamplerSpec};
+pub use counts::BestCounts;
+pub(crate) use draw::draw_sets;
+pub use entry::SamplerFactory;
+pub(crate) use external::checked::Checked;
+pub use properties::{Claim, Kind, Properties};
+pub use sequence::extend::extend_pmj02;
+pub use setup::Setup;
+pub(crate) use setup::{EmitterPoint, ImagePoints, SceneWarps};
+pub use spec::SamplerSpec;
 
 /// The most samples in one pixel.
 pub(crate) const MAX_COUNT: u64 = 1 << 32;
@@ -40,48 +36,28 @@ pub(crate) const MAX_COUNT: u64 = 1 << 32;
 ///
 /// A render uses dimensions in pairs, (0, 1), (2, 3) and so on: for the pixel, the lens, the time,
 /// and then the light and the scattering of each bounce. What a scene does not use takes none.
+///
+/// ```
+/// use rooks::{Sampler, SamplerSpec, Setup};
+///
+/// let sobol = "sobol:scramble=none".parse::<SamplerSpec>()?.build(&Setup::new(0, 4))?;
+/// assert_eq!([0, 1, 2, 3].map(|index| sobol.sample(0, index, 0)), [0.0, 0.5, 0.25, 0.75]);
+/// # Ok::<(), rooks::Error>(())
+/// ```
 pub trait Sampler: Send + Sync {
     /// One value in [0, 1). Pixels are numbered row by row over the whole image.
     fn sample(&self, pixel: u32, index: u32, dimension: u32) -> f32;
 
-    /// Dimensions `2 * pair` and `2 * pair + 1` of a batch of samples. The four slices are equally
-    /// long. An override must give exactly what [`Sampler::sample`] gives.
+    /// Dimensions `2 * pair` and `2 * pair + 1` of a batch of samples. An override must give
+    /// exactly what [`Sampler::sample`] gives.
+    ///
+    /// # Panics
+    ///
+    /// It may if the four slices are not equally long.
     fn fill(&self, pixels: &[u32], indices: &[u32], pair: u32, xs: &mut [f32], ys: &mut [f32]) {
         for (((&pixel, &index), x), y) in pixels.iter().zip(indices).zip(xs).zip(ys) {
             *x = self.sample(pixel, index, 2 * pair);
             *y = self.sample(pixel, index, 2 * pair + 1);
         }
     }
-}
-
-/// What a sampler is told when it is made.
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct Setup {
-    /// The user's seed, often 0: hash it before use.
-    pub seed: u64,
-    /// How many samples each pixel will take. A sequence's values must not depend on it.
-    pub count: u64,
-    /// The width and height of the whole image.
-    pub size: [u32; 2],
-    /// The pair from which bounces take two pairs each, one for light and one for scattering.
-    pub(crate) bounces_from: u32,
-    pub(crate) hints: Option<std::sync::Arc<sph::Hints>>,
-}
-
-impl Setup {
-    /// For `count` samples in each pixel of a 256 by 256 image.
-    pub fn new(seed: u64, count: u64) -> Setup {
-        Setup { seed, count, size: [256, 256], bounces_from: 0, hints: None }
-    }
-}
-
-/// A sample's class out of four in a pj, pmj or pmj02 sequence: the xor of its base-4 digits.
-pub(crate) fn class_of_four(index: u32) -> u32 {
-    class_of_two(index) << 1 | (index & 0x5555_5555).count_ones() & 1
-}
-
-/// A sample's class out of two: the upper bit of its class out of four.
-pub(crate) fn class_of_two(index: u32) -> u32 {
-    (index & 0xaaaa_aaaa).count_ones() & 1
 }

@@ -1,67 +1,82 @@
 //! A sampler by its name and options, before it has a seed or a count.
 
-use super::jittered::{Tiled, exact_shape};
-use super::kernel::BatchKernel;
-use super::registry::{self, Choices, Entry, Suits, Traits};
-use super::{Checked, MAX_COUNT, Sampler, Setup};
+use super::entry::Recipe;
+use super::external::file::PointFile;
+use super::options::Options;
+use super::set::jittered;
+use super::{BestCounts, Checked, Claim, ImagePoints, Kind, MAX_COUNT, Properties};
+use super::{Sampler, SamplerFactory, Setup, registry};
 use crate::error::{Error, Result, suggest, usage};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-/// Whether a sampler needs its count in advance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Kind {
-    /// Good at every prefix.
-    Sequence,
-    /// Good only when all of its samples are taken.
-    Set,
-}
-
-type Factory = dyn Fn(&Setup) -> Result<Box<dyn Sampler>> + Send + Sync;
-
-/// A recipe for a sampler. Parse one from a name such as `"sobol:scramble=xor"`, or wrap your own
-/// with [`SamplerSpec::custom`].
+/// A recipe for a sampler. Parse one from a name, or wrap your own with [`SamplerSpec::custom`] or
+/// [`SamplerSpec::from_factory`].
+///
+/// ```
+/// let spec: rooks::SamplerSpec = "oa:offsets=j".parse()?;
+/// assert_eq!(spec.kind(), rooks::Kind::Set);
+/// assert!(spec.count_note(100).unwrap().contains("81 and 121"));
+/// # Ok::<(), rooks::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct SamplerSpec {
-    pub(super) name: String,
-    /// The same for every spelling of one sampler.
+    name: String,
+    /// The same for every spelling of one sampler. Stored files hold it.
     pub(crate) identity: String,
-    pub(crate) traits: Traits,
+    pub(crate) properties: Properties,
     /// What was guessed about a file of points, and the file.
     pub(crate) notes: Vec<String>,
-    pub(crate) input: Option<std::path::PathBuf>,
-    pub(super) factory: Arc<Factory>,
+    pub(crate) input: Option<PathBuf>,
+    pub(crate) image_points: Option<Arc<dyn ImagePoints>>,
+    is_built_in: bool,
+    factory: Arc<dyn SamplerFactory>,
 }
 
 impl SamplerSpec {
+    fn built_in(name: &str, identity: String, factory: impl SamplerFactory) -> SamplerSpec {
+        SamplerSpec {
+            name: name.to_owned(),
+            identity,
+            properties: factory.properties(),
+            notes: vec![],
+            input: None,
+            image_points: None,
+            is_built_in: true,
+            factory: Arc::new(factory),
+        }
+    }
+
+    /// A sampler of your own that can fail, state its properties or name its content.
+    pub fn from_factory(name: &str, factory: impl SamplerFactory) -> SamplerSpec {
+        let identity = match factory.content_hash() {
+            Some(hash) => format!("custom {name} {hash}"),
+            None => format!("custom {name}"),
+        };
+        let mut spec = SamplerSpec::built_in(name, identity, factory);
+        spec.is_built_in = false;
+        spec.properties.needs_count |= spec.kind() == Kind::Set;
+        spec
+    }
+
     /// A sampler of your own. `make` is called for each seed, and for each count if it is a set.
     pub fn custom<S: Sampler + 'static>(
         name: &str,
         kind: Kind,
         make: impl Fn(&Setup) -> S + Send + Sync + 'static,
     ) -> SamplerSpec {
-        let traits = if kind == Kind::Set { Traits::set(Suits::Any) } else { Traits::SEQUENCE };
-        let factory = Arc::new(move |setup: &Setup| Ok(Box::new(make(setup)) as Box<dyn Sampler>));
-        SamplerSpec {
-            name: name.to_owned(),
-            identity: format!("custom {name}"),
-            traits,
-            notes: vec![],
-            input: None,
-            factory,
-        }
+        let properties = match kind {
+            Kind::Set => Properties::set(BestCounts::Any),
+            Kind::Sequence => Properties::sequence(BestCounts::PowersOf(2)),
+        };
+        let recipe = Recipe::new(properties, move |setup| Ok(Box::new(make(setup))));
+        SamplerSpec::from_factory(name, recipe)
     }
 
     /// The multi-jittered pattern that references use.
     pub(crate) fn for_references() -> SamplerSpec {
-        let plain: SamplerSpec = "multi-jittered".parse().expect("it is in the registry");
-        let fallback = plain.factory.clone();
-        let factory = move |setup: &Setup| match exact_shape(setup.count) {
-            Some(shape) => Ok(Tiled::new(shape).seeded(setup.seed)),
-            None => fallback(setup),
-        };
-        SamplerSpec { factory: Arc::new(factory), ..plain }
+        let name = jittered::MULTI_JITTERED.name;
+        SamplerSpec::built_in(name, name.to_owned(), jittered::for_references())
     }
 
     /// The name as it was given, with its options.
@@ -70,15 +85,25 @@ impl SamplerSpec {
     }
 
     pub(crate) fn is_built_in(&self) -> bool {
-        !self.identity.starts_with("custom ")
+        self.is_built_in
     }
 
     /// Whether this is a sequence or a set.
     pub fn kind(&self) -> Kind {
-        self.traits.kind
+        self.properties.kind
+    }
+
+    /// What it states about itself.
+    pub fn properties(&self) -> &Properties {
+        &self.properties
     }
 
     /// Makes the sampler, with any tables it needs.
+    ///
+    /// # Errors
+    ///
+    /// If the count is not from 1 to 2^32, the image size is past the limits, or the sampler
+    /// cannot serve them, as a file with too few points cannot.
     pub fn build(&self, setup: &Setup) -> Result<Box<dyn Sampler>> {
         if !(1..=MAX_COUNT).contains(&setup.count) {
             return Err(usage!(
@@ -88,28 +113,68 @@ impl SamplerSpec {
         }
         crate::picture::check_size(setup.size[0].into(), setup.size[1].into())
             .map_err(Error::Usage)?;
-        (self.factory)(setup)
+        let sampler = self.factory.build(setup)?;
+        match self.properties.max_count {
+            most if setup.count > most => {
+                Err(usage!("{} has {most} points, and {} are needed", self.name, setup.count))
+            }
+            _ => Ok(sampler),
+        }
     }
 
     /// As [`SamplerSpec::build`], for use inside the crate, which must not trust a user's values.
     pub(crate) fn build_checked(&self, setup: &Setup) -> Result<Checked> {
-        Ok(Checked::new(self.build(setup)?, (!self.is_built_in()).then(|| self.name.clone())))
+        let foreign = if self.is_built_in { None } else { Some(self.name.clone()) };
+        Ok(Checked::new(self.build(setup)?, foreign))
+    }
+
+    /// Fails now if it has fewer than `count` points, and not after a long render.
+    pub(crate) fn check_count(&self, count: u64) -> Result<()> {
+        if count > self.properties.max_count {
+            self.build(&Setup::new(0, count))?;
+        }
+        Ok(())
+    }
+
+    /// Fails if it has no points of its own without a render.
+    pub(crate) fn check_standalone(&self) -> Result<()> {
+        match self.image_points {
+            Some(_) => {
+                Err(usage!("{} places samples by an image, so it serves only renders", self.name))
+            }
+            None => Ok(()),
+        }
     }
 
     /// For a count that does not suit this set, a note that names the nearest ones that do.
     pub fn count_note(&self, count: u64) -> Option<String> {
-        if self.kind() == Kind::Sequence || self.traits.suits.count(count) {
+        let best = self.properties.best_counts;
+        if self.kind() == Kind::Sequence || best.contains(count) {
             return None;
         }
-        let near: Vec<String> =
-            self.traits.suits.around(count).iter().map(u64::to_string).collect();
-        let verb =
-            if near.len() == 1 { "count that suits it is" } else { "counts that suit it are" };
+        let near: Vec<String> = best.around(count).iter().map(u64::to_string).collect();
+        let verb = if near.len() == 1 { "count that does is" } else { "counts that do are" };
         Some(format!(
             "{count} samples do not fill a whole pattern of {}; the nearest {verb} {}",
             self.name,
             near.join(" and ")
         ))
+    }
+
+    /// What a reader of its measured error should know.
+    pub(crate) fn measuring_notes(&self) -> Vec<String> {
+        let name = &self.name;
+        let mut notes = self.notes.clone();
+        // A file's own note says so, and how to mend it.
+        if self.properties.has(Claim::Unrandomised) && self.input.is_none() {
+            notes.push(format!(
+                "{name} is not randomised: all pixels and trials get the same points"
+            ));
+        }
+        if self.properties.has(Claim::SlightlyBiased) {
+            notes.push(format!("{name} is slightly biased; its measured error includes the bias"));
+        }
+        notes
     }
 }
 
@@ -120,23 +185,21 @@ impl std::str::FromStr for SamplerSpec {
         let text = text.trim();
         let (name, options) = text.split_once(':').unwrap_or((text, ""));
         if name == "file" {
-            return super::file::spec(options);
+            let file = PointFile::parse(options)?;
+            let notes = file.notes();
+            let input = Some(file.path.clone());
+            let plain = SamplerSpec::built_in(text, file.identity(), file);
+            return Ok(SamplerSpec { notes, input, ..plain });
         }
-        let entry: &Entry = registry::all().find(|entry| entry.name == name).ok_or_else(|| {
-            usage!(
-                "there is no sampler \"{name}\"; {}",
-                suggest(name, registry::all().map(|entry| entry.name).chain(["file:PATH"]))
-            )
-        })?;
-        let choices = Choices::parse(entry, options)?;
-        Ok(SamplerSpec {
-            name: text.to_owned(),
-            identity: choices.canonical(),
-            notes: vec![],
-            input: None,
-            traits: (entry.traits)(&choices),
-            factory: Arc::new(move |setup| (entry.build)(&choices, setup)),
-        })
+        let Some(entry) = registry::ALL.iter().find(|entry| entry.name == name) else {
+            let known = registry::ALL.iter().map(|entry| entry.name).chain(["file:PATH"]);
+            return Err(usage!("there is no sampler \"{name}\"; {}", suggest(name, known)));
+        };
+        let options = Options::parse(name, entry.options, options)?;
+        let recipe = (entry.recipe)(&options);
+        let image_points = recipe.image_points.clone();
+        let plain = SamplerSpec::built_in(text, format!("{name}{options}"), recipe);
+        Ok(SamplerSpec { image_points, ..plain })
     }
 }
 

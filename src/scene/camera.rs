@@ -1,10 +1,10 @@
 //! A thin-lens camera, and a view for scenes that give none.
 
-use super::description;
+use super::data::CameraData;
 use crate::geometry::{Bounds, Shape};
 use crate::math::lanes::*;
 use crate::math::warp::DiskMapping;
-use glam::Vec3;
+use glam::{Quat, Vec3};
 
 /// From where a camera without a position looks at the shapes, in a frame with y up.
 #[derive(Clone, Copy)]
@@ -28,6 +28,28 @@ impl Framing {
         Framing::From(Vec3::X),
         Framing::From(Vec3::NEG_X),
     ];
+
+    /// Where to stand to look at `target`. `slope` is the tangent of half the vertical field of view.
+    fn position(self, shapes: &[Shape], target: Vec3, up: Vec3, slope: f32, aspect: f32) -> Vec3 {
+        let direction = match self {
+            Framing::From(direction) => direction,
+            Framing::Inside => Vec3::Z,
+        };
+        let back = Quat::from_rotation_arc(Vec3::Y, up) * direction;
+        let right = up.cross(back).normalize();
+        let above = back.cross(right);
+        let distance = |corner: Vec3| {
+            let p = corner - target;
+            match self {
+                Framing::From(_) => {
+                    p.dot(back) + 1.08 * p.dot(above).abs().max(p.dot(right).abs() / aspect) / slope
+                }
+                Framing::Inside => 0.9 * back.dot(p),
+            }
+        };
+        let corners = shapes.iter().flat_map(|shape| shape.bounds().corners());
+        target + back * corners.map(distance).reduce(f32::max).unwrap_or(1.0)
+    }
 }
 
 pub struct Camera {
@@ -40,53 +62,43 @@ pub struct Camera {
     focus: f32,
 }
 
+pub struct CameraRays<S: Simd> {
+    pub origin: Vectors<S>,
+    pub direction: Vectors<S>,
+}
+
 impl Camera {
     /// Without a position, the camera frames `shapes`.
     pub fn new(
-        keys: &description::Camera,
-        size: [u32; 2],
+        data: &CameraData,
+        [width, height]: [u32; 2],
         shapes: &[Shape],
         framing: Framing,
     ) -> Result<Camera, &'static str> {
-        let slope =
-            libm::tan(f64::from(keys.fov.map_or(40.0, |fov| fov.0)).to_radians() / 2.0) as f32;
-        let up = keys.up.map_or(Vec3::Y, |up| up.0.normalize());
-        let bounds = shapes.iter().map(Shape::bounds).reduce(Bounds::union);
-        let target =
-            keys.look_at.map(|point| point.0).or(bounds.map(Bounds::center)).unwrap_or(Vec3::NEG_Z);
-        let framed = || {
-            let view = match framing {
-                Framing::From(direction) => direction,
-                Framing::Inside => Vec3::Z,
-            };
-            let back = glam::Quat::from_rotation_arc(Vec3::Y, up) * view;
-            let right = up.cross(back).normalize();
-            let (above, aspect) = (back.cross(right), size[0] as f32 / size[1] as f32);
-            let needed = |p: Vec3| {
-                p.dot(back) + 1.08 * p.dot(above).abs().max(p.dot(right).abs() / aspect) / slope
-            };
-            let corners = shapes.iter().flat_map(|shape| shape.bounds().corners());
-            let distance = |p: Vec3| match framing {
-                Framing::From(_) => needed(p - target),
-                Framing::Inside => 0.9 * back.dot(p - target),
-            };
-            target + back * corners.map(distance).reduce(f32::max).unwrap_or(1.0)
-        };
-        let position = keys.position.map_or_else(framed, |point| point.0);
+        let slope = libm::tan(f64::from(data.fov).to_radians() / 2.0) as f32;
+        let up = data.up.map_or(Vec3::Y, Vec3::normalize);
+        let middle = || Some(shapes.iter().map(Shape::bounds).reduce(Bounds::union)?.center());
+        let target = data.look_at.or_else(middle).unwrap_or(Vec3::NEG_Z);
+        let aspect = width as f32 / height as f32;
+        let position =
+            data.position.unwrap_or_else(|| framing.position(shapes, target, up, slope, aspect));
         let forward = (target - position)
             .try_normalize()
             .ok_or("the camera's position and look_at are the same point")?;
-        let right = Some(forward.cross(up)).filter(|right| right.length() > 1e-6);
-        let right = right
-            .ok_or("the camera looks straight along \"up\"; give another, such as up = [0, 0, -1]")?
-            .normalize();
+        let right = forward.cross(up);
+        if right.length() <= 1e-6 {
+            return Err(
+                "the camera looks straight along \"up\"; give another, such as up = [0, 0, -1]",
+            );
+        }
+        let right = right.normalize();
         let axes = [right, forward.cross(right)];
         Ok(Camera {
             position,
             forward,
-            steps: axes.map(|axis| axis * (2.0 * slope / size[1] as f32)),
-            lens: axes.map(|axis| axis * keys.aperture.map_or(0.0, |radius| radius.0)),
-            focus: keys.focus.map_or(position.distance(target), |focus| focus.0),
+            steps: axes.map(|axis| axis * (2.0 * slope / height as f32)),
+            lens: axes.map(|axis| axis * data.aperture),
+            focus: data.focus.unwrap_or(position.distance(target)),
         })
     }
 
@@ -94,21 +106,25 @@ impl Camera {
         self.lens[0] != Vec3::ZERO
     }
 
-    /// The origin and direction of the rays through `[x, y]`, in pixels from the image's centre.
+    /// The rays through `[x, y]`, in pixels from the image's centre.
     #[inline(always)]
-    pub fn rays<S: Simd>(
+    pub fn generate_rays<S: Simd>(
         &self,
         [x, y]: [Floats<S>; 2],
-        lens: Option<[Floats<S>; 2]>,
-    ) -> (Vectors<S>, Vectors<S>) {
+        lens_sample: Option<[Floats<S>; 2]>,
+    ) -> CameraRays<S> {
         let s = x.simd;
-        let (position, forward) =
-            (Vectors::splat(s, self.position), Vectors::splat(s, self.forward));
-        let through = Vectors::splat(s, self.steps[0])
-            .mul_add(x, Vectors::splat(s, self.steps[1]).mul_add(y, forward));
-        let Some(sample) = lens else { return (position, through.normalize()) };
+        let position = Vectors::splat(s, self.position);
+        let row = Vectors::splat(s, self.steps[1]).mul_add(y, Vectors::splat(s, self.forward));
+        let through = Vectors::splat(s, self.steps[0]).mul_add(x, row);
+        let Some(sample) = lens_sample else {
+            return CameraRays { origin: position, direction: through.normalize() };
+        };
         let [a, b] = DiskMapping::Concentric.apply(sample);
         let shift = Vectors::splat(s, self.lens[0]).mul_add(a, Vectors::splat(s, self.lens[1]) * b);
-        (position + shift, through.mul_add(splat(s, self.focus), -shift).normalize())
+        CameraRays {
+            origin: position + shift,
+            direction: through.mul_add(splat(s, self.focus), -shift).normalize(),
+        }
     }
 }

@@ -53,9 +53,9 @@ impl Filter {
         }
     }
 
-    pub fn warp(self) -> Warp {
+    pub fn sampler(self) -> FilterSampler {
         if self == Filter::Box {
-            return Warp { filter: self, offsets: Vec::new() };
+            return FilterSampler { filter: self, offsets: Vec::new() };
         }
         // The integral from the rim inwards, finely enough to invert by interpolation.
         const STEPS: usize = 8192;
@@ -69,21 +69,21 @@ impl Filter {
             let i = sums.partition_point(|&sum| sum <= share).clamp(1, STEPS) - 1;
             (self.radius() - (i as f64 + (share - sums[i]) / (sums[i + 1] - sums[i])) * step) as f32
         };
-        Warp { filter: self, offsets: (0..KNOTS + 2).map(offset).collect() }
+        FilterSampler { filter: self, offsets: (0..KNOTS + 2).map(offset).collect() }
     }
 }
 
 const KNOTS: usize = 2048;
 
 #[derive(Clone)]
-pub struct Warp {
+pub struct FilterSampler {
     pub filter: Filter,
     /// Distance from the centre, against the fourth root of the share of weight beyond it. In
     /// that variable the inverse is gentle even at the rim. Empty for the box.
     offsets: Vec<f32>,
 }
 
-impl Warp {
+impl FilterSampler {
     /// The position that a sample value gives, in pixels from the pixel's centre.
     #[inline(always)]
     pub fn offset<S: Simd>(&self, u: Floats<S>) -> Floats<S> {
@@ -92,10 +92,12 @@ impl Warp {
         }
         let at = ((u.min(1.0 - u) * 2.0).max_precise(0.0).sqrt().sqrt() * KNOTS as f32)
             .min(KNOTS as f32);
-        let (knot, mut low, mut high) = (to_ints(at), at, at);
+        let knot = to_ints(at);
+        let mut low = at;
+        let mut high = at;
         for lane in 0..LANES {
-            (low[lane], high[lane]) =
-                (self.offsets[knot[lane] as usize], self.offsets[knot[lane] as usize + 1]);
+            low[lane] = self.offsets[knot[lane] as usize];
+            high[lane] = self.offsets[knot[lane] as usize + 1];
         }
         (high - low).mul_add(at - to_floats(knot), low).copysign(u - 0.5)
     }

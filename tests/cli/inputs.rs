@@ -116,12 +116,19 @@ fn every_image_format_is_compared_in_linear_values() {
             } else {
                 damaged[at] = (random >> 24) as u8
             }
-            folder.write("damaged", damaged);
-            assert!(
-                Picture::load(folder.path("damaged"))
-                    .err()
-                    .is_none_or(|cause| cause.to_string().contains("damaged: "))
-            );
+            let path = folder.path("input");
+            folder.write("input", damaged);
+            match Picture::load(&path) {
+                Ok(picture) => {
+                    assert!(trial % 2 == 1 || picture == folder.picture(name), "{name} cut at {at}")
+                }
+                Err(error) => {
+                    assert_eq!(error.kind(), rooks::ErrorKind::InvalidData, "{error}");
+                    let message = error.to_string();
+                    let cause = message.strip_prefix(&format!("{}: ", path.display()));
+                    assert!(cause.is_some_and(|cause| cause.contains(' ')), "{message}");
+                }
+            }
         }
     }
 }

@@ -16,10 +16,13 @@ fn textbook(rng: &mut Rng, side: usize, offsets: &str) -> Vec<[f64; 4]> {
     // For each column, the labels of its levels and then each level's order of offsets.
     let orders = [(); 4].map(|()| Vec::from_iter((0..=side).map(|_| shuffled(side))));
     let point = |row: usize| {
-        let (a, b) = (row / side, row % side);
+        let a = row / side;
+        let b = row % side;
         let levels = [b, a, (a + b) % side, (a + 2 * b) % side];
         std::array::from_fn(|column| {
-            let (own, partner, orders) = (levels[column], levels[column ^ 1], &orders[column]);
+            let own = levels[column];
+            let partner = levels[column ^ 1];
+            let orders = &orders[column];
             let offset = match offsets {
                 "mj" => orders[1 + own][partner],
                 "cmj" => orders[1][partner],

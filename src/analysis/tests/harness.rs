@@ -1,21 +1,21 @@
 //! One harness for all that the registry holds, with each word of each option.
 
 use super::{all_pairs, build, draw};
-use crate::analysis::statistics::mean_and_error;
+use crate::analysis::statistics::{Estimate, mean_and_error};
 use crate::analysis::{distance, strata};
-use crate::sampler::pointset::{PointSets, write};
-use crate::sampler::registry::{self, Claim, Suits, Traits, Values};
+use crate::points::{PointSets, write};
+use crate::sampler::{BestCounts, Claim, Properties, registry};
 use crate::sampler::{Kind, SamplerSpec};
 
 /// Runs `check` on every sampler, and fails with the name and the complaint of each that has one.
-fn for_all(check: impl Fn(&str, &Traits) -> Result<(), String>) {
+fn for_all(check: impl Fn(&str, &Properties) -> Result<(), String>) {
     let mut names: Vec<String> =
         ["oa-bush:strength=3", "oa-cmjd:dims=3", "cmj:columns=8"].map(String::from).into();
-    for entry in registry::all() {
+    for entry in registry::ALL {
         names.push(entry.name.to_owned());
-        for (key, values) in entry.options {
-            let Values::Words(words) = values else { continue };
-            names.extend(words[1..].iter().map(|word| format!("{}:{key}={word}", entry.name)));
+        for option in entry.options.iter().filter(|option| !option.describe().contains("..")) {
+            let named = |word: &str| format!("{}:{}={word}", entry.name, option.key());
+            names.extend(option.describe().split('|').skip(1).map(named));
         }
     }
     // Without a scene these are plain sph; the tests of rendering cover them.
@@ -31,7 +31,7 @@ fn for_all(check: impl Fn(&str, &Traits) -> Result<(), String>) {
     let complaint = |name: &String| {
         Some(format!(
             "{name}: {}",
-            check(name, &name.parse::<SamplerSpec>().unwrap().traits).err()?
+            check(name, &name.parse::<SamplerSpec>().unwrap().properties).err()?
         ))
     };
     let complaints: Vec<String> = names.iter().filter_map(complaint).collect();
@@ -44,7 +44,7 @@ fn ensure(holds: bool, complaint: impl FnOnce() -> String) -> Result<(), String>
 
 /// How many standard errors the mean of `values` is from `due`.
 fn t_statistic(values: &[f64], due: f64) -> f64 {
-    let (mean, error) = mean_and_error(values.iter().copied());
+    let Estimate { value: mean, standard_error: error } = mean_and_error(values.iter().copied());
     (mean - due) / error.unwrap()
 }
 
@@ -57,8 +57,8 @@ fn estimates(sets: &PointSets, function: impl Fn(&[f64]) -> f64) -> Vec<f64> {
 }
 
 #[test]
-fn values_are_in_range_repeatable_and_the_same_in_a_batch() {
-    for_all(|name, traits| {
+fn values_are_in_range_repeatable_and_independent_of_their_batch() {
+    for_all(|name, properties| {
         for count in [1, 23] {
             let [first, again, other] = [0, 0, 1].map(|seed| build(name, seed, count));
             let pixels: Vec<u32> = (0..37).map(|i| [5, (1 << 26) - 1][i / 30]).collect();
@@ -66,10 +66,12 @@ fn values_are_in_range_repeatable_and_the_same_in_a_batch() {
             let indices: Vec<u32> = (0..34).chain(far).collect();
             let mut differs = false;
             for pair in [0, 1, 17, 130, 40_000] {
-                let (mut xs, mut ys) = ([0.0; 37], [0.0; 37]);
+                let mut xs = [0.0; 37];
+                let mut ys = [0.0; 37];
                 first.fill(&pixels, &indices, pair, &mut xs, &mut ys);
                 for (i, axis) in (0..37).flat_map(|i| [(i, 0), (i, 1)]) {
-                    let (value, dimension) = ([xs[i], ys[i]][axis as usize], 2 * pair + axis);
+                    let value = [xs[i], ys[i]][axis as usize];
+                    let dimension = 2 * pair + axis;
                     let same = value == again.sample(pixels[i], indices[i], dimension);
                     ensure(same && (0.0..1.0).contains(&value), || {
                         format!("{value} at index {}, dimension {dimension}", indices[i])
@@ -79,13 +81,14 @@ fn values_are_in_range_repeatable_and_the_same_in_a_batch() {
             }
             // A long slice is cut into batches, and ends in less than a vector.
             let indices: Vec<u32> = (0..517).map(|i| i % 23).collect();
-            let (mut xs, mut ys) = ([0.0; 517], [0.0; 517]);
+            let mut xs = [0.0; 517];
+            let mut ys = [0.0; 517];
             first.fill(&[5; 517], &indices, 1, &mut xs, &mut ys);
             let alone: Vec<_> =
                 (0..23).map(|i| [2, 3].map(|axis| again.sample(5, i, axis))).collect();
             let wrong = (0..517).find(|&i| [xs[i], ys[i]] != alone[i % 23]);
             ensure(wrong.is_none(), || format!("place {wrong:?} of a long slice"))?;
-            ensure(differs || traits.has(Claim::Unrandomised), || {
+            ensure(differs || properties.has(Claim::Unrandomised), || {
                 "the seed changes nothing".to_owned()
             })?;
         }
@@ -95,10 +98,11 @@ fn values_are_in_range_repeatable_and_the_same_in_a_batch() {
 
 #[test]
 fn a_sequence_does_not_depend_on_its_planned_count() {
-    for_all(|name, traits| {
-        let same =
-            || PointSets::draw(&*build(name, 0, 100), 0, [3, 20, 5]) == draw(name, [3, 20, 5]);
-        ensure(traits.needs_count || same(), || "its values change".to_owned())
+    for_all(|name, properties| {
+        let same = || {
+            crate::sampler::draw_sets(&*build(name, 0, 100), [3, 20, 5]) == draw(name, [3, 20, 5])
+        };
+        ensure(properties.needs_count || same(), || "its values change".to_owned())
     });
 }
 
@@ -108,8 +112,8 @@ fn a_product_over_twelve_dimensions_is_integrated_without_bias_at_prime_counts_t
     let factor = |(axis, &x): (usize, &f64)| {
         if axis % 3 == 0 { 0.7 + f64::from(x < 0.3) } else { 0.6 + 1.2 * x * x }
     };
-    for_all(|name, traits| {
-        for count in [7, 16, 61].into_iter().filter(|_| !traits.has(Claim::Unrandomised)) {
+    for_all(|name, properties| {
+        for count in [7, 16, 61].into_iter().filter(|_| !properties.has(Claim::Unrandomised)) {
             let t = t_statistic(
                 &estimates(&draw(name, [2048, count, 12]), |point| {
                     point.iter().enumerate().map(factor).product()
@@ -118,7 +122,7 @@ fn a_product_over_twelve_dimensions_is_integrated_without_bias_at_prime_counts_t
             );
             // A bias of half a standard deviation is this many standard errors.
             let allowed =
-                if traits.has(Claim::SlightlyBiased) { 0.5 * 2048f64.sqrt() } else { 4.5 };
+                if properties.has(Claim::SlightlyBiased) { 0.5 * 2048f64.sqrt() } else { 4.5 };
             ensure(t.abs() < allowed, || format!("t = {t:.1} at {count}"))?;
         }
         Ok(())
@@ -127,13 +131,13 @@ fn a_product_over_twelve_dimensions_is_integrated_without_bias_at_prime_counts_t
 
 #[test]
 fn pixels_are_uncorrelated_unless_they_are_meant_to_complement_each_other() {
-    for_all(|name, traits| {
+    for_all(|name, properties| {
         // Pixels complement each other only at a power of two.
-        let count = if traits.has(Claim::ScreenBlueNoise) { 4 } else { 5 };
+        let count = if properties.has(Claim::ScreenBlueNoise) { 4 } else { 5 };
         let sets = draw(name, [4096, count, 4]);
         for (axis, step) in [(0, 1), (0, 256), (2, 1), (2, 256)]
             .into_iter()
-            .filter(|_| !traits.has(Claim::Unrandomised))
+            .filter(|_| !properties.has(Claim::Unrandomised))
         {
             let errors = estimates(&sets, |point| point[axis] * point[axis + 1] - 0.25);
             let t = t_statistic(
@@ -141,7 +145,7 @@ fn pixels_are_uncorrelated_unless_they_are_meant_to_complement_each_other() {
                 0.0,
             );
             ensure(
-                if traits.has(Claim::ScreenBlueNoise) { t < -4.5 } else { t.abs() < 4.5 },
+                if properties.has(Claim::ScreenBlueNoise) { t < -4.5 } else { t.abs() < 4.5 },
                 || format!("t = {t:.1} at a step of {step}"),
             )?;
         }
@@ -157,7 +161,7 @@ fn no_dimension_moves_with_that_of_another_pair() {
         for [a, b] in all_pairs(12).chain(far).filter(|[a, b]| a / 2 != b / 2) {
             let errors =
                 estimates(&sets, |point| f64::from((point[a] < 0.5) == (point[b] < 0.5)) - 0.5);
-            let rms = mean_and_error(errors.iter().map(|error| error * error)).0.sqrt();
+            let rms = mean_and_error(errors.iter().map(|error| error * error)).value.sqrt();
             // Independent values give 0.03, and values that move together 0.5. Rotated Halton's
             // neighbouring bases 29 and 31 give 0.16.
             let most = if name == "halton:scramble=rotate" { 0.2 } else { 0.15 };
@@ -167,19 +171,27 @@ fn no_dimension_moves_with_that_of_another_pair() {
     });
 }
 
-/// Whether 16 points favour some of 64 strips: chi-square with 63 degrees of freedom passes 130
-/// once in a million times. Each set gives one point, so that the counts are independent.
-fn is_uneven(name: &str) -> bool {
-    let (sets, mut counts) = (draw(name, [16384, 16, 2]), [0.0f64; 64]);
-    (0..16384).for_each(|set| counts[(64.0 * sets.point(set, set % 16)[0]) as usize] += 1.0);
-    counts.iter().map(|count| (count - 256.0).powi(2) / 256.0).sum::<f64>() > 130.0
+/// Whether 16 points favour some of 64 strips in one of `dimensions`: chi-square with 63 degrees of
+/// freedom passes 140 once in ten million times. Each set gives one point, so that the counts are
+/// independent.
+fn is_uneven(name: &str, dimensions: &[usize]) -> bool {
+    let sets = draw(name, [16384, 16, 1 + dimensions.iter().max().unwrap()]);
+    dimensions.iter().any(|&dimension| {
+        let mut counts = [0.0f64; 64];
+        for set in 0..16384 {
+            counts[(64.0 * sets.point(set, set % 16)[dimension]) as usize] += 1.0;
+        }
+        counts.iter().map(|count| (count - 256.0).powi(2) / 256.0).sum::<f64>() > 140.0
+    })
 }
 
 #[test]
 fn points_are_uniform_unless_their_sampler_is_marked_as_biased() {
-    for_all(|name, traits| {
-        let marked = traits.has(Claim::SlightlyBiased) || traits.has(Claim::Unrandomised);
-        ensure(marked || !is_uneven(name), || "its points are uneven".to_owned())
+    for_all(|name, properties| {
+        let marked = properties.has(Claim::SlightlyBiased) || properties.has(Claim::Unrandomised);
+        ensure(marked || !is_uneven(name, &[0, 1, 2, 3, 4, 5, 6, 7, 16, 17, 32, 33]), || {
+            "its points are uneven".to_owned()
+        })
     });
 }
 
@@ -194,10 +206,8 @@ fn holds(claim: Claim, name: &str, count: usize) -> bool {
         (0..4).all(|set| pairs.iter().all(|&axes| test(&sets.projection(set, axes))))
     };
     let pairs: Vec<[usize; 2]> = (0..10).map(|pair| [2 * pair, 2 * pair + 1]).collect();
-    let (jittered, net) = (
-        |points: &[_]| strata::jittered_grid(points).is_some(),
-        |points: &[_]| strata::t_value(points) == Some(0),
-    );
+    let jittered = |points: &[_]| strata::jittered_grid(points).is_some();
+    let net = |points: &[_]| strata::t_value(points) == Some(0);
     match claim {
         Claim::Jittered => each(&pairs, &jittered),
         Claim::Latin => each(&pairs, &strata::is_latin),
@@ -210,12 +220,12 @@ fn holds(claim: Claim, name: &str, count: usize) -> bool {
         Claim::AllPairs => each(&all_pairs(4).collect::<Vec<_>>(), &jittered),
         // Jittering alone gives 0.029.
         Claim::BlueNoise => {
-            each(&pairs[..1], &|points| distance::nearest(points).unwrap()[0] > 0.032)
+            each(&pairs[..1], &|points| distance::nearest(points).unwrap().mean > 0.032)
         }
         Claim::ScreenBlueNoise => pairs
             .iter()
             .all(|&axes| net(&[0, 1, 256, 257].map(|pixel| sets.projection(pixel, axes)).concat())),
-        Claim::SlightlyBiased => is_uneven(name),
+        Claim::SlightlyBiased => is_uneven(name, &[0, 1]),
         Claim::Unrandomised => each(&pairs[..1], &|points| {
             points.iter().all(|point| sets.projection(0, [0, 1]).contains(point))
         }),
@@ -224,17 +234,20 @@ fn holds(claim: Claim, name: &str, count: usize) -> bool {
 
 #[test]
 fn every_claim_holds() {
-    for_all(|name, traits| {
-        let counts: &[usize] = match (traits.kind, traits.suits) {
+    for_all(|name, properties| {
+        let counts: &[usize] = match (properties.kind, properties.best_counts) {
             (Kind::Sequence, _) => &[16, 64, 256],
-            (_, Suits::Any) => &[61],
-            (_, Suits::Multiples(_)) => &[32, 64, 72],
+            (_, BestCounts::Any) => &[61],
+            (_, BestCounts::Multiples(_)) => &[32, 64, 72],
             _ => &[16, 25, 27, 64, 72, 81, 121, 125, 256],
         };
-        let suited: Vec<usize> =
-            counts.iter().copied().filter(|&count| traits.suits.count(count as u64)).collect();
+        let suited: Vec<usize> = counts
+            .iter()
+            .copied()
+            .filter(|&count| properties.best_counts.contains(count as u64))
+            .collect();
         ensure(!suited.is_empty(), || "no count suits it".to_owned())?;
-        for &claim in &traits.claims {
+        for &claim in &properties.claims {
             let once = matches!(claim, Claim::BlueNoise | Claim::MixedRadix);
             for &count in &suited[..if once { 1 } else { suited.len() }] {
                 ensure(holds(claim, name, count), || format!("{claim:?} fails at {count}"))?;
@@ -265,15 +278,15 @@ fn random_has_none_of_the_properties() {
 
 #[test]
 fn sample_65536_plus_i_does_not_repeat_sample_i() {
-    for_all(|name, traits| {
+    for_all(|name, properties| {
         let sampler = build(name, 0, 16);
         let repeats = |i: u32| {
             (0..4).all(|dimension| {
                 sampler.sample(3, i, dimension) == sampler.sample(3, 65536 + i, dimension)
             })
         };
-        let finite =
-            traits.most < 65536 || traits.has(Claim::Unrandomised) && traits.kind == Kind::Set;
+        let finite = properties.max_count < 65536
+            || properties.has(Claim::Unrandomised) && properties.kind == Kind::Set;
         ensure(finite || !(0..16).any(repeats), || "a sample repeats".to_owned())
     });
 }

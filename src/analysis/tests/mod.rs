@@ -5,7 +5,7 @@ mod harness;
 mod nets;
 mod relaxed;
 
-use crate::sampler::pointset::PointSets;
+use crate::points::PointSets;
 use crate::sampler::{Sampler, SamplerSpec, Setup};
 
 fn build(name: &str, seed: u64, count: usize) -> Box<dyn Sampler> {
@@ -14,7 +14,7 @@ fn build(name: &str, seed: u64, count: usize) -> Box<dyn Sampler> {
 
 /// `shape` is the number of sets, of points and of dimensions.
 fn draw(name: &str, shape: [usize; 3]) -> PointSets {
-    PointSets::draw(&*build(name, 0, shape[1]), 0, shape)
+    crate::sampler::draw_sets(&*build(name, 0, shape[1]), shape)
 }
 
 fn along<const D: usize>(sets: &PointSets, set: usize, axes: [usize; D]) -> Vec<[f64; D]> {

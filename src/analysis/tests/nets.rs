@@ -4,7 +4,8 @@ use super::{all_pairs, along, build, draw};
 use crate::analysis::statistics::mean_and_error;
 use crate::analysis::strata::{is_even, is_latin, jittered_grid, t_value};
 use crate::math::hash::{derive, fraction};
-use crate::sampler::{class_of_four, class_of_two, extend_pmj02};
+use crate::points::Classes;
+use crate::sampler::extend_pmj02;
 
 #[test]
 fn every_aligned_block_of_the_pmj02_family_is_a_net_in_every_pair() {
@@ -29,28 +30,28 @@ fn every_aligned_block_of_the_pmj02_family_is_a_net_in_every_pair() {
 
 #[test]
 fn the_classes_are_sequences_of_their_own() {
-    let class = |name, of: fn(u32) -> u32, wanted| {
+    let class = |name, classes: Classes, wanted| {
         let points = draw(name, [1, 1024, 2]).projection(0, [0, 1]);
         points
             .into_iter()
             .zip(0..)
-            .filter(|(_, i)| of(*i) == wanted)
+            .filter(|(_, i)| classes.of(*i) == wanted)
             .map(|(point, _)| point)
             .collect::<Vec<_>>()
     };
     for name in ["pmj02", "pmj02bn", "pmj02opt"] {
         assert!(
-            (0..4).all(|wanted| t_value(&class(name, class_of_four, wanted)) == Some(0)),
+            (0..4).all(|wanted| t_value(&class(name, Classes::Four, wanted)) == Some(0)),
             "{name}"
         );
         assert!(
-            (0..2).all(|wanted| t_value(&class(name, class_of_two, wanted)) <= Some(1)),
+            (0..2).all(|wanted| t_value(&class(name, Classes::Two, wanted)) <= Some(1)),
             "{name}"
         );
     }
     for name in ["pj", "pjbn", "pmj", "pmjbn"] {
         assert!(
-            (0..4).all(|wanted| is_even(&class(name, class_of_four, wanted), [16, 16])),
+            (0..4).all(|wanted| is_even(&class(name, Classes::Four, wanted), [16, 16])),
             "{name}"
         );
     }
@@ -58,7 +59,8 @@ fn the_classes_are_sequences_of_their_own() {
 
 #[test]
 fn pmj_fills_the_cube_in_three_dimensions_and_padded_pmj02_in_four() {
-    let (three, four) = (draw("pmj:dims=3", [4, 512, 6]), draw("pmj02:pad=4d", [4, 4096, 8]));
+    let three = draw("pmj:dims=3", [4, 512, 6]);
+    let four = draw("pmj02:pad=4d", [4, 4096, 8]);
     for set in 0..4 {
         for axes in [[0, 1, 2], [3, 4, 5]] {
             assert!(
@@ -88,7 +90,8 @@ fn every_pair_of_columns_within_a_bose_block_is_stratified() {
         .chain([("cmj", 67), ("j", 67)])
     {
         // A block starts at a whole pair of dimensions.
-        let (columns, stride) = (side + 1, (side + 2) / 2 * 2);
+        let columns = side + 1;
+        let stride = (side + 2) / 2 * 2;
         let sets = draw(&format!("oa:offsets={offsets}"), [2, side * side, 2 * stride]);
         for (block, [x, y]) in
             (0..2).flat_map(|block| all_pairs(columns).map(move |axes| (block, axes)))
@@ -165,8 +168,8 @@ fn hashed_owen_scrambling_gives_the_errors_of_the_plain_one() {
             out ^ (derive(key, (1 << 32 | u64::from(word)) >> (32 - bit)) as u32 & 1) << (31 - bit)
         })
     };
-    let (base, hashed) =
-        (draw("sobol:scramble=none", [1, 128, 2]).projection(0, [0, 1]), build("sobol", 0, 128));
+    let base = draw("sobol:scramble=none", [1, 128, 2]).projection(0, [0, 1]);
+    let hashed = build("sobol", 0, 128);
     type Function = fn([f64; 2]) -> f64;
     let functions: [(Function, f64); 2] =
         [(|[x, y]| x * y, 0.25), (|[x, y]| f64::from(y > x), 0.5)];
@@ -186,7 +189,8 @@ fn hashed_owen_scrambling_gives_the_errors_of_the_plain_one() {
                 / 2f64.powi(32)
         });
         let b = squares(&|trial, i, axis| hashed.sample(trial, i, axis).into());
-        assert!((a.0 - b.0).abs() < 4.0 * a.1.unwrap().hypot(b.1.unwrap()), "{a:?} against {b:?}");
+        let error = a.standard_error.unwrap().hypot(b.standard_error.unwrap());
+        assert!((a.value - b.value).abs() < 4.0 * error, "{a:?} against {b:?}");
     }
 }
 

@@ -3,7 +3,7 @@
 use super::draw;
 use crate::analysis::{distance, spectrum::Spectrum};
 use crate::math::hash::Rng;
-use crate::sampler::sph::{curved::Lobe, fluid::Fluid, plane::Canvas};
+use crate::sampler::set::sph::{curved::ScatterLobe, fluid::Fluid, plane::Plane};
 
 #[test]
 fn uniform_sph_is_blue_noise_with_the_distances_of_best_candidates() {
@@ -11,7 +11,7 @@ fn uniform_sph_is_blue_noise_with_the_distances_of_best_candidates() {
     let sets: Vec<_> = (0..32).map(|set| sets.projection(set, [0, 1])).collect();
     assert!(
         sets.iter()
-            .map(|set| distance::nearest(set).unwrap())
+            .map(|set| distance::nearest(set).map(|found| [found.mean, found.least]).unwrap())
             .all(|[mean, least]| mean >= 0.038 && least >= 0.029)
     );
     for [frequency, power] in Spectrum::of(&sets).radial() {
@@ -23,7 +23,8 @@ fn uniform_sph_is_blue_noise_with_the_distances_of_best_candidates() {
 fn a_greater_density_difference_is_more_regular() {
     let [loose, tight] = ["0.02", "2"].map(|d| {
         distance::nearest(&draw(&format!("sph:difference={d}"), [1, 4096, 2]).projection(0, [0, 1]))
-            .unwrap()[0]
+            .unwrap()
+            .mean
     });
     assert!(tight > 1.02 * loose, "{loose}, {tight}");
 }
@@ -36,13 +37,14 @@ fn the_density_follows_a_size_function_within_five_percent_on_any_threads() {
     };
     for weights in [Vec::from_iter((0..4096).map(ramp)), Vec::from_iter((0..4096).map(spot))] {
         let relaxed = || {
-            Canvas::new(64, weights.clone(), 12_000).relaxed(
+            Plane::new(64, weights.clone(), 12_000).relaxed(
                 &mut Rng::new(1),
                 12_000,
                 Fluid::default(),
             )
         };
-        let (points, total) = (relaxed(), weights.iter().sum::<f32>());
+        let points = relaxed();
+        let total = weights.iter().sum::<f32>();
         assert_eq!(
             points,
             rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap().install(relaxed)
@@ -62,7 +64,7 @@ fn the_density_follows_a_size_function_within_five_percent_on_any_threads() {
 
 #[test]
 fn points_on_the_sphere_keep_their_distance() {
-    let points = Lobe::Uniform.relaxed(&mut Rng::new(1), 500, Fluid::default());
+    let points = ScatterLobe::Uniform.relaxed(&mut Rng::new(1), 500, Fluid::default());
     let least =
         super::all_pairs(500).map(|[a, b]| points[a].distance(points[b])).fold(2.0, f32::min);
     // The densest packing has 1.075 times the root of each point's area.

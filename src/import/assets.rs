@@ -1,0 +1,95 @@
+//! The files that a scene reads: where they are, and a hash of what they held.
+
+use crate::error::{Result, invalid};
+use crate::files;
+use crate::picture::{Decoded, Picture, Purpose};
+use crate::scene::data::Findings;
+use crate::scene::revision::Correction;
+use image::metadata::Orientation;
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+#[derive(Default)]
+pub struct Assets {
+    /// The folder of the scene file; `None` for a built-in scene.
+    pub folder: Option<PathBuf>,
+    pub findings: Findings,
+    /// Whether the scene is a picture to look at, so that its one texture is turned upright.
+    pub shows_picture: bool,
+    hashes: String,
+}
+
+impl Assets {
+    /// Where a file named in the scene file is.
+    pub fn path(&self, name: &str) -> PathBuf {
+        let Some(folder) = &self.folder else { return name.into() };
+        locate(folder, name).unwrap_or_else(|| folder.join(name))
+    }
+
+    pub fn bytes(&mut self, path: &Path) -> Result<Cow<'static, [u8]>> {
+        // A copy of a built-in scene file keeps working away from the repository.
+        let built_in = || {
+            let tail = path.to_str()?.rsplit_once("../assets/")?.1;
+            files::embedded(&format!("assets/{tail}"))
+                .filter(|_| self.folder.is_none() || !path.exists())
+        };
+        let bytes = match built_in() {
+            Some(bytes) => Cow::Borrowed(bytes),
+            None => Cow::Owned(files::read(path)?),
+        };
+        self.findings.inputs.push(path.to_owned());
+        self.hashes += &files::hash_text(&bytes);
+        Ok(bytes)
+    }
+
+    /// A picture fit to be a texture or a sky.
+    pub fn picture(&mut self, path: &Path) -> Result<Picture> {
+        let name = path.display().to_string();
+        let purpose = if self.shows_picture { Purpose::Viewing } else { Purpose::Texture };
+        let decoded = Decoded::new(&self.bytes(path)?, &name, purpose)?;
+        let left_unturned = !self.shows_picture && decoded.orientation != Orientation::NoTransforms;
+        if left_unturned || decoded.layered {
+            self.findings.corrections.insert(Correction::Textures);
+        }
+        self.findings.warnings.extend(decoded.notes);
+        let mut picture = decoded.picture;
+        if let Some(flaws) = picture.flaws() {
+            return Err(invalid!("{name}: the image has {flaws}"));
+        }
+        if picture.pixels.as_flattened().iter().any(|&value| value < 0.0) {
+            self.findings.warnings.push(format!("{name}: negative values are read as 0"));
+            picture.pixels.as_flattened_mut().iter_mut().for_each(|value| *value = value.max(0.0));
+        }
+        Ok(picture)
+    }
+
+    pub fn hash(&self) -> String {
+        files::hash_text(self.hashes.as_bytes())
+    }
+}
+
+/// Finds `name` from `folder` as Windows would: either slash, and any letter case.
+pub fn locate(folder: &Path, name: &str) -> Option<PathBuf> {
+    let name = name.replace('\\', "/");
+    if folder.join(&name).is_file() {
+        return Some(folder.join(name));
+    }
+    let mut path = folder.to_owned();
+    for part in name.split('/').filter(|part| !part.is_empty() && *part != ".") {
+        let matches = |entry: &std::fs::DirEntry| {
+            entry.file_name().to_string_lossy().to_lowercase() == part.to_lowercase()
+        };
+        let listed = || {
+            Path::new(".")
+                .join(&path)
+                .read_dir()
+                .ok()?
+                .flatten()
+                .filter(matches)
+                .map(|e| e.file_name())
+                .min()
+        };
+        path = if path.join(part).exists() { path.join(part) } else { path.join(listed()?) };
+    }
+    path.is_file().then_some(path)
+}

@@ -1,0 +1,120 @@
+//! One reader for each format, each giving a scene's plain data.
+
+mod assets;
+mod obj;
+mod picture;
+mod scene_file;
+
+use crate::error::{Error, Result, suggest, usage};
+use crate::files;
+use crate::picture::check_size;
+use crate::scene::data::SceneData;
+use crate::scene::filter::Filter;
+use crate::scene::{Identity, Scene};
+use assets::Assets;
+use scene_file::Document;
+use std::path::Path;
+
+/// Changes to a scene as it is loaded.
+///
+/// ```
+/// let mut options = rooks::SceneOptions::default();
+/// options.size = Some([64, 48]);
+/// options.settings.push("integrator.max_bounces=2".to_owned());
+/// assert_eq!(rooks::Scene::load_with("cornell", &options)?.frame().height, 48);
+/// # Ok::<(), rooks::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SceneOptions {
+    /// Another width and height. Named regions are scaled to match.
+    pub size: Option<[u32; 2]>,
+    /// Another pixel filter: `box`, `gaussian`, `triangle` or `blackman-harris`.
+    pub filter: Option<String>,
+    /// Values for keys of the scene file, each written as `camera.fov=30`.
+    pub settings: Vec<String>,
+}
+
+pub fn built_in_names() -> Vec<&'static str> {
+    let scene_name =
+        |(path, _): &(&'static str, _)| path.strip_prefix("scenes/")?.strip_suffix(".toml");
+    let mut names: Vec<&str> = files::EMBEDDED.iter().filter_map(scene_name).collect();
+    names.sort();
+    names
+}
+
+impl Scene {
+    /// Loads a built-in scene by its name, or a scene file, a model or a picture by its path.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such scene, or a file cannot be read or is wrong. The message names the file
+    /// and, where it has them, the line.
+    pub fn load(name: impl AsRef<Path>) -> Result<Scene> {
+        Scene::load_with(name, &SceneOptions::default())
+    }
+
+    /// As [`Scene::load`], with changes.
+    ///
+    /// # Errors
+    ///
+    /// As [`Scene::load`], and if a change is wrong.
+    pub fn load_with(name: impl AsRef<Path>, options: &SceneOptions) -> Result<Scene> {
+        let path = name.as_ref();
+        if let Some([width, height]) = options.size {
+            check_size(width.into(), height.into()).map_err(Error::Usage)?;
+        }
+        let filter = options.filter.as_deref().map(Filter::named).transpose()?;
+        let mut data = SceneData::new(&path.display().to_string());
+        let mut assets = Assets::default();
+        let mut document = open(path, options, &mut data, &mut assets)?;
+        document.apply_settings(&options.settings)?;
+        document.read_into(&mut data, &mut assets)?;
+        data.filter = filter.unwrap_or(data.filter);
+        let identity = Identity {
+            size: options.size.unwrap_or(data.size),
+            filter: data.filter.name().to_owned(),
+            description: document.hash(data.is_bare_model),
+            assets: assets.hash(),
+            sampling: format!("{:?}", data.integrator.disk_mapping).to_lowercase(),
+        };
+        Scene::build(data, identity, assets.findings)
+    }
+}
+
+/// The keys of the scene at `path`, by its format. Settings go on top of them, so whatever the
+/// format, the scene can be changed as a scene file can.
+fn open(
+    path: &Path,
+    options: &SceneOptions,
+    data: &mut SceneData,
+    assets: &mut Assets,
+) -> Result<Document> {
+    let name = &data.name;
+    if let Some(bytes) = files::embedded(&format!("scenes/{name}.toml")) {
+        return Document::parse(name, files::decode(bytes));
+    }
+    if !path.is_file() && !name.contains(['.', '/', '\\']) {
+        let hint = suggest(name, built_in_names());
+        return Err(usage!("\"{name}\" is neither a built-in scene nor a file; {hint}"));
+    }
+    assets.folder = Some(path.parent().unwrap_or(Path::new("")).to_owned());
+    assets.findings.inputs.push(path.to_owned());
+    let file = path.file_name().unwrap_or_default().to_string_lossy();
+    match files::extension(path).as_str() {
+        "obj" => {
+            data.is_bare_model = true;
+            Ok(Document::of_model(name, &file))
+        }
+        "exr" | "pfm" | "hdr" | "png" | "jpg" | "jpeg" | "bmp" | "tga" => {
+            assets.shows_picture = true;
+            Ok(Document::of_keys(name, picture::keys(path, &file, options.size)?))
+        }
+        other @ ("ply" | "stl" | "fbx" | "gltf" | "glb" | "blend" | "pbrt" | "xml" | "mtl") => {
+            Err(usage!(
+                "{name}: .{other} files are not read; give a .toml scene, an .obj model or a picture"
+            ))
+        }
+        _ => Document::parse(name, files::decode(&files::read(path)?)),
+    }
+}

@@ -1,0 +1,282 @@
+//! MTL material libraries: finding them, reading them, and loading their textures.
+
+use super::material::Keys;
+use super::statements::{self, Statement};
+use crate::error::{Result, list};
+use crate::files;
+use crate::import::assets::{Assets, locate};
+use crate::material::Material;
+use crate::material::texture::{TexelFilter, Texture};
+use crate::scene::revision::Correction;
+use glam::{Mat3, Vec3};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+/// What a material of a library becomes.
+#[derive(Clone, Copy)]
+pub struct Look {
+    pub material: Material,
+    pub emission: Vec3,
+}
+
+#[derive(Default)]
+struct Entry {
+    keys: Keys,
+    emission: Vec3,
+    map: Option<Map>,
+    /// Whether a colour is given as a spectrum in another file.
+    spectral: bool,
+}
+
+/// A `map_Kd`, with the scale and the offset of its options `-s` and `-o`.
+struct Map {
+    /// That of the library.
+    folder: PathBuf,
+    file: String,
+    repeat: [f32; 2],
+    offset: [f32; 2],
+}
+
+/// Also looks beside the model, for a file named by its path on the author's machine.
+fn find(folder: &Path, name: &str) -> Option<PathBuf> {
+    let name = name.trim_matches('"');
+    // Exporters escape a space as a shell does, or as a URL does.
+    let unescaped = name.replace("\\ ", " ").replace("%20", " ");
+    [name, &unescaped].into_iter().find_map(|name| {
+        locate(folder, name).or_else(|| locate(folder, name.rsplit(['/', '\\']).next()?))
+    })
+}
+
+/// Splits `a.mtl my b.mtl` after each extension, since names may hold spaces.
+fn library_names(argument: &str) -> Vec<String> {
+    let words: Vec<&str> = argument.split_whitespace().map(|word| word.trim_matches('"')).collect();
+    words
+        .split_inclusive(|word| word.to_lowercase().ends_with(".mtl"))
+        .map(|name| name.join(" "))
+        .collect()
+}
+
+/// The look of each of the `used` names, where a library defines it.
+pub fn looks(
+    model: &Path,
+    libraries: &[String],
+    used: &[String],
+    assets: &mut Assets,
+    textures: &mut Vec<Texture>,
+) -> Result<Vec<Option<Look>>> {
+    let folder = model.parent().unwrap_or(Path::new(""));
+    let mut entries = HashMap::new();
+    let mut no_library = vec![];
+    let mut no_material = vec![];
+    let mut no_texture = vec![];
+    for argument in libraries {
+        let whole = find(folder, argument).map(|_| vec![argument.clone()]);
+        for name in whole.unwrap_or_else(|| library_names(argument)) {
+            match find(folder, &name) {
+                Some(path) => read(&path, &files::decode(&assets.bytes(&path)?), &mut entries)?,
+                None => no_library.push(name),
+            }
+        }
+    }
+    let mut looks = Vec::new();
+    let mut loaded = HashMap::new();
+    let mut too_bright = vec![];
+    let mut spectral = Vec::new();
+    let mut translucent = Vec::new();
+    let mut lost_glass = Vec::new();
+    for name in used {
+        let in_any_case = || {
+            entries
+                .keys()
+                .filter(|key: &&String| key.eq_ignore_ascii_case(name))
+                .min()
+                .map(|key| &entries[key])
+        };
+        let Some(entry) = entries.get(name).or_else(in_any_case) else {
+            // Exporters write these for faces without a material.
+            let filler = ["default", "none", "(null)"].contains(&name.to_lowercase().as_str());
+            no_material.extend((!filler).then(|| name.clone()));
+            looks.push(None);
+            continue;
+        };
+        let mut texture = None;
+        if let Some(Map { folder, file, repeat, offset }) = &entry.map {
+            if *offset != [0.0; 2] || file.contains("\\ ") {
+                assets.findings.corrections.insert(Correction::Textures);
+            }
+            let key = (folder, file, repeat.map(f32::to_bits), offset.map(f32::to_bits));
+            texture = *loaded.entry(key).or_insert_with(|| {
+                match find(folder, file).map(|path| assets.picture(&path)) {
+                    Some(Ok(picture)) => {
+                        textures.push(Texture::image(
+                            &picture,
+                            TexelFilter::Triangle,
+                            *repeat,
+                            *offset,
+                        ));
+                        Some(textures.len() - 1)
+                    }
+                    Some(Err(cause)) => {
+                        assets.findings.warnings.push(format!("{cause}; the plain colour is used"));
+                        None
+                    }
+                    None => None,
+                }
+            });
+        }
+        if entry.keys.kd.is_some_and(|color| color.max_element() > 1.0) {
+            too_bright.push(name.clone());
+        }
+        let material = entry.keys.material(texture);
+        if entry.keys.was_misread(&material) {
+            assets.findings.corrections.insert(Correction::MtlMaterials);
+        }
+        if entry.spectral {
+            spectral.push(name.clone());
+        }
+        if entry.keys.opacity() < 1.0 && !material.model.flags().transmission {
+            translucent.push(name.clone());
+        }
+        if entry.keys.may_be_lost_glass() {
+            lost_glass.push(name.clone());
+        }
+        looks.push(Some(Look { material, emission: entry.emission }));
+    }
+    // A texture is missed even if no face uses it: its absence tells of an incomplete copy.
+    let maps = entries.values().filter_map(|entry| entry.map.as_ref());
+    no_texture.extend(
+        maps.filter(|map| find(&map.folder, &map.file).is_none()).map(|map| map.file.clone()),
+    );
+    no_texture.sort();
+    no_texture.dedup();
+    let grey = if no_material.is_empty() {
+        String::new()
+    } else {
+        format!("; {} will be grey", list(&no_material))
+    };
+    if !no_library.is_empty() {
+        no_material.clear();
+    }
+    for (names, what, outcome) in [
+        (no_library, "material library not found:", grey.as_str()),
+        (no_material, "no library defines the material", "; grey is used"),
+        (no_texture, "texture not found:", "; the plain colour is used"),
+        (too_bright, "Kd is above 1 in", "; it is scaled down"),
+        (spectral, "a colour is a spectrum file in", "; grey is used"),
+        (translucent, "partial transparency is ignored in", ""),
+        (
+            lost_glass,
+            "Blender writes glass as polished plastic, such as",
+            "; if that is glass, export with PBR Extensions",
+        ),
+    ] {
+        if !names.is_empty() {
+            assets.findings.warnings.push(format!(
+                "{}: {what} {}{outcome}",
+                model.display(),
+                list(&names)
+            ));
+        }
+    }
+    Ok(looks)
+}
+
+/// Of two definitions of a name, the first holds.
+fn read(path: &Path, text: &str, entries: &mut HashMap<String, Entry>) -> Result<()> {
+    let mut found: Vec<(String, Entry)> = Vec::new();
+    let from_blender = text.lines().take(2).any(|line| line.starts_with("# Blender"));
+    statements::for_each(text, &path.display().to_string(), |statement| {
+        let keyword = statement.keyword.to_lowercase();
+        if keyword == "newmtl" {
+            let keys = Keys { from_blender, ..Keys::default() };
+            found.push((statement.name(), Entry { keys, ..Entry::default() }));
+        }
+        let Some((_, entry)) = found.last_mut() else { return Ok(()) };
+        let scalar = || {
+            statement.number(statement.rest.split_whitespace().next().unwrap_or_default()).map(Some)
+        };
+        let is_spectral = statement.rest.to_lowercase().starts_with("spectral");
+        let keys = &mut entry.keys;
+        match keyword.as_str() {
+            "kd" | "ks" | "ke" if is_spectral => entry.spectral = true,
+            "kd" => keys.kd = Some(color(&statement)?),
+            "ks" => keys.ks = color(&statement)?,
+            "ke" => entry.emission = color(&statement)?,
+            "ns" => keys.ns = scalar()?,
+            "ni" => keys.ni = scalar()?,
+            "illum" => keys.illum = scalar()?,
+            // These only help to tell what the others mean, so a strange one is ignored.
+            "ka" => keys.ka = color(&statement).ok(),
+            "tf" => keys.tf = color(&statement).ok(),
+            "d" => keys.d = scalar().unwrap_or(None),
+            "tr" => keys.tr = scalar().unwrap_or(None),
+            "pr" => keys.pr = scalar().unwrap_or(None),
+            "pm" => keys.pm = scalar().unwrap_or(None),
+            "map_kd" => entry.map = map(path.parent().unwrap_or(path), statement.rest),
+            _ => {}
+        }
+        Ok(())
+    })?;
+    for (name, entry) in found {
+        entries.entry(name).or_insert(entry);
+    }
+    Ok(())
+}
+
+fn color(statement: &Statement) -> Result<Vec3> {
+    // From CIE XYZ to linear sRGB, by columns (IEC 61966-2-1).
+    const FROM_XYZ: Mat3 = Mat3::from_cols_array(&[
+        3.2406, -0.9689, 0.0557, -1.5372, 1.8758, -0.2040, -0.4986, 0.0415, 1.0570,
+    ]);
+    let mut words = statement.rest.split_whitespace().peekable();
+    let is_xyz = words.next_if(|word| word.eq_ignore_ascii_case("xyz")).is_some();
+    let linear = |color: Vec3| if is_xyz { (FROM_XYZ * color).max(Vec3::ZERO) } else { color };
+    match words.map(|word| statement.number(word)).collect::<Result<Vec<f32>>>()?[..] {
+        [grey] if grey >= 0.0 => Ok(linear(Vec3::splat(grey))),
+        [r, g, b] | [r, g, b, _] if r.min(g).min(b) >= 0.0 => Ok(linear(Vec3::new(r, g, b))),
+        _ => Err(statement.error(format!(
+            "{}: a colour is one number or three, none below 0",
+            statement.keyword
+        ))),
+    }
+}
+
+/// Reads the options of a map, and the file's name after them.
+fn map(folder: &Path, mut rest: &str) -> Option<Map> {
+    fn split(text: &str) -> (&str, &str) {
+        text.split_once(char::is_whitespace)
+            .map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
+    }
+    let mut repeat = [1.0; 2];
+    let mut offset = [0.0; 2];
+    loop {
+        let (option, mut after) = split(rest);
+        match option {
+            "-o" | "-s" | "-t" | "-mm" => {
+                for i in 0..3 {
+                    let Ok(number) = split(after).0.parse::<f32>() else { break };
+                    if option == "-s" && i < 2 && number.is_normal() {
+                        repeat[i] = number;
+                    } else if option == "-o" && i < 2 && number.is_finite() {
+                        offset[i] = number;
+                    }
+                    after = split(after).1;
+                }
+            }
+            "-blendu" | "-blendv" | "-bm" | "-boost" | "-cc" | "-clamp" | "-imfchan"
+            | "-texres" | "-type" | "-colorspace" => {
+                after = split(after).1;
+            }
+            "" => return None,
+            _ => {
+                return Some(Map {
+                    folder: folder.to_owned(),
+                    file: rest.to_owned(),
+                    repeat,
+                    offset,
+                });
+            }
+        }
+        rest = after;
+    }
+}

@@ -1,0 +1,91 @@
+//! The line syntax that OBJ and MTL share.
+
+use crate::error::{Error, Result};
+use crate::files;
+use crate::geometry::MAX_COORDINATE;
+
+/// One statement, without its comment, and with any continuation lines joined to it.
+pub struct Statement<'a> {
+    pub keyword: &'a str,
+    pub rest: &'a str,
+    file: &'a str,
+    pub line: usize,
+}
+
+/// A `#` starts a comment, unless it is inside a name such as `Material#2` or `Material #2`.
+fn without_comment(line: &str) -> &str {
+    let named = ["usemtl", "newmtl", "mtllib", "map_"]
+        .iter()
+        .any(|word| line.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word)));
+    let starts_comment = |&(at, _): &(usize, &str)| {
+        let before = &line[..at];
+        let after = &line[at + 1..];
+        let numbered = after.starts_with(|c: char| c.is_ascii_digit())
+            || before.split_whitespace().count() == 1;
+        if named {
+            before.ends_with(char::is_whitespace) && !numbered
+        } else {
+            !files::is_msvc_non_finite(line, at)
+        }
+    };
+    if line.contains('#') {
+        line.match_indices('#').find(starts_comment).map_or(line, |(at, _)| line[..at].trim_end())
+    } else {
+        line
+    }
+}
+
+pub fn for_each(
+    text: &str,
+    file: &str,
+    mut take: impl FnMut(Statement) -> Result<()>,
+) -> Result<()> {
+    let mut lines = text.lines().zip(1..);
+    let mut joined = String::new();
+    while let Some((text, line)) = lines.next() {
+        let mut text = without_comment(text.trim());
+        if text.ends_with('\\') {
+            joined.clear();
+            while let Some(start) = text.strip_suffix('\\') {
+                joined.extend([start, " "]);
+                text = lines.next().map_or("", |next| without_comment(next.0.trim()));
+            }
+            joined.push_str(text);
+            text = joined.trim();
+        }
+        let (keyword, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+        if !keyword.is_empty() {
+            take(Statement { keyword, rest: rest.trim_start(), file, line })?;
+        }
+    }
+    Ok(())
+}
+
+impl Statement<'_> {
+    pub fn error(&self, message: impl std::fmt::Display) -> Error {
+        Error::Invalid(format!("{}:{}: {message}", self.file, self.line))
+    }
+
+    pub fn number(&self, word: &str) -> Result<f32> {
+        let keyword = self.keyword;
+        match word.parse::<f32>() {
+            Ok(number) if number.abs() <= MAX_COORDINATE => Ok(number),
+            Ok(_) => {
+                Err(self
+                    .error(format!("{keyword}: \"{word}\" is not a finite number within ±1e12")))
+            }
+            Err(_) if word.contains('#') => {
+                Err(self.error(format!("{keyword}: \"{word}\" is not a finite number")))
+            }
+            Err(_) if word.replace(',', ".").parse::<f32>().is_ok() => Err(self.error(format!(
+                "{keyword}: \"{word}\" has a decimal comma; export the file with decimal points"
+            ))),
+            Err(_) => Err(self.error(format!("{keyword}: \"{word}\" is not a number"))),
+        }
+    }
+
+    /// The argument as a name: white space evened out, and quotes removed.
+    pub fn name(&self) -> String {
+        self.rest.trim_matches('"').split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+}

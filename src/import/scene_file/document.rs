@@ -1,0 +1,209 @@
+//! The keys of a scene as a tree, with where each was written.
+
+use super::keys::SceneKeys;
+use super::settings;
+use crate::error::{Error, Result, suggest};
+use crate::files::hash_text;
+use crate::scene::data::Place;
+use serde::Deserialize;
+use std::collections::{BTreeMap, HashMap};
+use toml::de::{DeTable, DeValue};
+use toml::{Table, Value};
+
+const VERSION: i64 = 1;
+
+pub struct Document {
+    name: String,
+    table: Table,
+    origin: Origin,
+}
+
+enum Origin {
+    /// The user's own text, and the line of each table and of each of its keys, by their paths.
+    File { text: String, lines: HashMap<Vec<String>, usize> },
+    /// Made for a file in another format.
+    Generated,
+    /// Changed by settings from the caller, who is then at fault.
+    Overridden,
+}
+
+/// The paths that a message can be about are no longer than this, as in `shapes.0.material`.
+const DEEPEST: usize = 3;
+
+fn find_lines(
+    value: &DeValue,
+    path: &mut Vec<String>,
+    line_of: &impl Fn(usize) -> usize,
+    lines: &mut HashMap<Vec<String>, usize>,
+) {
+    let children: Vec<_> = match value {
+        _ if path.len() == DEEPEST => return,
+        DeValue::Table(table) => {
+            table.iter().map(|(key, value)| (key.get_ref().to_string(), value)).collect()
+        }
+        DeValue::Array(items) => {
+            items.iter().enumerate().map(|(i, item)| (i.to_string(), item)).collect()
+        }
+        _ => return,
+    };
+    for (key, child) in children {
+        path.push(key);
+        lines.insert(path.clone(), line_of(child.span().start));
+        find_lines(child.get_ref(), path, line_of, lines);
+        path.pop();
+    }
+}
+
+/// The message for a key that is wrong. `context` is its line, or its path.
+fn explain(error: &toml::de::Error, context: &str) -> String {
+    let message = error.message();
+    let names: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
+    match names.split_first() {
+        Some((key, known)) if message.starts_with("unknown field") => {
+            format!("unknown key \"{key}\"; {}", suggest(key, known))
+        }
+        Some((name, known)) if message.starts_with("unknown variant") => {
+            format!("{context}: \"{name}\" is not known; {}", suggest(name, known))
+        }
+        _ if context.contains('\\') => {
+            format!("{context}: {message}; write paths with / or in 'single quotes'")
+        }
+        _ => format!("{context}: {}", message.replace("missing field", "missing key")),
+    }
+}
+
+fn error_in_text(name: &str, text: &str, error: &toml::de::Error) -> Error {
+    let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
+    let line = text[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next();
+    let line: String = line.unwrap_or_default().trim().chars().take(60).collect();
+    Place::file(format!("{name}:{}", 1 + before.matches('\n').count())).error(explain(error, &line))
+}
+
+impl Document {
+    pub fn parse(name: &str, text: String) -> Result<Document> {
+        let wrong = |error| error_in_text(name, &text, &error);
+        let table: Table = toml::from_str(&text).map_err(wrong)?;
+        let line_ends: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
+        let line_of = |at: usize| 1 + line_ends.partition_point(|&end| end < at);
+        let mut lines = HashMap::new();
+        let spanned = DeValue::Table(DeTable::parse(&text).map_err(wrong)?.into_inner());
+        find_lines(&spanned, &mut Vec::new(), &line_of, &mut lines);
+        let document =
+            Document { name: name.to_owned(), table, origin: Origin::File { text, lines } };
+        // This comes first, so that a newer file is refused for its version and not for a new key.
+        match document.table.get("version").and_then(Value::as_integer) {
+            Some(version) if version > VERSION => Err(document.place(&["version"]).error(format!(
+                "the scene has format version {version}; this release reads version {VERSION}"
+            ))),
+            _ => Ok(document),
+        }
+    }
+
+    pub fn of_keys(name: &str, table: Table) -> Document {
+        Document { name: name.to_owned(), table, origin: Origin::Generated }
+    }
+
+    /// A scene of one mesh, from `file`.
+    pub fn of_model(name: &str, file: &str) -> Document {
+        let shape = Table::from_iter([
+            ("type".to_owned(), "mesh".into()),
+            ("file".to_owned(), file.into()),
+        ]);
+        Document::of_keys(name, Table::from_iter([("shapes".to_owned(), vec![shape].into())]))
+    }
+
+    pub fn apply_settings(&mut self, settings: &[String]) -> Result<()> {
+        if settings.is_empty() {
+            return Ok(());
+        }
+        // What was wrong before is not the caller's fault.
+        self.keys()?;
+        self.origin = Origin::Overridden;
+        settings.iter().try_for_each(|setting| settings::apply(&mut self.table, setting))
+    }
+
+    pub(super) fn keys(&self) -> Result<SceneKeys> {
+        if let Origin::File { text, .. } = &self.origin {
+            return toml::from_str(text).map_err(|error| error_in_text(&self.name, text, &error));
+        }
+        SceneKeys::deserialize(self.table.clone()).map_err(|error| {
+            let text = error.to_string();
+            let path = text
+                .rsplit_once("\nin `")
+                .map_or("", |(_, path)| path.trim_end_matches(['`', '\n']));
+            self.place(&[]).error(explain(&error, path))
+        })
+    }
+
+    /// The line of the value at `path`, if the keys are the user's own text.
+    pub(super) fn line(&self, path: &[&str]) -> Option<usize> {
+        let Origin::File { lines, .. } = &self.origin else { return None };
+        let path: Vec<String> = path.iter().map(|key| key.to_string()).collect();
+        Some(lines.get(&path).copied().unwrap_or(1))
+    }
+
+    pub(super) fn place(&self, path: &[&str]) -> Place {
+        let name = &self.name;
+        match (&self.origin, self.line(path)) {
+            (Origin::Overridden, _) => {
+                Place { prefix: format!("{name}, with the settings given"), blames_caller: true }
+            }
+            (_, Some(line)) => Place::file(format!("{name}:{line}")),
+            (_, None) => Place::file(name),
+        }
+    }
+
+    /// The index of the entry that `name`, the value at `path`, refers to.
+    pub(super) fn find<T>(
+        &self,
+        what: &str,
+        name: &str,
+        path: &[&str],
+        among: &BTreeMap<String, T>,
+    ) -> Result<usize> {
+        among.keys().position(|key| key == name).ok_or_else(|| {
+            let hint = suggest(name, among.keys());
+            self.place(path).error(format!("{what} \"{name}\" is not defined; {hint}"))
+        })
+    }
+
+    /// A hash of the keys that decide the true image, but for the size and the filter.
+    pub fn hash(&self, is_bare_model: bool) -> String {
+        let mut table = self.table.clone();
+        for key in ["version", "summary", "image", "regions"] {
+            table.remove(key);
+        }
+        if let Some(Value::Table(integrator)) = table.get_mut("integrator") {
+            integrator.remove("disk_mapping");
+        }
+        // A bare model may get a sky that a scene file with the same keys does not.
+        if is_bare_model {
+            table.insert("bare model".to_owned(), true.into());
+        }
+        hash_text(canonical(&table.into()).as_bytes())
+    }
+}
+
+/// One spelling for all texts with the same keys and values. Stored fingerprints depend on it.
+fn canonical(value: &Value) -> String {
+    let number = |number: f64| format!("{:016x}", (number + 0.0).to_bits());
+    match value {
+        Value::Integer(whole) => number(*whole as f64),
+        Value::Float(float) => number(*float),
+        Value::String(text) => format!("{}:{text}", text.len()),
+        Value::Array(items) => {
+            format!("[{}]", items.iter().map(canonical).collect::<Vec<_>>().join(","))
+        }
+        Value::Table(keys) => {
+            let filled = keys
+                .iter()
+                .filter(|(_, value)| value.as_table().is_none_or(|table| !table.is_empty()));
+            let mut entries: Vec<String> =
+                filled.map(|(key, value)| format!("{key}={}", canonical(value))).collect();
+            entries.sort();
+            format!("{{{}}}", entries.join(","))
+        }
+        Value::Boolean(flag) => flag.to_string(),
+        Value::Datetime(moment) => moment.to_string(),
+    }
+}

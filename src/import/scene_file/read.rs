@@ -1,0 +1,157 @@
+//! From a scene's keys to its plain data. A key that is absent leaves the data as it is.
+
+use super::document::Document;
+use super::keys::{MaterialKeys, MaterialKind, SceneKeys, TextureKeys, TextureKind};
+use super::shapes::ShapeReader;
+use crate::error::Result;
+use crate::import::assets::Assets;
+use crate::light::Sun;
+use crate::material::texture::Texture;
+use crate::material::{BsdfModel, Material};
+use crate::picture::{Picture, Region};
+use crate::scene::data::SceneData;
+use glam::Vec3;
+
+/// Replaces `field` if a value is given.
+fn set<T>(field: &mut T, given: Option<impl Into<T>>) {
+    if let Some(value) = given {
+        *field = value.into();
+    }
+}
+
+impl Document {
+    pub fn read_into(&self, data: &mut SceneData, assets: &mut Assets) -> Result<()> {
+        let keys = self.keys()?;
+        set(&mut data.summary, keys.summary.clone());
+        set(&mut data.size, keys.image.size.map(|size| size.0));
+        set(&mut data.filter, keys.image.filter);
+        self.read_view(&keys, data);
+        data.regions = self.regions(&keys, data.size)?;
+
+        let first_texture = data.textures.len();
+        for (name, texture) in &keys.textures {
+            data.textures.push(self.texture(name, texture, assets)?);
+        }
+        let materials = keys
+            .materials
+            .iter()
+            .map(|(name, material)| self.material(name, material, &keys, first_texture));
+        let materials = materials.collect::<Result<Vec<Material>>>()?;
+        let reader =
+            ShapeReader { document: self, scene: &keys, materials: &materials, first_texture };
+        for index in 0..keys.shapes.len() {
+            reader.read(index, data, assets)?;
+        }
+
+        set(&mut data.environment.radiance, keys.environment.radiance.map(|radiance| radiance.0.0));
+        if let Some(file) = &keys.environment.image {
+            data.environment.image = Some(self.picture(file, &["environment", "image"], assets)?);
+        }
+        data.suns.extend(keys.suns.iter().map(|sun| Sun {
+            toward: sun.toward.0.normalize(),
+            irradiance: sun.irradiance.0.0,
+            shadows: sun.shadows.unwrap_or(true),
+        }));
+        Ok(())
+    }
+
+    fn read_view(&self, keys: &SceneKeys, data: &mut SceneData) {
+        if let Some(given) = &keys.camera {
+            let camera = &mut data.camera;
+            camera.place = self.place(&["camera"]);
+            set(&mut camera.position, given.position.map(|point| point.0));
+            set(&mut camera.look_at, given.look_at.map(|point| point.0));
+            set(&mut camera.up, given.up.map(|up| up.0));
+            set(&mut camera.fov, given.fov.map(|fov| fov.0));
+            set(&mut camera.aperture, given.aperture.map(|radius| radius.0));
+            set(&mut camera.focus, given.focus.map(|distance| distance.0));
+        }
+        let integrator = &mut data.integrator;
+        set(&mut integrator.max_bounces, keys.integrator.max_bounces.map(|bounces| bounces.0));
+        set(&mut integrator.pixel_sampling, keys.integrator.pixel_sampling);
+        set(&mut integrator.mis, keys.integrator.mis);
+        set(&mut integrator.disk_mapping, keys.integrator.disk_mapping);
+    }
+
+    /// The named regions, in the order of the file.
+    fn regions(
+        &self,
+        keys: &SceneKeys,
+        [width, height]: [u32; 2],
+    ) -> Result<Vec<(String, Region)>> {
+        let mut regions = Vec::new();
+        for (name, rectangle) in &keys.regions {
+            let region = Region::from(rectangle.0);
+            if !Region::new(0, 0, width, height).holds(region) {
+                let message = format!("region \"{name}\" is not inside the {width}x{height} image");
+                return Err(self.place(&["regions", name]).error(message));
+            }
+            regions.push((name.clone(), region));
+        }
+        regions.sort_by_key(|(name, _)| self.line(&["regions", name]));
+        Ok(regions)
+    }
+
+    fn picture(&self, file: &str, path: &[&str], assets: &mut Assets) -> Result<Picture> {
+        assets.picture(&assets.path(file)).map_err(|cause| self.place(path).error(cause))
+    }
+
+    fn texture(&self, name: &str, keys: &TextureKeys, assets: &mut Assets) -> Result<Texture> {
+        let place = self.place(&["textures", name]);
+        keys.check_keys().map_err(|cause| place.error(cause))?;
+        let repeat = keys.repeat.map_or([1.0; 2], |repeat| repeat.0);
+        Ok(match keys.kind {
+            TextureKind::Checker => {
+                let colors = keys
+                    .colors
+                    .map_or([Vec3::ONE, Vec3::ZERO], |colors| colors.map(|color| color.0.0));
+                Texture::Checker { colors, repeat }
+            }
+            TextureKind::Zoneplate => Texture::Zoneplate {
+                cycles: keys.cycles.map_or(80.0, |cycles| cycles.0),
+                binary: keys.binary.unwrap_or(false),
+            },
+            TextureKind::Image => {
+                let file = keys
+                    .file
+                    .as_ref()
+                    .ok_or_else(|| place.error("an image texture needs the key \"file\""))?;
+                let picture = self.picture(file, &["textures", name, "file"], assets)?;
+                Texture::image(&picture, keys.filter.unwrap_or_default(), repeat, [0.0; 2])
+            }
+        })
+    }
+
+    fn material(
+        &self,
+        name: &str,
+        keys: &MaterialKeys,
+        scene: &SceneKeys,
+        first_texture: usize,
+    ) -> Result<Material> {
+        keys.check_keys().map_err(|cause| self.place(&["materials", name]).error(cause))?;
+        let texture = match &keys.texture {
+            Some(texture) => Some(
+                first_texture
+                    + self.find(
+                        "texture",
+                        texture,
+                        &["materials", name, "texture"],
+                        &scene.textures,
+                    )?,
+            ),
+            None => None,
+        };
+        let model = match keys.kind {
+            MaterialKind::Diffuse => BsdfModel::Diffuse,
+            MaterialKind::Glossy => {
+                BsdfModel::Glossy { alpha: keys.roughness.map_or(0.2, |alpha| alpha.0) }
+            }
+            MaterialKind::Mirror => BsdfModel::Mirror,
+            MaterialKind::Glass => BsdfModel::Glass { ior: keys.ior.map_or(1.5, |ior| ior.0) },
+        };
+        let is_plain = texture.is_none() && model == BsdfModel::Diffuse;
+        let usual = if is_plain { Material::GREY.color } else { Vec3::ONE };
+        Ok(Material { color: keys.color.map_or(usual, |color| color.0.0), texture, model })
+    }
+}

@@ -1,0 +1,144 @@
+//! The light that arrives from beyond the scene: a constant, or a latitude-longitude image.
+//!
+//! The image's top row is +y and its middle column is -z. Each texel is constant, so sampling can
+//! follow its brightness exactly.
+
+use super::distribution::Distribution;
+use super::interface::{EmitterHit, Light, LightEval, LightSample, Receiver};
+use crate::geometry::{FAR, Packet};
+use crate::math::isa::within;
+use crate::math::lanes::*;
+use crate::math::warp::{cos_sin, turns};
+use crate::picture::Picture;
+use glam::Vec3;
+use std::f64::consts::{PI, TAU};
+
+pub enum Environment {
+    /// Scattering samples this as well as any method could, so it takes no light samples.
+    Constant(Vec3),
+    Image(Sky),
+}
+
+pub struct Sky {
+    width: u32,
+    height: u32,
+    texels: Vec<Record>,
+    rows: Distribution,
+    columns: Distribution,
+}
+
+struct Texels<S: Simd> {
+    radiance: Vectors<S>,
+    /// By solid angle.
+    pdf: Floats<S>,
+    /// The heights on the unit sphere of the top and the bottom edge.
+    top: Floats<S>,
+    bottom: Floats<S>,
+}
+
+fn pack_texel(radiance: Vec3, pdf: f64, top: f64, bottom: f64) -> Record {
+    [radiance.x, radiance.y, radiance.z, pdf as f32, top as f32, bottom as f32, 0.0, 0.0]
+}
+
+impl Environment {
+    pub fn image(picture: &Picture, tint: Vec3) -> Environment {
+        let width = picture.width as usize;
+        let height = picture.height as usize;
+        let levels: Vec<f64> =
+            (0..=height).map(|row| libm::cos(PI * row as f64 / height as f64)).collect();
+        let colors: Vec<Vec3> =
+            picture.pixels.iter().map(|&pixel| Vec3::from(pixel) * tint).collect();
+        let weights: Vec<f64> = colors.iter().map(|color| color.as_dvec3().element_sum()).collect();
+        let row_weight = |(row, texels): (usize, &[f64])| {
+            texels.iter().sum::<f64>() * (levels[row] - levels[row + 1])
+        };
+        let rows: Vec<f64> = weights.chunks(width).enumerate().map(row_weight).collect();
+        let total = rows.iter().sum::<f64>() * TAU / width as f64;
+        if total == 0.0 {
+            return Environment::Constant(Vec3::ZERO);
+        }
+        let texel = |i: usize| {
+            pack_texel(colors[i], weights[i] / total, levels[i / width], levels[i / width + 1])
+        };
+        Environment::Image(Sky {
+            width: picture.width,
+            height: picture.height,
+            texels: (0..colors.len()).map(texel).collect(),
+            rows: Distribution::new(&rows, height),
+            columns: Distribution::new(&weights, width),
+        })
+    }
+
+    pub fn is_black(&self) -> bool {
+        matches!(self, Environment::Constant(radiance) if *radiance == Vec3::ZERO)
+    }
+
+    /// Whether it gives light that only scattered rays can find.
+    pub fn is_left_to_scattering(&self) -> bool {
+        matches!(self, Environment::Constant(_)) && !self.is_black()
+    }
+}
+
+impl Light for Environment {
+    #[inline(always)]
+    fn sample<S: Simd>(&self, _receiver: &Receiver<S>, u: [Floats<S>; 2]) -> LightSample<S> {
+        let s = u[0].simd;
+        let (wi, LightEval { radiance, pdf }) = match self {
+            Environment::Constant(_) => (Vectors::splat(s, Vec3::Y), LightEval::nothing(s)),
+            Environment::Image(sky) => sky.sample(u),
+        };
+        LightSample { wi, t_max: splat(s, FAR), radiance, pdf, is_delta: Mask::splat(s, false) }
+    }
+
+    #[inline(always)]
+    fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, _: Option<&EmitterHit<S>>) -> LightEval<S> {
+        let s = ray.time.simd;
+        match self {
+            Environment::Constant(radiance) => {
+                LightEval { radiance: Vectors::splat(s, *radiance), pdf: splat(s, 0.0) }
+            }
+            Environment::Image(sky) => sky.eval(ray.direction),
+        }
+    }
+}
+
+impl Sky {
+    #[inline(always)]
+    fn texels<S: Simd>(&self, row: Ints<S>, column: Ints<S>) -> Texels<S> {
+        let [red, green, blue, pdf, top, bottom, ..] =
+            gather(&self.texels, row * self.width + column);
+        Texels { radiance: Vectors::new(red, green, blue), pdf, top, bottom }
+    }
+
+    #[inline(never)]
+    fn eval<S: Simd>(&self, direction: Vectors<S>) -> LightEval<S> {
+        within!(direction.x.simd, self.look_up(direction))
+    }
+
+    #[inline(always)]
+    fn look_up<S: Simd>(&self, Vectors { x, y, z }: Vectors<S>) -> LightEval<S> {
+        let around = turns(-z, x) + 0.5;
+        let down = turns(y, x.mul_add(x, z * z).sqrt());
+        let column = to_ints(around * self.width as f32).min(self.width - 1);
+        let row = to_ints(down * (2 * self.height) as f32).min(self.height - 1);
+        let Texels { radiance, pdf, .. } = self.texels(row, column);
+        LightEval { radiance, pdf }
+    }
+
+    /// A direction chosen in proportion to brightness, and what comes from there.
+    #[inline(never)]
+    fn sample<S: Simd>(&self, u: [Floats<S>; 2]) -> (Vectors<S>, LightEval<S>) {
+        within!(u[0].simd, self.choose(u))
+    }
+
+    #[inline(always)]
+    fn choose<S: Simd>(&self, [u, v]: [Floats<S>; 2]) -> (Vectors<S>, LightEval<S>) {
+        let (row, down) = self.rows.choose(Ints::splat(u.simd, 0), v);
+        let (column, across) = self.columns.choose(row, u);
+        let Texels { radiance, pdf, top, bottom } = self.texels(row, column);
+        let y = (bottom - top).mul_add(down, top);
+        let [cos, sin] = cos_sin((to_floats(column) + across) / self.width as f32 - 0.5);
+        let ring = (1.0 - y * y).max(0.0).sqrt();
+        (Vectors::new(ring * sin, y, -ring * cos), LightEval { radiance, pdf })
+    }
+}

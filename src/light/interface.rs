@@ -1,0 +1,86 @@
+//! What every light offers.
+
+use crate::geometry::Packet;
+use crate::math::lanes::*;
+
+/// A light, seen from a packet of points.
+pub trait Light {
+    /// Whether all its samples are points of the scene's own shapes.
+    fn lies_on_surfaces(&self) -> bool {
+        false
+    }
+
+    /// Whether anything can stand in its way.
+    fn casts_shadows(&self) -> bool {
+        true
+    }
+
+    /// Picks a direction from which it may shine on `receiver`, with two values in [0, 1).
+    fn sample<S: Simd>(&self, receiver: &Receiver<S>, u: [Floats<S>; 2]) -> LightSample<S>;
+
+    /// What a scattered `ray` finds of it, at a `hit` or else beyond the scene, and the pdf with
+    /// which [`Light::sample`] would have picked that ray.
+    fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, hit: Option<&EmitterHit<S>>) -> LightEval<S>;
+}
+
+/// The points to be lit.
+#[derive(Clone, Copy)]
+pub struct Receiver<S: Simd> {
+    pub position: Vectors<S>,
+    pub time: Floats<S>,
+}
+
+/// Light that arrives at a point, if nothing is in the way.
+#[derive(Clone, Copy)]
+pub struct LightSample<S: Simd> {
+    /// Towards the light.
+    pub wi: Vectors<S>,
+    /// How far a shadow ray must reach.
+    pub t_max: Floats<S>,
+    pub radiance: Vectors<S>,
+    /// By solid angle, or the chance of a delta light. Not above zero where no light comes.
+    pub pdf: Floats<S>,
+    /// Where no scattered ray could find the light.
+    pub is_delta: Mask<S>,
+}
+
+impl<S: Simd> LightSample<S> {
+    /// `self` where `mask` is set, `other` elsewhere.
+    #[inline(always)]
+    pub fn select(self, mask: Mask<S>, other: Self) -> Self {
+        LightSample {
+            wi: self.wi.select(mask, other.wi),
+            t_max: mask.select(self.t_max, other.t_max),
+            radiance: self.radiance.select(mask, other.radiance),
+            pdf: mask.select(self.pdf, other.pdf),
+            is_delta: mask.select(self.is_delta, other.is_delta),
+        }
+    }
+}
+
+/// The hits of a packet on sides of shapes that emit.
+#[derive(Clone, Copy)]
+pub struct EmitterHit<S: Simd> {
+    /// The lanes that have such a hit.
+    pub lanes: Mask<S>,
+    pub surface: Ints<S>,
+    pub distance: Floats<S>,
+    /// Of the angle of incidence, not below zero.
+    pub cos_theta: Floats<S>,
+    /// The value of the emission's texture.
+    pub texture: Vectors<S>,
+}
+
+#[derive(Clone, Copy)]
+pub struct LightEval<S: Simd> {
+    pub radiance: Vectors<S>,
+    /// By solid angle; zero where light sampling leaves this light to scattered rays.
+    pub pdf: Floats<S>,
+}
+
+impl<S: Simd> LightEval<S> {
+    #[inline(always)]
+    pub fn nothing(s: S) -> Self {
+        LightEval { radiance: Vectors::zero(s), pdf: splat(s, 0.0) }
+    }
+}

@@ -1,0 +1,37 @@
+//! Light from one exact direction. It takes no sample values.
+
+use super::interface::{EmitterHit, Light, LightEval, LightSample, Receiver};
+use crate::geometry::{FAR, Packet};
+use crate::math::lanes::*;
+use glam::Vec3;
+
+#[derive(Clone, Copy)]
+pub struct Sun {
+    /// A unit vector.
+    pub toward: Vec3,
+    pub irradiance: Vec3,
+    pub shadows: bool,
+}
+
+impl Light for Sun {
+    fn casts_shadows(&self) -> bool {
+        self.shadows
+    }
+
+    #[inline(always)]
+    fn sample<S: Simd>(&self, receiver: &Receiver<S>, _u: [Floats<S>; 2]) -> LightSample<S> {
+        let s = receiver.time.simd;
+        LightSample {
+            wi: Vectors::splat(s, self.toward),
+            t_max: splat(s, FAR),
+            radiance: Vectors::splat(s, self.irradiance),
+            pdf: splat(s, 1.0),
+            is_delta: Mask::splat(s, true),
+        }
+    }
+
+    #[inline(always)]
+    fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, _: Option<&EmitterHit<S>>) -> LightEval<S> {
+        LightEval::nothing(ray.time.simd)
+    }
+}

@@ -1,0 +1,69 @@
+//! A picture less its reference.
+
+use crate::error::{Result, invalid};
+use crate::picture::{Picture, Region};
+use glam::{DVec3, DVec4, Vec3};
+
+/// Pixels that are not finite in both are left out of every figure.
+pub struct Difference<'a> {
+    picture: &'a Picture,
+    reference: &'a Picture,
+}
+
+impl<'a> Difference<'a> {
+    /// `names` are those of the two, for the message if their sizes differ.
+    pub fn named(picture: &'a Picture, reference: &'a Picture, names: [&str; 2]) -> Result<Self> {
+        let [a, b] = [picture, reference].map(|p| format!("{}x{}", p.width, p.height));
+        if a != b {
+            return Err(invalid!("the sizes differ: {} is {a}, and {} is {b}", names[0], names[1]));
+        }
+        Ok(Difference { picture, reference })
+    }
+
+    pub fn new(picture: &'a Picture, reference: &'a Picture) -> Result<Self> {
+        Difference::named(picture, reference, ["the picture", "the reference"])
+    }
+
+    pub fn frame(&self) -> Region {
+        Region::new(0, 0, self.picture.width, self.picture.height)
+    }
+
+    pub fn truth_at(&self, [x, y]: [u32; 2]) -> DVec3 {
+        Vec3::from(self.reference.at(x, y)).as_dvec3()
+    }
+
+    pub fn at(&self, [x, y]: [u32; 2]) -> Option<DVec3> {
+        let gap = Vec3::from(self.picture.at(x, y)).as_dvec3() - self.truth_at([x, y]);
+        gap.is_finite().then_some(gap)
+    }
+
+    /// Each pixel's mean squared difference; NaN for those left out.
+    pub fn squares(&self) -> Vec<f64> {
+        let square = |at| self.at(at).map_or(f64::NAN, |gap| gap.length_squared() / 3.0);
+        self.frame().positions().map(square).collect()
+    }
+
+    /// The mean square after a Gaussian blur with σ = 1 pixel. The kernel reaches three pixels, and
+    /// is normalised over the pixels that it finds.
+    pub fn blurred_square(&self) -> f64 {
+        let Region { width, height, .. } = self.frame();
+        let weights = [0.0, 1.0, 4.0, 9.0].map(|square: f64| (-square / 2.0).exp());
+        let weighted = |at| self.at(at).map_or(DVec4::ZERO, |gap| gap.extend(1.0));
+        let blur = |at: u32, length: u32, value: &dyn Fn(u32) -> DVec4| -> DVec4 {
+            let near = at.saturating_sub(3)..(at + 4).min(length);
+            near.map(|i| value(i) * weights[i.abs_diff(at) as usize]).sum()
+        };
+        let mut squares = 0.0;
+        let mut values = 0.0;
+        for y in 0..height {
+            let row: Vec<DVec4> =
+                (0..width).map(|x| blur(y, height, &|y| weighted([x, y]))).collect();
+            for x in (0..width).filter(|&x| self.at([x, y]).is_some()) {
+                let sum = blur(x, width, &|x| row[x as usize]);
+                squares += (sum.truncate() / sum.w).length_squared();
+                values += 3.0;
+            }
+        }
+        squares / values
+    }
+}

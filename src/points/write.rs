@@ -1,0 +1,94 @@
+//! Point sets as .npy, CSV, C and Rust. Every format keeps each value exactly.
+
+use super::{Classes, PointSets, npy};
+use std::io::{Result, Write};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Language {
+    C,
+    Rust,
+}
+
+pub fn npy(sets: &PointSets, out: &mut dyn Write) -> Result<()> {
+    out.write_all(&npy::header(sets.shape))?;
+    sets.values.iter().try_for_each(|value| out.write_all(&value.to_le_bytes()))
+}
+
+/// A column `set` comes first if there are several, and `class` last if asked for.
+pub fn csv(sets: &PointSets, classes: Option<Classes>, out: &mut dyn Write) -> Result<()> {
+    let [many, count, dimensions] = sets.shape;
+    let names: Vec<String> = (0..dimensions).map(|dimension| format!("x{dimension}")).collect();
+    writeln!(
+        out,
+        "{}{}{}",
+        if many > 1 { "set," } else { "" },
+        names.join(","),
+        classes.map_or("", |_| ",class")
+    )?;
+    for (number, point) in sets.values.chunks(dimensions).enumerate() {
+        if many > 1 {
+            write!(out, "{},", number / count)?;
+        }
+        write!(out, "{:?}", point[0])?;
+        point[1..].iter().try_for_each(|value| write!(out, ",{value:?}"))?;
+        if let Some(classes) = classes {
+            write!(out, ",{}", classes.of((number % count) as u32))?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+/// A C header or Rust source. `origin` goes into a comment.
+pub fn source(
+    sets: &PointSets,
+    classes: Option<Classes>,
+    language: Language,
+    origin: &str,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let [many, count, dimensions] = sets.shape;
+    let c = language == Language::C;
+    let single = sets.values.iter().all(|&value| f64::from(value as f32) == value);
+    let (open, close, suffix) =
+        if c { ('{', '}', if single { "f" } else { "" }) } else { ('[', ']', "") };
+    let origin: String = origin
+        .chars()
+        .map(|c| if c.is_control() || c == '\\' || c == '?' { '_' } else { c })
+        .collect();
+    writeln!(out, "// {origin}; indexed by set, point and dimension.")?;
+    if c {
+        writeln!(
+            out,
+            "#pragma once\n#define ROOKS_SETS {many}\n#define ROOKS_COUNT {count}\n#define ROOKS_DIMS {dimensions}"
+        )?;
+        let kind = if single { "float" } else { "double" };
+        writeln!(
+            out,
+            "static const {kind} rooks_points[ROOKS_SETS][ROOKS_COUNT][ROOKS_DIMS] = {{"
+        )?;
+    } else {
+        let kind = if single { "f32" } else { "f64" };
+        writeln!(out, "#[allow(clippy::excessive_precision, clippy::approx_constant)]")?;
+        writeln!(out, "pub static POINTS: [[[{kind}; {dimensions}]; {count}]; {many}] = [")?;
+    }
+    for set in sets.values.chunks(count * dimensions) {
+        writeln!(out, "    {open}")?;
+        for point in set.chunks(dimensions) {
+            let values: Vec<String> =
+                point.iter().map(|value| format!("{value:?}{suffix}")).collect();
+            writeln!(out, "        {open}{}{close},", values.join(", "))?;
+        }
+        writeln!(out, "    {close},")?;
+    }
+    writeln!(out, "{close};")?;
+    let labels: Vec<String> =
+        (0..count).filter_map(|index| Some(classes?.of(index as u32).to_string())).collect();
+    match labels.join(", ") {
+        labels if labels.is_empty() => Ok(()),
+        labels if c => {
+            writeln!(out, "static const unsigned char rooks_classes[ROOKS_COUNT] = {{{labels}}};")
+        }
+        labels => writeln!(out, "pub static CLASSES: [u8; {count}] = [{labels}];"),
+    }
+}

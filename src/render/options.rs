@@ -1,0 +1,103 @@
+//! How to render.
+
+use crate::picture::Region;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// How to render. Start from [`RenderOptions::new`], and set the fields that you need.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RenderOptions {
+    /// Samples in each pixel, from 1 to 2^32. With `adaptive`, the most.
+    pub spp: u64,
+    /// The same seed gives the same bits, on any number of threads.
+    pub seed: u64,
+    /// Renders only these pixels. They get the values that they have in the whole image.
+    pub region: Option<Region>,
+    /// Takes only the first so many of the `spp` samples.
+    pub stop_after: Option<u64>,
+    /// Stops each pixel once its estimated error is below this. It needs a sequence.
+    pub adaptive: Option<f32>,
+    /// With `adaptive`, the count that every pixel takes.
+    pub min_spp: u64,
+}
+
+impl RenderOptions {
+    /// `spp` samples in every pixel, with seed 0.
+    pub fn new(spp: u64) -> RenderOptions {
+        RenderOptions { spp, seed: 0, region: None, stop_after: None, adaptive: None, min_spp: 16 }
+    }
+
+    /// The count at which rendering ends.
+    pub(crate) fn goal(&self) -> u64 {
+        self.stop_after.map_or(self.spp, |stop| stop.min(self.spp))
+    }
+}
+
+/// One of several interleaved shares of an image's tiles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(from = "[u32; 2]", into = "[u32; 2]")]
+pub struct Shard {
+    /// This share, counted from 1.
+    pub number: u32,
+    /// How many shares there are.
+    pub count: u32,
+}
+
+impl Shard {
+    pub(crate) const WHOLE: Shard = Shard { number: 1, count: 1 };
+}
+
+impl From<[u32; 2]> for Shard {
+    fn from([number, count]: [u32; 2]) -> Shard {
+        Shard { number, count }
+    }
+}
+
+impl From<Shard> for [u32; 2] {
+    fn from(shard: Shard) -> [u32; 2] {
+        [shard.number, shard.count]
+    }
+}
+
+impl std::fmt::Display for Shard {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}/{}", self.number, self.count)
+    }
+}
+
+/// How to render into files, in a way that can stop and go on. Start from
+/// [`ProgressiveOptions::new`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ProgressiveOptions {
+    /// The count, the seed and the region.
+    pub render: RenderOptions,
+    /// The `.exr` and `.png` files to write, and to refresh on the way.
+    pub images: Vec<PathBuf>,
+    /// Keeps the exact state in this EXR, and goes on from it if it exists.
+    pub checkpoint: Option<PathBuf>,
+    /// How often to save. `None` is every minute, or less often where saving is slow.
+    pub checkpoint_every: Option<Duration>,
+    /// Discards the checkpoint, and allows an image to replace a finished reference.
+    pub restart: bool,
+    /// Saves and stops after this long.
+    pub time: Option<Duration>,
+    /// Renders only this share into the checkpoint, to be merged with the others.
+    pub shard: Option<Shard>,
+}
+
+impl ProgressiveOptions {
+    /// The whole of `render`, with no file yet.
+    pub fn new(render: RenderOptions) -> ProgressiveOptions {
+        ProgressiveOptions {
+            render,
+            images: Vec::new(),
+            checkpoint: None,
+            checkpoint_every: None,
+            restart: false,
+            time: None,
+            shard: None,
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! What a render into files has done.
+
+use super::film::Film;
+use super::header::{ImageHeader, ReferenceError};
+use crate::picture::Region;
+use std::path::PathBuf;
+
+/// What a render holds, and how it went. It serialises to the JSON of `rooks render`.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct RenderSummary {
+    /// The name of the scene.
+    pub scene: String,
+    /// The sampler, in its one spelling.
+    pub sampler: String,
+    /// The seed.
+    pub seed: u64,
+    /// The pixels that were rendered.
+    pub region: Region,
+    /// The mean count of samples in a pixel.
+    #[serde(serialize_with = "crate::record::serialize_count")]
+    pub spp: f64,
+    /// The least count of any pixel.
+    pub least_spp: u64,
+    /// The greatest count of any pixel.
+    pub most_spp: u64,
+    /// Whether every pixel has all the samples that it is to get.
+    pub complete: bool,
+    /// A complete reference's own error: over all of it, then in each named region.
+    pub reference_errors: Vec<ReferenceError>,
+    /// How many samples were NaN or infinite, and were left out.
+    pub non_finite_samples: u64,
+    /// `None` if nothing had to be rendered.
+    #[serde(flatten)]
+    pub timing: Option<Timing>,
+    /// The files that were written.
+    #[serde(skip)]
+    pub files: Vec<PathBuf>,
+    /// If the observer cancelled the render, where it stopped and how it can go on.
+    #[serde(skip)]
+    pub cancelled: Option<String>,
+}
+
+/// How long one call rendered.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Timing {
+    /// The wall time of rendering.
+    pub seconds: f64,
+    /// The wall time before it: reading the checkpoint, and making the sampler's tables.
+    pub setup_seconds: f64,
+    /// Over all pixels.
+    pub samples_per_second: f64,
+}
+
+impl RenderSummary {
+    /// Of a finished image.
+    pub(super) fn of_header(header: ImageHeader) -> RenderSummary {
+        RenderSummary {
+            scene: header.scene_name,
+            sampler: header.sampler,
+            seed: header.seed,
+            region: header.region,
+            spp: header.spp as f64,
+            least_spp: header.spp,
+            most_spp: header.spp,
+            complete: header.complete,
+            reference_errors: header.errors,
+            non_finite_samples: 0,
+            timing: None,
+            files: Vec::new(),
+            cancelled: None,
+        }
+    }
+
+    pub(super) fn of_film(film: &Film) -> RenderSummary {
+        let counts = film.counts();
+        RenderSummary {
+            spp: counts.mean,
+            most_spp: counts.most,
+            complete: film.is_complete(film.job.spp),
+            non_finite_samples: film.non_finite_samples(),
+            ..RenderSummary::of_header(ImageHeader::of(film))
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! What a sampler may ask of the scene that it will serve.
+
+use crate::light::{AreaLights, Light};
+use crate::math::hash::unit;
+use crate::math::isa::vectorized;
+use crate::math::lanes::*;
+use crate::sampler::{EmitterPoint, SceneWarps, Setup};
+use crate::scene::Scene;
+use crate::scene::filter::Filter;
+use crate::scene::layout::Layout;
+use std::sync::Arc;
+
+struct Warps {
+    layout: Layout,
+    filter: Filter,
+    /// If they have the light samples to themselves.
+    emitters: Option<Arc<AreaLights>>,
+}
+
+pub fn setup(scene: &Scene, seed: u64, count: u64) -> Setup {
+    let lights = &scene.lights;
+    let only_shapes = lights.take_samples() && lights.lies_on_surfaces();
+    let warps = Warps {
+        layout: scene.layout,
+        filter: scene.filter.filter,
+        emitters: only_shapes.then(|| lights.area.clone()),
+    };
+    Setup { size: scene.identity.size, scene: Some(Arc::new(warps)), ..Setup::new(seed, count) }
+}
+
+impl SceneWarps for Warps {
+    fn filter_weights(&self, steps: usize) -> Option<Vec<f32>> {
+        if !self.layout.pixel || self.filter == Filter::Box {
+            return None;
+        }
+        let place = |i: usize| ((2 * i + 1) as f64 / steps as f64 - 1.0) * self.filter.radius();
+        Some((0..steps).map(|i| self.filter.weight(place(i)) as f32).collect())
+    }
+
+    fn light_pairs(&self) -> Vec<u32> {
+        (0..self.layout.bounces).filter_map(|bounce| self.layout.light_pair(bounce)).collect()
+    }
+
+    fn scatter_pairs(&self) -> Vec<u32> {
+        (0..self.layout.bounces).filter_map(|bounce| self.layout.scatter_pair(bounce)).collect()
+    }
+
+    fn emitter_points(&self, samples: &[[u32; 2]]) -> Option<Vec<EmitterPoint>> {
+        let emitters = self.emitters.as_deref()?;
+        Some(vectorized!(s => land(s, emitters, samples)))
+    }
+}
+
+/// Takes whole packets of `samples`.
+#[inline(always)]
+fn land<S: Simd>(s: S, emitters: &AreaLights, samples: &[[u32; 2]]) -> Vec<EmitterPoint> {
+    let mut points = Vec::new();
+    for packet in samples.as_chunks::<LANES>().0 {
+        let u = Floats::load_array(s, packet.map(|[u, _]| unit(u)));
+        let v = Floats::load_array(s, packet.map(|[_, v]| unit(v)));
+        let on = emitters.sample_surface(splat(s, 0.0), [u, v]);
+        for (lane, &sample) in packet.iter().enumerate() {
+            points.push(EmitterPoint {
+                sample,
+                point: on.point.lane(lane),
+                normal: on.normal.lane(lane),
+                pdf: on.pdf[lane],
+            });
+        }
+    }
+    points
+}

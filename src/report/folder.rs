@@ -1,0 +1,44 @@
+//! The folder that a report's files go into.
+
+use crate::error::{Error, Result};
+use crate::files;
+use std::path::{Path, PathBuf};
+
+/// A name from a user as part of a file name that any system accepts.
+pub fn file_stem(name: &str) -> String {
+    let last = name.rsplit(['/', '\\']).next().unwrap_or(name);
+    last.chars()
+        .take(60)
+        .map(|c| if c.is_alphanumeric() || "-.".contains(c) { c } else { '_' })
+        .collect()
+}
+
+/// If it was made for the purpose and is still empty in the end, it goes away again.
+pub struct Folder {
+    pub path: PathBuf,
+    is_new: bool,
+}
+
+impl Folder {
+    /// Makes it, and checks that files of these `names` can go in and are none of the `inputs`.
+    pub fn prepare(path: &Path, names: &[impl AsRef<Path>], inputs: &[PathBuf]) -> Result<Folder> {
+        let folder = Folder { path: path.to_owned(), is_new: !path.exists() };
+        std::fs::create_dir_all(path).map_err(Error::io("create the folder", path))?;
+        let outputs: Vec<PathBuf> = names.iter().map(|name| path.join(name)).collect();
+        files::check_ordinary_outputs(&outputs, inputs)?;
+        Ok(folder)
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
+        files::write(&self.path.join(name), bytes)
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        if self.is_new {
+            // This fails, as it should, if there is anything in it.
+            let _ = std::fs::remove_dir(&self.path);
+        }
+    }
+}

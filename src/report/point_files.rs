@@ -1,0 +1,104 @@
+//! Points and stipples as tables, source code and drawings.
+
+use super::dots::Dots;
+use crate::error::{Result, usage};
+use crate::files::{self, MayReplace};
+use crate::measure::{Points, PointsOptions};
+use crate::observer::Observer;
+use crate::points::write::{self, Language};
+use crate::points::{Classes, PointSets};
+use crate::sampler::set::sph::stipple::Stipples;
+use std::path::{Path, PathBuf};
+
+const TABLES: [&str; 4] = ["npy", "csv", "h", "rs"];
+
+/// Writes one of the [`TABLES`]. `origin` goes into the comment of source code.
+fn save_table(sets: &PointSets, classes: Option<Classes>, path: &Path, origin: &str) -> Result<()> {
+    files::replace(path, MayReplace::Ordinary, |out| match files::extension(path).as_str() {
+        "npy" => write::npy(sets, out),
+        "csv" => write::csv(sets, classes, out),
+        "h" => write::source(sets, classes, Language::C, origin, out),
+        _ => write::source(sets, classes, Language::Rust, origin, out),
+    })
+}
+
+/// Where the classes of the points in `path` go, if that file cannot hold them.
+fn classes_file(path: &Path, classes: Option<Classes>) -> Option<PathBuf> {
+    (classes.is_some() && files::extension(path) == "npy")
+        .then(|| path.with_extension("classes.npy"))
+}
+
+/// Fails now if [`save_points`] could not write these.
+pub fn check_point_files(
+    paths: &[PathBuf],
+    options: &PointsOptions,
+    inputs: &[PathBuf],
+) -> Result<()> {
+    for path in paths {
+        let name = path.display();
+        match files::extension(path).as_str() {
+            "svg" if options.dims < 2 => {
+                return Err(usage!("{name}: a drawing needs two dimensions or more"));
+            }
+            kind if kind == "svg" || TABLES.contains(&kind) => {}
+            _ => return Err(usage!("{name}: points are written as .npy, .csv, .h, .rs or .svg")),
+        }
+    }
+    let labels: Vec<PathBuf> =
+        paths.iter().filter_map(|path| classes_file(path, options.classes)).collect();
+    files::check_ordinary_outputs(paths.iter().chain(&labels), inputs)
+}
+
+pub fn save_points(
+    points: &Points,
+    path: &Path,
+    origin: &str,
+    observer: &dyn Observer,
+) -> Result<()> {
+    let [sets, count, dimensions] = points.shape();
+    if let (Some(labels), Some(classes)) = (classes_file(path, points.classes), points.classes()) {
+        let classes: Vec<[f64; 1]> = classes.into_iter().map(|class| [class.into()]).collect();
+        save_table(&PointSets::of(&classes), None, &labels, origin)?;
+    }
+    if files::extension(path) != "svg" {
+        return save_table(&points.sets, points.classes, path, origin);
+    }
+    if sets > 1 || dimensions > 2 {
+        observer
+            .note(&format!("{} shows the first two dimensions of the first set", path.display()));
+    }
+    let dots = Dots {
+        points: &points.sets.projection(0, [0, 1]),
+        size: [800; 2],
+        radius: (130.0 / (count as f64).sqrt()).min(8.0),
+        classes: points.classes,
+    };
+    files::write(path, dots.svg(origin))
+}
+
+/// Fails now if [`save_stipples`] could not write these.
+pub fn check_stipple_files(paths: &[PathBuf], picture: &Path) -> Result<()> {
+    for path in paths {
+        if !["svg", "png"].iter().chain(&TABLES).any(|kind| *kind == files::extension(path)) {
+            return Err(usage!(
+                "{}: dots are written as .svg, .png, .npy, .csv, .h or .rs",
+                path.display()
+            ));
+        }
+    }
+    files::check_ordinary_outputs(paths, &[picture.to_owned()])
+}
+
+pub fn save_stipples(stipples: &Stipples, path: &Path, origin: &str) -> Result<()> {
+    // Dots cover about the share of the paper that the picture's ink does, and are a few pixels wide.
+    let radius = (0.85 * stipples.ink / stipples.count as f64 / std::f64::consts::PI).sqrt();
+    let longer_side = stipples.size[0].max(stipples.size[1]);
+    let zoom = (2.0 / radius).max(800.0 / longer_side).min(4096.0 / longer_side);
+    let size = stipples.size.map(|side| ((side * zoom).round() as u32).max(1));
+    let dots = Dots { points: &stipples.points, size, radius: radius * zoom, classes: None };
+    match files::extension(path).as_str() {
+        "svg" => files::write(path, dots.svg(origin)),
+        "png" => files::write(path, dots.png()),
+        _ => save_table(&PointSets::of(&stipples.points), None, path, origin),
+    }
+}

@@ -1,0 +1,31 @@
+//! A sampler's values as point sets.
+
+use super::Sampler;
+use crate::points::PointSets;
+use rayon::prelude::*;
+
+/// What the first pixels get. `shape` is the number of sets, of points and of dimensions.
+pub fn draw_sets(sampler: &dyn Sampler, shape: [usize; 3]) -> PointSets {
+    const RUN: usize = 1024;
+    let [_, count, dimensions] = shape;
+    let mut values = vec![0.0; shape.iter().product()];
+    values.par_chunks_mut(RUN * dimensions).enumerate().for_each(|(run, values)| {
+        let numbers = run * RUN..run * RUN + values.len() / dimensions;
+        let pixels: Vec<u32> = numbers.clone().map(|n| (n / count) as u32).collect();
+        let indices: Vec<u32> = numbers.map(|n| (n % count) as u32).collect();
+        let mut xs = vec![0.0; pixels.len()];
+        let mut ys = vec![0.0; pixels.len()];
+        for dimension in 0..dimensions {
+            let drawn = if dimension % 2 == 0 {
+                sampler.fill(&pixels, &indices, dimension as u32 / 2, &mut xs, &mut ys);
+                &xs
+            } else {
+                &ys
+            };
+            for (value, &drawn) in values[dimension..].iter_mut().step_by(dimensions).zip(drawn) {
+                *value = drawn.into();
+            }
+        }
+    });
+    PointSets { shape, values, notes: vec![] }
+}

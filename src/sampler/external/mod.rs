@@ -1,0 +1,4 @@
+//! Samplers from outside the crate.
+
+pub(super) mod checked;
+pub mod file;

@@ -1,0 +1,35 @@
+//! Every built-in sampler, in the order that they are listed.
+
+use super::entry::Entry;
+use super::sequence::{faure, halton, lattice, pmj, pmj02, pmj02opt, random, sobol, zsobol};
+use super::set::{jittered, orthogonal, sph};
+
+/// The overall winner of docs/choosing.md, which `render` uses unless told otherwise.
+pub const DEFAULT: &str = "sobol";
+
+pub const ALL: &[Entry] = &[
+    random::RANDOM,
+    pmj::BEST_CANDIDATE,
+    pmj::PJ,
+    pmj::PJBN,
+    pmj::PMJ,
+    pmj::PMJBN,
+    pmj02::PMJ02,
+    pmj02::PMJ02BN,
+    pmj02opt::PMJ02OPT,
+    halton::HALTON,
+    sobol::SOBOL,
+    sobol::SOBOL_PADDED,
+    zsobol::ZSOBOL,
+    faure::OA_PROGRESSIVE,
+    lattice::LATTICE,
+    jittered::GRID,
+    jittered::STRATIFIED,
+    jittered::N_ROOKS,
+    jittered::MULTI_JITTERED,
+    jittered::CMJ,
+    orthogonal::OA,
+    orthogonal::OA_BUSH,
+    orthogonal::OA_CMJD,
+    sph::SPH,
+];

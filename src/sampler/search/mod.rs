@@ -1,0 +1,3 @@
+//! What makes the tables that are shipped.
+
+pub mod anneal;

@@ -1,0 +1,67 @@
+//! Digital sequences in base 2: each dimension is a binary matrix times the bits of the index.
+
+use crate::math::hash::owen_reversed;
+use crate::math::lanes::*;
+use crate::sampler::kernel::{Draw, Kernel};
+
+/// One column for each bit of the index. A column's lowest bit is the value's highest.
+pub type Matrix = [u32; 32];
+
+/// How each pixel gets points of its own.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scramble {
+    /// Each bit is flipped by the bits above it (Owen, 1995).
+    Owen,
+    /// Each bit is flipped alike in all points (Kollig and Keller, 2002).
+    Xor,
+    /// A shift on the torus (Cranley and Patterson, 1976).
+    Rotate,
+    None,
+}
+
+impl Scramble {
+    /// The scrambled fraction, from one whose bits are reversed.
+    #[inline(always)]
+    pub fn finish<S: Simd>(self, reversed: Words<S>, key: Words<S>) -> Words<S> {
+        match self {
+            Scramble::Owen => owen_reversed(reversed, key).reverse_bits(),
+            Scramble::Xor => reversed.reverse_bits() ^ key,
+            Scramble::Rotate => reversed.reverse_bits() + key,
+            Scramble::None => reversed.reverse_bits(),
+        }
+    }
+}
+
+/// Both matrices times an `index` of at most `bits` bits.
+#[inline(always)]
+pub fn product<S: Simd>([a, b]: &[Matrix; 2], index: Words<S>, bits: usize) -> [Words<S>; 2] {
+    let mut x = Words::splat(index.simd, 0);
+    let mut y = Words::splat(index.simd, 0);
+    let mut bit = Words::splat(index.simd, 1);
+    for column in 0..bits.min(32) {
+        let set = (index & bit).simd_ne(0);
+        x = set.select(x ^ a[column], x);
+        y = set.select(y ^ b[column], y);
+        bit += bit;
+    }
+    [x, y]
+}
+
+/// A block of dimensions, repeated without end. Each repeat takes the samples in a new order.
+pub struct Digital {
+    pub pairs: Vec<[Matrix; 2]>,
+    pub scramble: Scramble,
+    /// A pair of the sequence that is left out, to bring later pairs in line with the blocks.
+    pub gap: Option<u32>,
+}
+
+impl Kernel for Digital {
+    #[inline(always)]
+    fn pair<S: Simd>(&self, draw: &Draw<S>) -> [Words<S>; 2] {
+        let pair = draw.pair + u32::from(self.gap.is_some_and(|gap| draw.pair >= gap));
+        let length = self.pairs.len() as u32;
+        let index = draw.shuffled(pair / length);
+        let [x, y] = product(&self.pairs[(pair % length) as usize], index, draw.index_bits());
+        [self.scramble.finish(x, draw.key(pair, 0)), self.scramble.finish(y, draw.key(pair, 1))]
+    }
+}

@@ -1,0 +1,92 @@
+//! The options of `sph`, and its way of placing pixel samples over a whole image.
+
+use super::curved::ScatterLobe;
+use super::fluid::Fluid;
+use super::plane::Plane;
+use super::{PlainDomain, Sph, Uses};
+use crate::math::hash::Rng;
+use crate::sampler::entry::{Entry, Recipe};
+use crate::sampler::kernel::BatchKernel;
+use crate::sampler::options::{Choice, Number, Options};
+use crate::sampler::{BestCounts, Claim, ImagePoints, Properties};
+use glam::Vec3;
+use std::sync::Arc;
+
+#[derive(Clone, Copy)]
+enum Scatter {
+    Invert,
+    Diffuse,
+    Glossy,
+}
+
+const DIFFERENCE: Number<f32> = Number { key: "difference", default: 0.3, least: 0.01, most: 10.0 };
+const DOMAIN: Choice<PlainDomain> = Choice {
+    key: "domain",
+    values: &[
+        ("torus", PlainDomain::Torus),
+        ("square", PlainDomain::Square),
+        ("sphere", PlainDomain::Sphere),
+    ],
+};
+const FILTER: Choice<bool> =
+    Choice { key: "filter", values: &[("invert", false), ("relax", true)] };
+const SCATTER: Choice<Scatter> = Choice {
+    key: "scatter",
+    values: &[
+        ("invert", Scatter::Invert),
+        ("diffuse", Scatter::Diffuse),
+        ("glossy", Scatter::Glossy),
+    ],
+};
+const ROUGHNESS: Number<f32> = Number { key: "roughness", default: 0.2, least: 0.02, most: 1.0 };
+const LIGHT: Choice<bool> = Choice { key: "light", values: &[("invert", false), ("relax", true)] };
+const PRIMARY: Choice<bool> =
+    Choice { key: "primary", values: &[("uniform", false), ("adaptive", true)] };
+
+pub const SPH: Entry = Entry {
+    name: "sph",
+    about: "blue noise, relaxed as a fluid; each use can have points of its own",
+    options: &[&DIFFERENCE, &DOMAIN, &FILTER, &SCATTER, &ROUGHNESS, &LIGHT, &PRIMARY],
+    recipe,
+};
+
+fn recipe(options: &Options) -> Recipe {
+    let fluid = Fluid { difference: DIFFERENCE.of(options), ..Fluid::default() };
+    let uses = Uses {
+        domain: DOMAIN.of(options),
+        filter: FILTER.of(options),
+        scatter: match SCATTER.of(options) {
+            Scatter::Invert => None,
+            Scatter::Diffuse => Some(ScatterLobe::Diffuse),
+            Scatter::Glossy => Some(ScatterLobe::Glossy(ROUGHNESS.of(options))),
+        },
+        light: LIGHT.of(options),
+    };
+    let is_planar = uses.scatter.is_none() && uses.domain != PlainDomain::Sphere;
+    let mut properties = Properties::set(BestCounts::Any).with_if(is_planar, &[Claim::BlueNoise]);
+    if uses.filter || uses.light || uses.scatter.is_some() || uses.domain != PlainDomain::Torus {
+        properties.shared_tables = Some(128);
+    }
+    let mut recipe =
+        Recipe::new(properties, move |setup| Ok(Sph::new(setup, fluid, uses)?.seeded(setup.seed)));
+    if PRIMARY.of(options) {
+        recipe.image_points = Some(Arc::new(fluid));
+    }
+    recipe
+}
+
+impl ImagePoints for Fluid {
+    fn add(
+        &self,
+        rng: &mut Rng,
+        width: usize,
+        needs: Vec<f32>,
+        totals: Vec<f32>,
+        points: &mut Vec<Vec3>,
+        count: usize,
+    ) {
+        let frozen = points.len();
+        points.extend(Plane::new(width, needs, count).scatter(rng, count));
+        self.relax(&Plane::new(width, totals, points.len()), points, frozen);
+    }
+}

@@ -1,0 +1,145 @@
+//! A scene as plain data, in no file's format. Every reader gives this, and the builder takes it.
+
+use super::filter::Filter;
+use super::revision::Correction;
+use crate::error::Error;
+use crate::geometry::{Mesh, Shape};
+use crate::light::{Emission, Sun};
+use crate::material::Material;
+use crate::material::texture::Texture;
+use crate::math::warp::DiskMapping;
+use crate::picture::{Picture, Region};
+use glam::{Affine3A, Vec3};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub struct SceneData {
+    pub name: String,
+    pub summary: String,
+    /// The size that the regions refer to.
+    pub size: [u32; 2],
+    pub filter: Filter,
+    pub camera: CameraData,
+    pub integrator: IntegratorData,
+    pub environment: EnvironmentData,
+    pub suns: Vec<Sun>,
+    pub textures: Vec<Texture>,
+    pub objects: Vec<Object>,
+    pub regions: Vec<(String, Region)>,
+    /// A model on its own must have a face, and gets a neutral sky if nothing emits.
+    pub is_bare_model: bool,
+}
+
+impl SceneData {
+    /// An empty scene, with the defaults of the scene file.
+    pub fn new(name: &str) -> SceneData {
+        SceneData {
+            name: name.to_owned(),
+            summary: String::new(),
+            size: [400, 300],
+            filter: Filter::Box,
+            camera: CameraData {
+                position: None,
+                look_at: None,
+                up: None,
+                fov: 40.0,
+                aperture: 0.0,
+                focus: None,
+                place: Place::file(name),
+            },
+            integrator: IntegratorData {
+                max_bounces: 7,
+                pixel_sampling: true,
+                mis: true,
+                disk_mapping: DiskMapping::default(),
+            },
+            environment: EnvironmentData::default(),
+            suns: Vec::new(),
+            textures: Vec::new(),
+            objects: Vec::new(),
+            regions: Vec::new(),
+            is_bare_model: false,
+        }
+    }
+}
+
+/// What is missing of the position and the target is chosen to frame the shapes.
+pub struct CameraData {
+    pub position: Option<Vec3>,
+    pub look_at: Option<Vec3>,
+    pub up: Option<Vec3>,
+    /// Vertical, in degrees.
+    pub fov: f32,
+    /// The radius of the lens.
+    pub aperture: f32,
+    /// The distance that is sharp; `None` is that of `look_at`.
+    pub focus: Option<f32>,
+    pub place: Place,
+}
+
+pub struct IntegratorData {
+    pub max_bounces: u32,
+    pub pixel_sampling: bool,
+    pub mis: bool,
+    pub disk_mapping: DiskMapping,
+}
+
+#[derive(Default)]
+pub struct EnvironmentData {
+    /// The constant radiance, or the factor of the image.
+    pub radiance: Option<Vec3>,
+    pub image: Option<Picture>,
+}
+
+/// One shape or mesh, with how it looks and where it stands.
+#[derive(Clone)]
+pub struct Object {
+    pub geometry: Geometry,
+    /// It moves a sphere, but leaves its radius.
+    pub transform: Affine3A,
+    pub material: Material,
+    pub emission: Emission,
+    /// Whether a mesh's normals, if it has any, are interpolated.
+    pub smooth: bool,
+    /// What a warning calls it.
+    pub label: String,
+    pub place: Place,
+}
+
+#[derive(Clone)]
+pub enum Geometry {
+    Shape(Shape),
+    Mesh(Arc<Mesh>),
+}
+
+/// Where something was written, for a message about it.
+#[derive(Clone)]
+pub struct Place {
+    /// Such as `room.toml:14`.
+    pub prefix: String,
+    /// Whether the caller's settings are at fault, and not a file.
+    pub blames_caller: bool,
+}
+
+impl Place {
+    pub fn file(prefix: impl Into<String>) -> Place {
+        Place { prefix: prefix.into(), blames_caller: false }
+    }
+
+    pub fn error(&self, message: impl std::fmt::Display) -> Error {
+        let prefix = format!("{}: ", self.prefix);
+        // A cause from the same file already names it.
+        let text = prefix.clone() + message.to_string().trim_start_matches(&prefix);
+        if self.blames_caller { Error::Usage(text) } else { Error::Invalid(text) }
+    }
+}
+
+/// What reading and building a scene found out about it on the way.
+#[derive(Default)]
+pub struct Findings {
+    /// The files that were read.
+    pub inputs: Vec<PathBuf>,
+    pub warnings: Vec<String>,
+    pub corrections: BTreeSet<Correction>,
+}

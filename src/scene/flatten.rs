@@ -1,0 +1,102 @@
+//! From objects to single shapes in world space.
+
+use super::data::{Geometry, Object};
+use super::interaction::{Attributes, Surface};
+use crate::error::Result;
+use crate::geometry::{MAX_COORDINATE, MAX_PRIMITIVES, Mesh, Shape};
+use glam::{Vec2, Vec3};
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct Flattened {
+    pub shapes: Vec<Shape>,
+    /// For each shape, the index of its surface.
+    pub owners: Vec<u32>,
+    pub attributes: Vec<Attributes>,
+    /// One for each object.
+    pub surfaces: Vec<Surface>,
+    /// The labels of the meshes that have no area.
+    pub empty_meshes: Vec<String>,
+}
+
+impl Flattened {
+    pub fn new(objects: Vec<Object>) -> Result<Flattened> {
+        // Counted first, since instances can multiply past any memory.
+        let mut total = 0;
+        for object in &objects {
+            total += match &object.geometry {
+                Geometry::Shape(_) => 1,
+                Geometry::Mesh(mesh) => mesh.triangles.len(),
+            };
+            if total > MAX_PRIMITIVES {
+                return Err(object
+                    .place
+                    .error(format!("the scene is past the limit of {MAX_PRIMITIVES} triangles")));
+            }
+        }
+        let mut flattened = Flattened::default();
+        flattened.shapes.reserve_exact(total);
+        flattened.attributes.reserve_exact(total);
+        objects.into_iter().try_for_each(|object| flattened.add(object))?;
+        Ok(flattened)
+    }
+
+    pub fn surface_of(&self, shape: usize) -> &Surface {
+        &self.surfaces[self.owners[shape] as usize]
+    }
+
+    fn add(&mut self, object: Object) -> Result<()> {
+        let Object { geometry, transform, material, emission, smooth, label, place } = object;
+        let first = self.shapes.len();
+        match geometry {
+            Geometry::Shape(shape) => {
+                let shape = shape.transformed(transform);
+                if !shape.has_area() {
+                    return Err(place.error(
+                        "this shape has no area: its edges are parallel, or it is too small or too large",
+                    ));
+                }
+                self.surfaces.push(Surface { material, emission, smooth: false });
+                self.push(shape, Attributes::of_whole(&shape));
+            }
+            Geometry::Mesh(mesh) => {
+                let mut mesh = Arc::unwrap_or_clone(mesh);
+                mesh.transform(transform);
+                let smooth = smooth && !mesh.normals.is_empty();
+                self.surfaces.push(Surface { material, emission, smooth });
+                self.add_triangles(&mesh, smooth);
+                if self.shapes.len() == first {
+                    self.empty_meshes.push(label);
+                }
+            }
+        }
+        let in_range =
+            |shape: &Shape| shape.bounds().reach().cmple(Vec3::splat(MAX_COORDINATE)).all();
+        if !self.shapes[first..].iter().all(in_range) {
+            return Err(place.error("this shape reaches past the limit of ±1e12"));
+        }
+        Ok(())
+    }
+
+    fn add_triangles(&mut self, mesh: &Mesh, smooth: bool) {
+        for corners in mesh.triangles.iter().map(|triangle| triangle.map(|i| i as usize)) {
+            let shape = Shape::triangle(corners.map(|i| mesh.positions[i]));
+            if !shape.has_area() {
+                continue;
+            }
+            let normals = if smooth { corners.map(|i| mesh.normals[i]) } else { [Vec3::ZERO; 3] };
+            let uvs = if mesh.uvs.is_empty() {
+                [Vec2::ZERO, Vec2::X, Vec2::Y]
+            } else {
+                corners.map(|i| mesh.uvs[i])
+            };
+            self.push(shape, Attributes::at_corners(normals, uvs));
+        }
+    }
+
+    fn push(&mut self, shape: Shape, attributes: Attributes) {
+        self.shapes.push(shape);
+        self.owners.push(self.surfaces.len() as u32 - 1);
+        self.attributes.push(attributes);
+    }
+}

@@ -1,0 +1,281 @@
+//! What a ray finds where it hits: normals, colour and emission.
+
+use crate::geometry::{HitPoint, Outline, Packet, PacketHits, Shape, undelayed};
+use crate::light::{Emission, EmissionSide, EmitterHit};
+use crate::material::texture::Texture;
+use crate::material::{BsdfModel, BsdfTable, Material};
+use crate::math::lanes::*;
+use crate::math::warp;
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+
+/// How the shapes of one object look.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Surface {
+    pub material: Material,
+    pub emission: Emission,
+    /// Whether normals are interpolated between corners.
+    pub smooth: bool,
+}
+
+/// What varies across one shape: a normal and texture coordinates, each as the value at the
+/// origin and the change along each edge. A sphere keeps its motion in place of the normal.
+#[derive(Clone, Copy)]
+pub struct Attributes([Record; 2]);
+
+impl Attributes {
+    pub fn at_corners([a, b, c]: [Vec3; 3], [p, q, r]: [Vec2; 3]) -> Attributes {
+        let [b, c] = [b - a, c - a];
+        let [q, r] = [q - p, r - p];
+        Attributes([
+            [a.x, a.y, a.z, b.x, b.y, b.z, c.x, c.y],
+            [c.z, p.x, p.y, q.x, q.y, r.x, r.y, 0.0],
+        ])
+    }
+
+    /// For a shape that the unit square of a texture covers once.
+    pub fn of_whole(shape: &Shape) -> Attributes {
+        let square = [Vec2::ZERO, Vec2::X, Vec2::Y];
+        match *shape {
+            Shape::Sphere { motion, .. } => Attributes::at_corners([motion; 3], square),
+            Shape::Flat { outline: Outline::Disk, .. } => {
+                Attributes::at_corners([Vec3::ZERO; 3], square.map(|uv| 0.5 + 0.5 * uv))
+            }
+            Shape::Flat { .. } => Attributes::at_corners([Vec3::ZERO; 3], square),
+        }
+    }
+}
+
+/// The [`Attributes`] of a packet's shapes.
+struct AttributeLanes<S: Simd> {
+    normal: [Vectors<S>; 3],
+    u: Vectors<S>,
+    v: Vectors<S>,
+}
+
+impl<S: Simd> AttributeLanes<S> {
+    #[inline(always)]
+    fn gather(records: &[Vec<Record>; 2], shape: Ints<S>) -> Self {
+        let [ax, ay, az, bx, by, bz, cx, cy] = gather(&records[0], shape);
+        let [cz, pu, pv, qu, qv, ru, rv, _] = gather(&records[1], shape);
+        AttributeLanes {
+            normal: [Vectors::new(ax, ay, az), Vectors::new(bx, by, bz), Vectors::new(cx, cy, cz)],
+            u: Vectors::new(pu, qu, ru),
+            v: Vectors::new(pv, qv, rv),
+        }
+    }
+
+    #[inline(always)]
+    fn sphere_motion(&self) -> Vectors<S> {
+        self.normal[0]
+    }
+
+    /// Not of unit length. `a` and `b` are the coordinates along the edges.
+    #[inline(always)]
+    fn normal_at(&self, [a, b]: [Floats<S>; 2]) -> Vectors<S> {
+        self.normal[1].mul_add(a, self.normal[2].mul_add(b, self.normal[0]))
+    }
+
+    #[inline(always)]
+    fn uv_at(&self, [a, b]: [Floats<S>; 2]) -> [Floats<S>; 2] {
+        let AttributeLanes { u, v, .. } = self;
+        [u.y.mul_add(a, u.z.mul_add(b, u.x)), v.y.mul_add(a, v.z.mul_add(b, v.x))]
+    }
+}
+
+// The low bits of a facet's tag; the index of its surface is above them.
+const SPHERE: u32 = 1;
+const SMOOTH: u32 = 2;
+const TEXTURED: u32 = 4;
+const EMITS_FRONT: u32 = 8;
+const EMITS_BACK: u32 = 16;
+const FLAT_GLASS: u32 = 32;
+const FLAG_BITS: u32 = 6;
+
+/// All that a plain hit needs to know of a packet's shapes.
+struct Facets<S: Simd> {
+    /// A flat shape's normal, or a sphere's centre.
+    anchor: Vectors<S>,
+    magnitude: Floats<S>,
+    color: Vectors<S>,
+    tag: Ints<S>,
+}
+
+fn pack_facet(shape: &Shape, owner: u32, surface: &Surface) -> Record {
+    let Surface { material, emission, smooth } = surface;
+    let flag = |flag: u32, is_set: bool| if is_set { flag } else { 0 };
+    let (anchor, form) = match *shape {
+        Shape::Sphere { center, .. } => (center, SPHERE),
+        Shape::Flat { .. } => (
+            shape.normal(),
+            flag(SMOOTH, *smooth) | flag(FLAT_GLASS, material.model.flags().transmission),
+        ),
+    };
+    let tag = owner << FLAG_BITS
+        | form
+        | flag(TEXTURED, material.texture.is_some() || emission.texture.is_some())
+        | flag(EMITS_FRONT, emission.emits() && emission.side != EmissionSide::Back)
+        | flag(EMITS_BACK, emission.emits() && emission.side != EmissionSide::Front);
+    let Vec3 { x: red, y: green, z: blue } = material.color;
+    [anchor.x, anchor.y, anchor.z, shape.magnitude(), red, green, blue, f32::from_bits(tag)]
+}
+
+impl<S: Simd> Facets<S> {
+    #[inline(always)]
+    fn gather(records: &[Record], shape: Ints<S>) -> Self {
+        let [x, y, z, magnitude, red, green, blue, tag] = gather(records, shape);
+        Facets {
+            anchor: Vectors::new(x, y, z),
+            magnitude,
+            color: Vectors::new(red, green, blue),
+            tag: tag.to_bits(),
+        }
+    }
+
+    /// The lanes that have any of `flags`.
+    #[inline(always)]
+    fn with(&self, flags: u32) -> Mask<S> {
+        (self.tag & flags).simd_ne(0)
+    }
+}
+
+/// The surfaces of all shapes.
+pub struct Surfaces {
+    facets: Vec<Record>,
+    attributes: [Vec<Record>; 2],
+    pub all: Vec<Surface>,
+    textures: Vec<Texture>,
+    /// By surface; `None` if all are diffuse.
+    pub bsdfs: Option<BsdfTable>,
+}
+
+/// A packet's hits, as shading needs them. Lanes without a hit hold nothing of meaning.
+#[derive(Clone, Copy)]
+pub struct SurfaceInteraction<S: Simd> {
+    /// With the geometric normal, on the ray's side.
+    pub hit: HitPoint<S>,
+    /// On the ray's side too.
+    pub shading_normal: Vectors<S>,
+    /// Where the ray came from outside.
+    pub front_face: Mask<S>,
+    pub color: Vectors<S>,
+    pub surface: Ints<S>,
+    /// Its lanes may be none.
+    pub emitter: EmitterHit<S>,
+}
+
+impl Surfaces {
+    pub fn new(
+        shapes: &[Shape],
+        owners: &[u32],
+        attributes: &[Attributes],
+        all: Vec<Surface>,
+        textures: Vec<Texture>,
+    ) -> Self {
+        let facet =
+            |(shape, &owner): (&Shape, &u32)| pack_facet(shape, owner, &all[owner as usize]);
+        let models = || all.iter().map(|surface| surface.material.model);
+        let all_diffuse = models().all(|model| model == BsdfModel::Diffuse);
+        Surfaces {
+            facets: shapes.par_iter().zip(owners).map(facet).collect(),
+            attributes: [0, 1].map(|half| attributes.iter().map(|both| both.0[half]).collect()),
+            bsdfs: if all_diffuse { None } else { Some(BsdfTable::new(models())) },
+            all,
+            textures,
+        }
+    }
+
+    /// `value`, times the texture in those `lanes` if there is one.
+    #[inline(always)]
+    fn modulate<S: Simd>(
+        &self,
+        value: Vectors<S>,
+        texture: Option<usize>,
+        uv: [Floats<S>; 2],
+        lanes: Mask<S>,
+    ) -> Vectors<S> {
+        let Some(texture) = texture else { return value };
+        (value * self.textures[texture].look_up(uv, lanes)).select(lanes, value)
+    }
+
+    /// At least one lane of `hits` must have a hit.
+    #[inline(always)]
+    pub fn interact<S: Simd>(
+        &self,
+        ray: &Packet<Floats<S>>,
+        hits: &PacketHits<S>,
+    ) -> SurfaceInteraction<S> {
+        let s = ray.time.simd;
+        let found = hits.found();
+        let any_shape = hits.shape[found.to_bitmask().trailing_zeros() as usize % LANES];
+        let shape = found.select(hits.shape, Ints::splat(s, any_shape));
+        let facets = Facets::gather(&self.facets, shape);
+        let surface = facets.tag >> FLAG_BITS;
+
+        let mut distance = hits.distance;
+        if facets.with(FLAT_GLASS).any_true() {
+            let exact =
+                undelayed(distance, facets.magnitude, 1.0 / ray.direction.dot(facets.anchor));
+            distance = facets.with(FLAT_GLASS).select(exact, distance);
+        }
+
+        let mut outward = facets.anchor;
+        let mut shading_normal = outward;
+        let mut magnitude = facets.magnitude;
+        let mut color = facets.color;
+        let mut emission_texture = Vectors::splat(s, Vec3::ONE);
+        if facets.with(SPHERE | SMOOTH | TEXTURED).any_true() {
+            let attributes = AttributeLanes::gather(&self.attributes, shape);
+            let mut along = hits.uv;
+            let spheres = facets.with(SPHERE);
+            if spheres.any_true() {
+                let point = ray.at(distance);
+                let motion = attributes.sphere_motion();
+                // A sphere's ray test is as precise as the coordinates around the hit.
+                let around = (point.abs() + motion.abs()).max_element() + distance;
+                magnitude = spheres.select(around * 2.0, magnitude);
+                outward = (point - motion.mul_add(ray.time, facets.anchor))
+                    .normalize()
+                    .select(spheres, outward);
+                if (spheres & facets.with(TEXTURED)).any_true() {
+                    along = select_pair(spheres, warp::sphere_uv(outward), along);
+                }
+            }
+            let blend = attributes.normal_at(along);
+            let usable = facets.with(SMOOTH) & blend.dot(blend).simd_gt(1e-12);
+            shading_normal = blend.normalize().select(usable, outward);
+
+            // Textures are looked up for all the lanes of one surface at a time.
+            let uv = attributes.uv_at(along);
+            let mut waiting = facets.with(TEXTURED).to_bitmask();
+            while let Some(lane) = each_bit(waiting).next() {
+                let these = surface.simd_eq(surface[lane]);
+                let Surface { material, emission, .. } = &self.all[surface[lane] as usize];
+                color = self.modulate(color, material.texture, uv, these & found);
+                emission_texture =
+                    self.modulate(emission_texture, emission.texture, uv, these & found);
+                waiting &= !these.to_bitmask();
+            }
+        }
+
+        let cos_theta = -outward.dot(ray.direction);
+        let geometric_normal = outward.flip(cos_theta);
+        let front_face = cos_theta.simd_gt(0.0);
+        let emits = facets.with(EMITS_FRONT) & front_face
+            | facets.with(EMITS_BACK) & cos_theta.simd_lt(0.0);
+        SurfaceInteraction {
+            hit: HitPoint { ray: *ray, distance, normal: geometric_normal, magnitude },
+            shading_normal: shading_normal.flip(shading_normal.dot(geometric_normal)),
+            front_face,
+            color,
+            surface,
+            emitter: EmitterHit {
+                lanes: found & emits,
+                surface,
+                distance,
+                cos_theta: cos_theta.abs(),
+                texture: emission_texture,
+            },
+        }
+    }
+}

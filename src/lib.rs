@@ -70,7 +70,7 @@ pub use import::SceneOptions;
 pub use measure::{Analysis, AnalyzeOptions, analyze};
 pub use measure::{CompareOptions, Comparison, ComparisonRow, compare};
 pub use measure::{ConvergeOptions, Convergence, CurvePoint, SlopeRow, converge};
-pub use measure::{Errors, Reference, ReferenceSummary, Scores};
+pub use measure::{Errors, Reference, ReferenceChoice, ReferenceSummary, Scores};
 pub use measure::{IntegrateOptions, Integration, SignedErrors, integrate};
 pub use measure::{Points, PointsOptions, points};
 pub use observer::Observer;

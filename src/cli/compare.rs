@@ -33,8 +33,9 @@ pub struct Args {
     /// Renders of each sampler, with different seeds; more break more ties
     #[arg(long, value_name = "N", default_value = "1", value_parser = values::whole::<u32, 1, 100_000>)]
     trials: u32,
-    /// The true image [default: the built-in one, or one rendered at 64 times the count and cached]
-    #[arg(long, value_name = "FILE")]
+    /// The true image; or `pairs`, to measure from two renders of each; or `rendered`, for the
+    /// built-in one or one at 64 times the count [default: rendered, or pairs if that is too long]
+    #[arg(long, value_name = "FILE|pairs|rendered")]
     reference: Option<PathBuf>,
     /// The folder to write in [default: compare-SCENE]
     #[arg(short, long, value_name = "DIR")]
@@ -52,12 +53,14 @@ impl Args {
             samplers.retain(|sampler| sampler.kind() == Kind::Sequence);
         }
         let (scene, render) = self.scene.load(self.spp, terminal)?;
-        let inputs = flags::inputs(&scene, &self.reference, &samplers);
+        let reference = flags::reference(self.reference);
+        let inputs = flags::inputs(&scene, &reference, &samplers);
         let options = CompareOptions {
             render: self.early.apply(render)?,
             time: self.time,
             trials: self.trials,
-            reference: self.reference,
+            reference,
+            resumable: true,
         };
         let names: Vec<&str> = samplers.iter().map(SamplerSpec::name).collect();
         let folder = flags::folder(
@@ -67,6 +70,7 @@ impl Args {
             &comparison_files(&names),
             &inputs,
         )?;
+        terminal.catch_signals()?;
         let comparison = compare(&scene, &samplers, &options, terminal)?;
         comparison.save(&folder.path, &command_line())?;
         terminal.print(&comparison, &comparison)?;

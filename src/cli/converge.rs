@@ -29,8 +29,9 @@ pub struct Args {
     /// Renders of each sampler, with different seeds
     #[arg(long, value_name = "N", default_value = "3", value_parser = values::whole::<u32, 1, 100_000>)]
     trials: u32,
-    /// The true image [default: the built-in one, or one rendered at 64 times the top count and cached]
-    #[arg(long, value_name = "FILE")]
+    /// The true image; or `pairs`, to measure from two renders of each; or `rendered`, for the
+    /// built-in one or one at 64 times the top count [default: rendered, or pairs if that is too long]
+    #[arg(long, value_name = "FILE|pairs|rendered")]
     reference: Option<PathBuf>,
     /// The folder to write in [default: converge-SCENE]
     #[arg(short, long, value_name = "DIR")]
@@ -46,7 +47,8 @@ impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
         let samplers = self.samplers.parse()?;
         let (scene, render) = self.scene.load(1, terminal)?;
-        let inputs = flags::inputs(&scene, &self.reference, &samplers);
+        let reference = flags::reference(self.reference);
+        let inputs = flags::inputs(&scene, &reference, &samplers);
         let names = [&[JOURNAL][..], &CONVERGENCE_FILES].concat();
         let folder = flags::folder(self.output, "converge", &self.scene.stem(), &names, &inputs)?;
         let options = ConvergeOptions {
@@ -54,10 +56,11 @@ impl Args {
             trials: self.trials,
             seed: render.seed,
             region: render.region,
-            reference: self.reference,
+            reference,
             journal: Some(folder.path.join(JOURNAL)),
             restart: self.restart,
         };
+        terminal.catch_signals()?;
         let convergence = converge(&scene, &samplers, &options, terminal)?;
         convergence.save(&folder.path, &command_line())?;
         terminal.print(&convergence, &convergence)?;

@@ -3,6 +3,7 @@
 use super::values;
 use crate::error::{Result, usage};
 use crate::import::SceneOptions;
+use crate::measure::ReferenceChoice;
 use crate::observer::Observer;
 use crate::render::RenderOptions;
 use crate::report::folder::{Folder, file_stem};
@@ -13,7 +14,8 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct SceneFlags {
-    /// A built-in scene (see `rooks list`), a .toml scene, an .obj model or a picture
+    /// A built-in scene (see `rooks list`), a .toml, .glb, .gltf or Mitsuba .xml scene, an .obj or
+    /// .ply model, or a picture
     scene: PathBuf,
     /// The same seed gives the same bits
     #[arg(long, value_name = "N", default_value = "0", value_parser = values::seed)]
@@ -45,6 +47,12 @@ pub struct SceneFlags {
     /// The vertical field of view
     #[arg(long, value_name = "DEGREES", help_heading = "Scene")]
     fov: Option<String>,
+    /// The most bounces of a path; 1 is direct light
+    #[arg(long, value_name = "N", help_heading = "Scene")]
+    bounces: Option<String>,
+    /// Stand the model on a floor, under a soft light
+    #[arg(long, help_heading = "Scene")]
+    studio: bool,
     /// Change any key of the scene file, as in integrator.max_bounces=3; it repeats
     #[arg(long, value_name = "KEY=VALUE", help_heading = "Scene")]
     set: Vec<String>,
@@ -62,13 +70,18 @@ impl SceneFlags {
         let camera = camera
             .into_iter()
             .filter_map(|(key, value)| Some(format!("camera.{key}={}", value.as_ref()?)));
+        let bounces = self.bounces.as_ref().map(|count| format!("integrator.max_bounces={count}"));
+        let studio = self.studio.then(|| "studio=true".to_owned());
         let options = SceneOptions {
             size: self.size,
             filter: self.filter.clone(),
-            settings: camera.chain(self.set.clone()).collect(),
+            settings: camera.chain(bounces).chain(studio).chain(self.set.clone()).collect(),
         };
         let scene = Scene::load_with(&self.scene, &options)?;
         scene.warnings().iter().for_each(|warning| observer.warning(warning));
+        if scene.has_neutral_sky && scene.lights.suns.is_empty() {
+            observer.note("nothing emits, so a uniform sky lights the model, and samplers will differ little; --studio adds a floor and a soft light");
+        }
         if self.filter.is_some() && !scene.layout.pixel {
             observer.note(&format!(
                 "{} is shaded at pixel centres, so the filter changes nothing",
@@ -149,14 +162,26 @@ impl SamplerFlags {
     }
 }
 
+/// A file that happens to have one of the two names is taken as a file.
+pub fn reference(given: Option<PathBuf>) -> ReferenceChoice {
+    match given {
+        None => ReferenceChoice::Automatic,
+        Some(path) if path.as_os_str() == "pairs" && !path.is_file() => ReferenceChoice::Pairs,
+        Some(path) if path.as_os_str() == "rendered" && !path.is_file() => {
+            ReferenceChoice::Rendered
+        }
+        Some(path) => ReferenceChoice::File(path),
+    }
+}
+
 /// The files that a measurement reads, which none of its outputs may replace.
 pub fn inputs(
     scene: &Scene,
-    reference: &Option<PathBuf>,
+    reference: &ReferenceChoice,
     samplers: &[SamplerSpec],
 ) -> Vec<PathBuf> {
     let point_files = samplers.iter().filter_map(|sampler| sampler.input.as_ref());
-    scene.inputs.iter().chain(reference).chain(point_files).cloned().collect()
+    scene.inputs.iter().chain(reference.file()).chain(point_files).cloned().collect()
 }
 
 /// The folder that is `given`, or else `COMMAND-SUBJECT`, checked before any long work.

@@ -111,6 +111,10 @@ pub fn main() -> ExitCode {
         Err(Error::Io { source, .. }) if source.kind() == std::io::ErrorKind::BrokenPipe => {
             ExitCode::SUCCESS
         }
+        Err(Error::Cancelled) => {
+            terminal.tell("interrupted; finished renders are kept, and the same command goes on");
+            ExitCode::FAILURE
+        }
         Err(error) => {
             terminal.tell(format_args!("error: {}", message(&error, has_restart)));
             ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })

@@ -12,6 +12,62 @@ pub struct Mesh {
 }
 
 impl Mesh {
+    /// For a mesh from a file: whether its lists fit each other and hold finite numbers.
+    pub fn check(&self) -> Result<(), String> {
+        let count = self.positions.len();
+        if [self.normals.len(), self.uvs.len()].iter().any(|&length| length != 0 && length != count)
+        {
+            return Err("the vertices' attributes differ in number".to_owned());
+        }
+        if let Some(index) =
+            self.triangles.as_flattened().iter().find(|&&index| index as usize >= count)
+        {
+            return Err(format!("there is no vertex {index}; the {count} are counted from 0"));
+        }
+        let is_finite = |i: usize| {
+            self.positions[i].is_finite()
+                && self.normals.get(i).is_none_or(|normal| normal.is_finite())
+                && self.uvs.get(i).is_none_or(|uv| uv.is_finite())
+        };
+        match (0..count).find(|&i| !is_finite(i)) {
+            Some(vertex) => Err(format!("vertex {vertex} holds a number that is NaN or infinite")),
+            None => Ok(()),
+        }
+    }
+
+    /// Gives each vertex the mean normal of its faces, weighted by their angles there.
+    pub fn compute_normals(&mut self) {
+        self.normals = vec![Vec3::ZERO; self.positions.len()];
+        for triangle in &self.triangles {
+            let corners = triangle.map(|i| self.positions[i as usize]);
+            for corner in 0..3 {
+                let [u, v] = [1, 2].map(|step| {
+                    (corners[(corner + step) % 3] - corners[corner]).normalize_or_zero()
+                });
+                let angle = libm::acosf(u.dot(v).clamp(-1.0, 1.0));
+                self.normals[triangle[corner] as usize] += u.cross(v).normalize_or_zero() * angle;
+            }
+        }
+        self.normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
+    }
+
+    /// Makes the front of each face the side that its normals point to. There must be normals.
+    pub fn wind_by_normals(&mut self) {
+        for triangle in &mut self.triangles {
+            let [a, b, c] = triangle.map(|i| self.positions[i as usize]);
+            let normal: Vec3 = triangle.iter().map(|&i| self.normals[i as usize]).sum();
+            if (b - a).cross(c - a).dot(normal) < 0.0 {
+                triangle.swap(1, 2);
+            }
+        }
+    }
+
+    /// Swaps front and back.
+    pub fn flip(&mut self) {
+        self.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        self.normals.iter_mut().for_each(|normal| *normal = -*normal);
+    }
+
     /// Moves the mesh. Front faces stay front faces under a reflection.
     pub fn transform(&mut self, matrix: Affine3A) {
         let for_normals = matrix.matrix3.inverse().transpose();

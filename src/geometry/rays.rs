@@ -74,6 +74,17 @@ pub struct PacketHits<S: Simd> {
 }
 
 impl Hits {
+    /// Gives the `lanes` of the packet at `at` other hits.
+    #[inline(always)]
+    pub fn replace<S: Simd>(&mut self, at: usize, lanes: Mask<S>, new: &PacketHits<S>) {
+        let old = self.packet(new.distance.simd, at);
+        self.distance.set(at, lanes.select(new.distance, old.distance));
+        self.shape.set(at, lanes.select(new.shape, old.shape));
+        for axis in 0..2 {
+            self.uv[axis].set(at, lanes.select(new.uv[axis], old.uv[axis]));
+        }
+    }
+
     #[inline(always)]
     pub fn packet<S: Simd>(&self, s: S, at: usize) -> PacketHits<S> {
         PacketHits {

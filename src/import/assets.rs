@@ -44,15 +44,24 @@ impl Assets {
 
     /// A picture fit to be a texture or a sky.
     pub fn picture(&mut self, path: &Path) -> Result<Picture> {
-        let name = path.display().to_string();
         let purpose = if self.shows_picture { Purpose::Viewing } else { Purpose::Texture };
-        let decoded = Decoded::new(&self.bytes(path)?, &name, purpose)?;
+        Ok(self.image(path, purpose)?.picture)
+    }
+
+    pub fn image(&mut self, path: &Path, purpose: Purpose) -> Result<Decoded> {
+        let bytes = self.bytes(path)?;
+        self.decode_image(&bytes, &path.display().to_string(), purpose)
+    }
+
+    /// Its values are finite and not negative.
+    pub fn decode_image(&mut self, bytes: &[u8], name: &str, purpose: Purpose) -> Result<Decoded> {
+        let mut decoded = Decoded::new(bytes, name, purpose)?;
         let left_unturned = !self.shows_picture && decoded.orientation != Orientation::NoTransforms;
         if left_unturned || decoded.layered {
             self.findings.corrections.insert(Correction::Textures);
         }
-        self.findings.warnings.extend(decoded.notes);
-        let mut picture = decoded.picture;
+        self.findings.warnings.append(&mut decoded.notes);
+        let picture = &mut decoded.picture;
         if let Some(flaws) = picture.flaws() {
             return Err(invalid!("{name}: the image has {flaws}"));
         }
@@ -60,7 +69,7 @@ impl Assets {
             self.findings.warnings.push(format!("{name}: negative values are read as 0"));
             picture.pixels.as_flattened_mut().iter_mut().for_each(|value| *value = value.max(0.0));
         }
-        Ok(picture)
+        Ok(decoded)
     }
 
     pub fn hash(&self) -> String {

@@ -1,8 +1,14 @@
 //! One reader for each format, each giving a scene's plain data.
 
 mod assets;
+mod budget;
+mod gltf;
+mod left_out;
+mod mitsuba;
 mod obj;
 mod picture;
+mod ply;
+mod polygon;
 mod scene_file;
 
 use crate::error::{Error, Result, suggest, usage};
@@ -44,7 +50,8 @@ pub fn built_in_names() -> Vec<&'static str> {
 }
 
 impl Scene {
-    /// Loads a built-in scene by its name, or a scene file, a model or a picture by its path.
+    /// Loads a built-in scene by its name, or by its path a scene file, a glTF or Mitsuba scene,
+    /// an OBJ or PLY model, or a picture.
     ///
     /// # Errors
     ///
@@ -76,7 +83,7 @@ impl Scene {
             filter: data.filter.name().to_owned(),
             description: document.hash(data.is_bare_model),
             assets: assets.hash(),
-            sampling: format!("{:?}", data.integrator.disk_mapping).to_lowercase(),
+            sampling: data.integrator.sampling(),
         };
         Scene::build(data, identity, assets.findings)
     }
@@ -102,7 +109,15 @@ fn open(
     assets.findings.inputs.push(path.to_owned());
     let file = path.file_name().unwrap_or_default().to_string_lossy();
     match files::extension(path).as_str() {
-        "obj" => {
+        "gltf" | "glb" => {
+            let keys = Document::of_keys(name, toml::Table::new());
+            gltf::read(path, data, assets).map(|()| keys)
+        }
+        "xml" => {
+            let keys = Document::of_keys(name, toml::Table::new());
+            mitsuba::read(path, options.size, data, assets).map(|()| keys)
+        }
+        "obj" | "ply" => {
             data.is_bare_model = true;
             Ok(Document::of_model(name, &file))
         }
@@ -110,11 +125,9 @@ fn open(
             assets.shows_picture = true;
             Ok(Document::of_keys(name, picture::keys(path, &file, options.size)?))
         }
-        other @ ("ply" | "stl" | "fbx" | "gltf" | "glb" | "blend" | "pbrt" | "xml" | "mtl") => {
-            Err(usage!(
-                "{name}: .{other} files are not read; give a .toml scene, an .obj model or a picture"
-            ))
-        }
+        other @ ("stl" | "fbx" | "blend" | "pbrt" | "mtl") => Err(usage!(
+            "{name}: .{other} files are not read; give a .toml, glTF or Mitsuba scene, an .obj or .ply model, or a picture"
+        )),
         _ => Document::parse(name, files::decode(&files::read(path)?)),
     }
 }

@@ -1,14 +1,18 @@
 //! Shapes that emit.
 //!
 //! One is chosen by power, with a pair's first value, which is then stretched back over [0, 1) and
-//! used again. Points are uniform by area.
+//! used again. Points are uniform by area, but a sphere that is seen from outside is sampled
+//! uniformly in the cone that it fills.
 
+use super::cone::Cone;
 use super::distribution::Distribution;
 use super::interface::{EmitterHit, Light, LightEval, LightSample, Receiver};
 use crate::geometry::{Outline, Packet, ROUNDING, Shape, rounding_error};
+use crate::material::texture::Texture;
 use crate::math::lanes::*;
 use crate::math::warp::{self, DiskMapping};
-use glam::Vec3;
+use glam::{Vec2, Vec3};
+use std::sync::Arc;
 
 /// Which sides of a shape emit. A sphere's front is its outside.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Deserialize)]
@@ -27,6 +31,8 @@ pub struct Emission {
     pub side: EmissionSide,
     /// The index of a texture that multiplies the radiance.
     pub texture: Option<usize>,
+    /// Set for a cut-out, where a light sample could land in a hole.
+    pub is_left_to_scattering: bool,
 }
 
 impl Emission {
@@ -34,15 +40,15 @@ impl Emission {
         self.radiance != Vec3::ZERO
     }
 
-    /// A textured emitter is left to scattering, which knows where on it a ray lands.
-    pub fn is_sampled(&self) -> bool {
-        self.emits() && self.texture.is_none()
-    }
-
     /// In proportion to the power that a unit of area sends out, if it is sampled.
-    fn brightness(&self) -> f64 {
+    fn brightness(&self, textures: &[Texture]) -> f64 {
         let sides = if self.side == EmissionSide::Both { 2.0 } else { 1.0 };
-        if self.is_sampled() { sides * self.radiance.as_dvec3().element_sum() } else { 0.0 }
+        let mean = self.texture.map_or(Vec3::ONE, |texture| textures[texture].mean());
+        if self.is_left_to_scattering {
+            0.0
+        } else {
+            sides * (self.radiance * mean).as_dvec3().element_sum()
+        }
     }
 }
 
@@ -50,6 +56,8 @@ pub struct Emitter {
     pub shape: Shape,
     /// The index of its [`Emission`].
     pub surface: u32,
+    /// The texture coordinates at the origin, and their change along each edge.
+    pub uvs: [Vec2; 3],
 }
 
 pub struct AreaLights {
@@ -57,10 +65,19 @@ pub struct AreaLights {
     /// By emitter.
     shapes: [Vec<Record>; 2],
     emitter_emissions: Vec<Record>,
+    /// Empty unless one has a texture.
+    texture_maps: Vec<Record>,
     /// By surface.
     emissions: Vec<Record>,
+    /// The emitter of each surface that is a sampled sphere, and else [`NONE`]. Empty if none is.
+    spheres: Vec<u32>,
+    textures: Arc<[Texture]>,
+    /// Over π, summed over the channels.
+    pub(super) power: f64,
     mapping: DiskMapping,
 }
+
+const NONE: u32 = u32::MAX;
 
 /// The kind of shape after those of [`Outline`].
 const SPHERE: u32 = 3;
@@ -90,6 +107,19 @@ impl<S: Simd> ShapeLanes<S> {
             magnitude,
         }
     }
+
+    /// The cones of the lanes that are spheres.
+    #[inline(always)]
+    fn cone(&self, receiver: &Receiver<S>) -> Cone<S> {
+        Cone::new(
+            receiver.position - self.edge_u.mul_add(receiver.time, self.origin),
+            self.edge_v.x,
+        )
+    }
+}
+
+fn pack_texture_map([p, q, r]: [Vec2; 3], texture: Option<usize>) -> Record {
+    [p.x, p.y, q.x, q.y, r.x, r.y, f32::from_bits(texture.map_or(NONE, |index| index as u32)), 0.0]
 }
 
 fn pack_shape(shape: &Shape) -> [Record; 2] {
@@ -131,26 +161,47 @@ pub struct SurfaceSample<S: Simd> {
     pub normal: Vectors<S>,
     /// By area.
     pub pdf: Floats<S>,
+    /// The lanes that were sampled in a cone, and their pdf by solid angle.
+    in_cone: Mask<S>,
+    cone_pdf: Floats<S>,
     magnitude: Floats<S>,
     is_two_sided: Mask<S>,
     radiance: Vectors<S>,
 }
 
 impl AreaLights {
-    /// `chance` is that of a light sample going to these at all.
-    pub(super) fn new(
-        emitters: &[Emitter],
+    /// `emissions` has one entry for each surface. `sky_chance` is that of a light sample going to
+    /// the sky and not to these.
+    pub fn new(
+        mut emitters: Vec<Emitter>,
         emissions: &[Emission],
-        chance: f32,
+        textures: &Arc<[Texture]>,
+        sky_chance: f32,
         mapping: DiskMapping,
     ) -> Self {
-        let power = |emitter: &Emitter| {
-            emitter.shape.area() * emissions[emitter.surface as usize].brightness()
-        };
+        let emission_of = |emitter: &Emitter| &emissions[emitter.surface as usize];
+        emitters.retain(|emitter| emission_of(emitter).brightness(textures) > 0.0);
+        let power =
+            |emitter: &Emitter| emitter.shape.area() * emission_of(emitter).brightness(textures);
         let powers: Vec<f64> = emitters.iter().map(power).collect();
-        let pdf_scale = f64::from(chance) / powers.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let power: f64 = powers.iter().sum();
+        let pdf_scale = f64::from(1.0 - sky_chance) / power.max(f64::MIN_POSITIVE);
+
+        let mut texture_maps = Vec::new();
+        if emitters.iter().any(|emitter| emission_of(emitter).texture.is_some()) {
+            let map =
+                |emitter: &Emitter| pack_texture_map(emitter.uvs, emission_of(emitter).texture);
+            texture_maps.extend(emitters.iter().map(map));
+        }
+        let mut spheres = Vec::new();
+        for (emitter, index) in emitters.iter().zip(0..) {
+            if matches!(emitter.shape, Shape::Sphere { .. }) {
+                spheres.resize(emissions.len(), NONE);
+                spheres[emitter.surface as usize] = index;
+            }
+        }
         let packed = |emission: &Emission| {
-            pack_emission(emission, (emission.brightness() * pdf_scale) as f32)
+            pack_emission(emission, (emission.brightness(textures) * pdf_scale) as f32)
         };
         let emissions: Vec<Record> = emissions.iter().map(packed).collect();
         let half =
@@ -163,6 +214,10 @@ impl AreaLights {
                 .map(|emitter| emissions[emitter.surface as usize])
                 .collect(),
             emissions,
+            texture_maps,
+            spheres,
+            textures: Arc::clone(textures),
+            power,
             mapping,
         }
     }
@@ -171,11 +226,29 @@ impl AreaLights {
         self.emitter_emissions.is_empty()
     }
 
-    /// The point of the emitters that a pair of values chooses.
+    /// The value of each emitter's texture, at coordinates along its edges.
+    #[inline(always)]
+    fn texture_at<S: Simd>(&self, emitter: Ints<S>, [a, b]: [Floats<S>; 2]) -> Vectors<S> {
+        let [pu, pv, qu, qv, ru, rv, texture, _] = gather(&self.texture_maps, emitter);
+        let uv = [qu.mul_add(a, ru.mul_add(b, pu)), qv.mul_add(a, rv.mul_add(b, pv))];
+        let texture = texture.to_bits();
+        let mut value = Vectors::splat(a.simd, Vec3::ONE);
+        let mut waiting = texture.simd_ne(NONE).to_bitmask();
+        while let Some(lane) = each_bit(waiting).next() {
+            let these = texture.simd_eq(texture[lane]);
+            value =
+                self.textures[texture[lane] as usize].look_up_apart(uv, these).select(these, value);
+            waiting &= !these.to_bitmask();
+        }
+        value
+    }
+
+    /// The point of the emitters that a pair of values chooses. Without a `viewer`, spheres are
+    /// sampled by area too.
     #[inline(always)]
     pub fn sample_surface<S: Simd>(
         &self,
-        time: Floats<S>,
+        viewer: Option<&Receiver<S>>,
         [u, v]: [Floats<S>; 2],
     ) -> SurfaceSample<S> {
         let (emitter, u) = self.choice.choose(Ints::splat(u.simd, 0), u);
@@ -194,18 +267,35 @@ impl AreaLights {
             shape.edge_u.mul_add(along[0], shape.edge_v.mul_add(along[1], shape.origin));
         let mut normal = shape.normal;
         let spheres = shape.kind.simd_eq(SPHERE);
+        let mut in_cone = Mask::splat(u.simd, false);
+        let mut cone_pdf = emission.pdf;
         if spheres.any_true() {
-            let center = shape.edge_u.mul_add(time, shape.origin);
+            let mut center = shape.origin;
             normal = warp::sphere([u, v]).select(spheres, normal);
+            if let Some(viewer) = viewer {
+                let cone = shape.cone(viewer);
+                center = shape.edge_u.mul_add(viewer.time, center);
+                in_cone = spheres & cone.exists();
+                cone_pdf = cone.pdf(emission.pdf);
+                normal = cone.sample_normal([u, v]).select(in_cone, normal);
+            }
             point = normal.mul_add(shape.edge_v.x, center).select(spheres, point);
         }
+        let mut radiance = emission.radiance;
+        if !self.texture_maps.is_empty() {
+            radiance = radiance
+                * self.texture_at(emitter, select_pair(spheres, warp::sphere_uv(normal), along));
+        }
+        let faces_inwards = emission.side.simd_eq(EmissionSide::Back as u32);
         SurfaceSample {
+            in_cone,
+            cone_pdf: faces_inwards.select(splat(u.simd, 0.0), cone_pdf),
             point,
-            normal: (-normal).select(emission.side.simd_eq(EmissionSide::Back as u32), normal),
+            normal: (-normal).select(faces_inwards, normal),
             pdf: emission.pdf,
             magnitude: shape.magnitude,
             is_two_sided: emission.side.simd_eq(EmissionSide::Both as u32),
-            radiance: emission.radiance,
+            radiance,
         }
     }
 }
@@ -217,7 +307,7 @@ impl Light for AreaLights {
 
     #[inline(always)]
     fn sample<S: Simd>(&self, receiver: &Receiver<S>, u: [Floats<S>; 2]) -> LightSample<S> {
-        let on = self.sample_surface(receiver.time, u);
+        let on = self.sample_surface(Some(receiver), u);
         let span = on.point - receiver.position;
         let normal = on.normal.flip(-on.normal.dot(span)).select(on.is_two_sided, on.normal);
         // The shadow ray aims just off the emitter, by more than the rounding over its length.
@@ -228,7 +318,7 @@ impl Light for AreaLights {
             wi,
             t_max: distance * (1.0 - ROUNDING),
             radiance: on.radiance,
-            pdf: on.pdf * distance * distance / -normal.dot(wi),
+            pdf: on.in_cone.select(on.cone_pdf, on.pdf * distance * distance / -normal.dot(wi)),
             is_delta: Mask::splat(distance.simd, false),
         }
     }
@@ -238,7 +328,18 @@ impl Light for AreaLights {
         let s = ray.time.simd;
         let Some(hit) = hit else { return LightEval::nothing(s) };
         let emission = EmissionLanes::gather(&self.emissions, hit.surface);
-        let pdf = emission.pdf * hit.distance * hit.distance / hit.cos_theta;
+        let mut pdf = emission.pdf * hit.distance * hit.distance / hit.cos_theta;
+        if !self.spheres.is_empty() {
+            let mut emitter = hit.surface;
+            for lane in 0..LANES {
+                emitter[lane] = self.spheres[hit.surface[lane] as usize];
+            }
+            let spheres = emitter.simd_ne(NONE);
+            let shape =
+                ShapeLanes::gather(&self.shapes, spheres.select(emitter, Ints::splat(s, 0)));
+            let cone = shape.cone(&Receiver { position: ray.origin, time: ray.time });
+            pdf = (spheres & cone.exists()).select(cone.pdf(emission.pdf), pdf);
+        }
         LightEval {
             radiance: (emission.radiance * hit.texture).only(hit.lanes),
             pdf: hit.lanes.select(pdf, splat(s, 0.0)),

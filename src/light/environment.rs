@@ -10,7 +10,7 @@ use crate::math::isa::within;
 use crate::math::lanes::*;
 use crate::math::warp::{cos_sin, turns};
 use crate::picture::Picture;
-use glam::Vec3;
+use glam::{Mat3, Vec3};
 use std::f64::consts::{PI, TAU};
 
 pub enum Environment {
@@ -20,6 +20,8 @@ pub enum Environment {
 }
 
 pub struct Sky {
+    /// From the image's frame to the world.
+    rotation: Option<Mat3>,
     width: u32,
     height: u32,
     texels: Vec<Record>,
@@ -41,7 +43,7 @@ fn pack_texel(radiance: Vec3, pdf: f64, top: f64, bottom: f64) -> Record {
 }
 
 impl Environment {
-    pub fn image(picture: &Picture, tint: Vec3) -> Environment {
+    pub fn image(picture: &Picture, tint: Vec3, rotation: Option<Mat3>) -> Environment {
         let width = picture.width as usize;
         let height = picture.height as usize;
         let levels: Vec<f64> =
@@ -61,12 +63,18 @@ impl Environment {
             pack_texel(colors[i], weights[i] / total, levels[i / width], levels[i / width + 1])
         };
         Environment::Image(Sky {
+            rotation,
             width: picture.width,
             height: picture.height,
             texels: (0..colors.len()).map(texel).collect(),
             rows: Distribution::new(&rows, height),
             columns: Distribution::new(&weights, width),
         })
+    }
+
+    /// The share of light samples that it takes, if there are emitting shapes too.
+    pub fn share_of_samples(&self) -> f32 {
+        if matches!(self, Environment::Image(_)) { 0.5 } else { 0.0 }
     }
 
     pub fn is_black(&self) -> bool {
@@ -102,6 +110,15 @@ impl Light for Environment {
     }
 }
 
+#[inline(always)]
+fn turned<S: Simd>(w: Vectors<S>, rotation: Option<Mat3>) -> Vectors<S> {
+    let Some(Mat3 { x_axis, y_axis, z_axis }) = rotation else { return w };
+    let s = w.x.simd;
+    Vectors::splat(s, x_axis) * w.x
+        + Vectors::splat(s, y_axis) * w.y
+        + Vectors::splat(s, z_axis) * w.z
+}
+
 impl Sky {
     #[inline(always)]
     fn texels<S: Simd>(&self, row: Ints<S>, column: Ints<S>) -> Texels<S> {
@@ -116,7 +133,8 @@ impl Sky {
     }
 
     #[inline(always)]
-    fn look_up<S: Simd>(&self, Vectors { x, y, z }: Vectors<S>) -> LightEval<S> {
+    fn look_up<S: Simd>(&self, direction: Vectors<S>) -> LightEval<S> {
+        let Vectors { x, y, z } = turned(direction, self.rotation.map(|matrix| matrix.transpose()));
         let around = turns(-z, x) + 0.5;
         let down = turns(y, x.mul_add(x, z * z).sqrt());
         let column = to_ints(around * self.width as f32).min(self.width - 1);
@@ -139,6 +157,9 @@ impl Sky {
         let y = (bottom - top).mul_add(down, top);
         let [cos, sin] = cos_sin((to_floats(column) + across) / self.width as f32 - 0.5);
         let ring = (1.0 - y * y).max(0.0).sqrt();
-        (Vectors::new(ring * sin, y, -ring * cos), LightEval { radiance, pdf })
+        (
+            turned(Vectors::new(ring * sin, y, -ring * cos), self.rotation),
+            LightEval { radiance, pdf },
+        )
     }
 }

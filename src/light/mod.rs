@@ -1,66 +1,74 @@
-//! Emitters, the environment and suns, behind one interface.
+//! Emitters, the environment, point lights and suns, behind one interface.
 
 mod area;
+mod cone;
 mod distribution;
 mod environment;
 mod interface;
+mod point;
 mod sun;
 
 pub use area::{AreaLights, Emission, EmissionSide, Emitter};
 pub use environment::Environment;
 pub use interface::{EmitterHit, Light, LightEval, LightSample, Receiver};
+pub use point::{Falloff, PointLight, Spot};
 pub use sun::Sun;
 
 use crate::geometry::Packet;
+use crate::math::isa::within;
 use crate::math::lanes::*;
-use crate::math::warp::DiskMapping;
+use crate::math::warp::choose;
+use point::PointLights;
 use std::sync::Arc;
 
 /// All the lights of a scene. As a [`Light`] it is those that share one pair of sample values: the
-/// emitting shapes and an image sky, which take half of the samples each. Suns take none.
+/// emitting shapes and an image sky, which take equally many, and point lights, which take a share
+/// by their power. Suns take none.
 pub struct Lights {
     pub area: Arc<AreaLights>,
     pub environment: Environment,
     pub suns: Vec<Sun>,
-    /// The chance of sampling the sky, and not an emitter.
+    points: PointLights,
+    point_chance: f32,
+    /// Of the other samples, the share that goes to the sky.
     sky_chance: f32,
 }
 
 impl Lights {
-    /// `emissions` has one entry for each surface, which the `emitters` refer to.
     pub fn new(
-        emitters: Vec<Emitter>,
-        emissions: &[Emission],
+        area: AreaLights,
         environment: Environment,
+        points: &[PointLight],
         suns: Vec<Sun>,
-        mapping: DiskMapping,
     ) -> Lights {
-        let emitters: Vec<Emitter> = emitters
-            .into_iter()
-            .filter(|emitter| emissions[emitter.surface as usize].is_sampled())
-            .collect();
-        let sky_chance = match environment {
-            Environment::Constant(_) => 0.0,
-            Environment::Image(_) if emitters.is_empty() => 1.0,
-            Environment::Image(_) => 0.5,
+        let sky_chance = match environment.share_of_samples() {
+            share if share > 0.0 && area.is_empty() => 1.0,
+            share => share,
         };
-        let area = Arc::new(AreaLights::new(&emitters, emissions, 1.0 - sky_chance, mapping));
-        Lights { area, environment, suns, sky_chance }
+        let points = PointLights::new(points);
+        let point_chance = match (points.power > 0.0, area.is_empty()) {
+            (false, _) => 0.0,
+            (true, true) => 1.0 - environment.share_of_samples(),
+            (true, false) => {
+                (points.power / (points.power + area.power)).clamp(0.1, 0.9) as f32
+                    * (1.0 - sky_chance)
+            }
+        };
+        Lights { area: Arc::new(area), environment, suns, points, point_chance, sky_chance }
     }
 
     /// Whether there is anything for a light sample to find.
     pub fn take_samples(&self) -> bool {
-        !self.area.is_empty() || self.sky_chance > 0.0
-    }
-}
-
-impl Light for Lights {
-    fn lies_on_surfaces(&self) -> bool {
-        self.sky_chance == 0.0
+        !self.area.is_empty() || self.sky_chance > 0.0 || self.point_chance > 0.0
     }
 
+    /// A sample of the lights that have an extent.
     #[inline(always)]
-    fn sample<S: Simd>(&self, receiver: &Receiver<S>, [u, v]: [Floats<S>; 2]) -> LightSample<S> {
+    fn sample_extended<S: Simd>(
+        &self,
+        receiver: &Receiver<S>,
+        [u, v]: [Floats<S>; 2],
+    ) -> LightSample<S> {
         if self.sky_chance == 0.0 {
             return self.area.sample(receiver, [u, v]);
         }
@@ -74,12 +82,46 @@ impl Light for Lights {
         sky.select(to_sky, self.area.sample(receiver, [u, v]))
     }
 
+    #[inline(never)]
+    fn sample_with_points<S: Simd>(
+        &self,
+        receiver: &Receiver<S>,
+        [u, v]: [Floats<S>; 2],
+    ) -> LightSample<S> {
+        within!(u.simd, {
+            let (to_point, u) = choose(u, splat(u.simd, self.point_chance));
+            let mut sample = self.points.sample(receiver, [u, v]);
+            sample.pdf *= self.point_chance;
+            if self.point_chance < 1.0 {
+                let mut other = self.sample_extended(receiver, [u, v]);
+                other.pdf *= 1.0 - self.point_chance;
+                sample = sample.select(to_point, other);
+            }
+            sample
+        })
+    }
+}
+
+impl Light for Lights {
+    fn lies_on_surfaces(&self) -> bool {
+        self.sky_chance == 0.0 && self.point_chance == 0.0
+    }
+
+    #[inline(always)]
+    fn sample<S: Simd>(&self, receiver: &Receiver<S>, u: [Floats<S>; 2]) -> LightSample<S> {
+        if self.point_chance > 0.0 {
+            self.sample_with_points(receiver, u)
+        } else {
+            self.sample_extended(receiver, u)
+        }
+    }
+
     #[inline(always)]
     fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, hit: Option<&EmitterHit<S>>) -> LightEval<S> {
-        if hit.is_some() {
-            return self.area.eval(ray, hit);
-        }
-        let sky = self.environment.eval(ray, None);
-        LightEval { pdf: sky.pdf * self.sky_chance, ..sky }
+        let (light, chance) = match hit {
+            Some(_) => (self.area.eval(ray, hit), 1.0),
+            None => (self.environment.eval(ray, None), self.sky_chance),
+        };
+        LightEval { pdf: light.pdf * (chance * (1.0 - self.point_chance)), ..light }
     }
 }

@@ -32,3 +32,23 @@ pub fn schlick_weight<S: Simd>(cos_theta: Floats<S>) -> Floats<S> {
 }
 
 pub const SCHLICK_MEAN: f32 = 1.0 / 21.0;
+
+/// Fresnel's equations for a metal whose index of refraction is `eta` + i `k`.
+#[inline(always)]
+pub fn fresnel_conductor<S: Simd>(
+    cos_incident: Floats<S>,
+    eta: Floats<S>,
+    k: Floats<S>,
+) -> Floats<S> {
+    let cos_squared = cos_incident * cos_incident;
+    let sin_squared = 1.0 - cos_squared;
+    // The square of (index times the cosine of the refracted ray) is this + 2i eta k.
+    let real = eta * eta - k * k - sin_squared;
+    let modulus = (real * real + eta * eta * k * k * 4.0).sqrt();
+    let cross = ((modulus + real) * 2.0).max(0.0).sqrt() * cos_incident;
+    let even = modulus + cos_squared + 1e-20;
+    let perpendicular = (even - cross) / (even + cross);
+    let even = modulus * cos_squared + sin_squared * sin_squared + 1e-20;
+    let parallel = perpendicular * (even - cross * sin_squared) / (even + cross * sin_squared);
+    (perpendicular + parallel) * 0.5
+}

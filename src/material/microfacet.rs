@@ -15,7 +15,7 @@ pub struct Microfacet<S: Simd> {
 impl<S: Simd> Microfacet<S> {
     /// The area of the microfacets whose normal is `half`, by solid angle.
     #[inline(always)]
-    fn ggx_d(self, half: Vectors<S>) -> Floats<S> {
+    pub fn ggx_d(self, half: Vectors<S>) -> Floats<S> {
         let alpha_squared = self.alpha * self.alpha;
         let spread = half.x.mul_add(half.x, half.y * half.y) / alpha_squared + half.z * half.z;
         1.0 / (alpha_squared * spread * spread * PI)
@@ -23,7 +23,7 @@ impl<S: Simd> Microfacet<S> {
 
     /// |cos θ| (1 + 2Λ(w)) in Smith's terms, which stays finite at the horizon.
     #[inline(always)]
-    fn smith(self, w: Vectors<S>) -> Floats<S> {
+    pub fn smith(self, w: Vectors<S>) -> Floats<S> {
         (self.alpha * self.alpha * w.x.mul_add(w.x, w.y * w.y) + w.z * w.z).sqrt()
     }
 
@@ -49,7 +49,7 @@ impl<S: Simd> Microfacet<S> {
 
     /// By way of a spherical cap (Dupuy and Benyoub, 2023).
     #[inline(always)]
-    fn sample_visible_normal(self, wo: Vectors<S>, [u, v]: [Floats<S>; 2]) -> Vectors<S> {
+    pub fn sample_visible_normal(self, wo: Vectors<S>, [u, v]: [Floats<S>; 2]) -> Vectors<S> {
         let stretch = Vectors::new(self.alpha, self.alpha, splat(u.simd, 1.0));
         let view = (wo * stretch).normalize();
         let z = 1.0 - v * (1.0 + view.z);

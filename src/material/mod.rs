@@ -1,6 +1,7 @@
 //! Materials as plain data, their BSDFs on packets, and textures.
 
 mod bsdf;
+mod conductor;
 mod diffuse;
 mod fresnel;
 mod glass;
@@ -8,14 +9,19 @@ mod glossy;
 mod metallic_roughness;
 mod microfacet;
 mod mirror;
+mod plastic;
+mod rough_glass;
+mod roughness;
 mod table;
 pub mod texture;
 
 pub use bsdf::{Bsdf, BsdfFlags, BsdfSample};
 pub use diffuse::Diffuse;
-pub use table::{BsdfTable, MixedBsdf, ViewerSide};
+pub use roughness::{NormalDistribution, Roughness};
+pub use table::{BsdfTable, MixedBsdf, Textured, ViewerSide};
 
 use glam::Vec3;
+use texture::ScalarMap;
 
 /// How a surface scatters light.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +30,28 @@ pub struct Material {
     /// The index of a texture that multiplies the colour.
     pub texture: Option<usize>,
     pub model: BsdfModel,
+    /// These multiply the model's `alpha` and `metallic`.
+    pub roughness_map: Option<ScalarMap>,
+    pub metallic_map: Option<ScalarMap>,
+    /// `None` is solid.
+    pub opacity: Option<Opacity>,
+    /// A side that absorbs all light.
+    pub black_side: Option<Face>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Face {
+    Front,
+    Back,
+}
+
+/// The share of rays that meet a surface. The others pass as if it were not there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Opacity {
+    pub factor: f32,
+    pub map: Option<ScalarMap>,
+    /// If given, the surface is solid from this opacity on, and absent below it.
+    pub cutoff: Option<f32>,
 }
 
 /// A BSDF, with those of its parameters that are not the colour. `alpha` is GGX's width.
@@ -43,6 +71,23 @@ pub enum BsdfModel {
         metallic: f32,
         coat: Vec3,
     },
+    /// A metal whose index of refraction is `eta` + i `k`.
+    Conductor {
+        eta: Vec3,
+        k: Vec3,
+        roughness: Roughness,
+    },
+    /// `specular` tints the coat. If `nonlinear`, light that the coat throws back in is tinted again.
+    Plastic {
+        ior: f32,
+        specular: Vec3,
+        nonlinear: bool,
+        roughness: Roughness,
+    },
+    RoughGlass {
+        ior: f32,
+        roughness: Roughness,
+    },
 }
 
 impl Material {
@@ -50,15 +95,53 @@ impl Material {
     pub const GREY: Material = Material::diffuse(Vec3::splat(0.5));
 
     pub const fn diffuse(color: Vec3) -> Material {
-        Material { color, texture: None, model: BsdfModel::Diffuse }
+        Material::new(color, BsdfModel::Diffuse)
+    }
+
+    pub const fn new(color: Vec3, model: BsdfModel) -> Material {
+        Material {
+            color,
+            texture: None,
+            model,
+            roughness_map: None,
+            metallic_map: None,
+            opacity: None,
+            black_side: None,
+        }
+    }
+
+    /// The same look on a shape whose front and back are swapped.
+    pub fn turned_over(mut self) -> Material {
+        self.black_side =
+            self.black_side.map(|side| if side == Face::Back { Face::Front } else { Face::Back });
+        if let BsdfModel::Glass { ior } | BsdfModel::RoughGlass { ior, .. } = &mut self.model {
+            *ior = ior.recip();
+        }
+        self
     }
 }
 
 impl BsdfModel {
+    /// Smooth glass where the roughness cannot show.
+    pub fn glass(ior: f32, roughness: Roughness) -> BsdfModel {
+        if roughness.is_smooth() || (ior - 1.0).abs() < 1e-3 {
+            BsdfModel::Glass { ior }
+        } else {
+            BsdfModel::RoughGlass { ior, roughness }
+        }
+    }
+
     pub fn flags(self) -> BsdfFlags {
+        let delta = match self {
+            BsdfModel::Mirror | BsdfModel::Glass { .. } => true,
+            BsdfModel::Conductor { roughness, .. } | BsdfModel::Plastic { roughness, .. } => {
+                roughness.is_smooth()
+            }
+            _ => false,
+        };
         BsdfFlags {
-            delta: matches!(self, BsdfModel::Mirror | BsdfModel::Glass { .. }),
-            transmission: matches!(self, BsdfModel::Glass { .. }),
+            delta,
+            transmission: matches!(self, BsdfModel::Glass { .. } | BsdfModel::RoughGlass { .. }),
         }
     }
 }

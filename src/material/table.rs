@@ -2,15 +2,20 @@
 
 use super::BsdfModel;
 use super::bsdf::{Bsdf, BsdfSample};
+use super::conductor::{Conductor, RoughConductor};
 use super::diffuse::Diffuse;
 use super::glass::Glass;
 use super::glossy::Glossy;
 use super::metallic_roughness::MetallicRoughness;
 use super::microfacet::Microfacet;
 use super::mirror::Mirror;
+use super::plastic::{Base, Coat, Plastic, RoughPlastic};
+use super::rough_glass::RoughGlass;
+use super::roughness::{LEAST_ALPHA, NormalDistribution, RoughLanes, Roughness};
 use crate::math::isa::within;
 use crate::math::lanes::*;
 use glam::Vec3;
+use std::collections::HashMap;
 
 #[derive(Clone, Copy)]
 enum Tag {
@@ -19,25 +24,99 @@ enum Tag {
     Mirror,
     Glass,
     MetallicRoughness,
+    Conductor,
+    RoughConductor,
+    Plastic,
+    RoughPlastic,
+    RoughGlass,
 }
 
 /// The parameters of every material, packed for packets to gather.
 pub struct BsdfTable {
     records: Vec<Record>,
+    /// What only conductors and plastics have.
+    details: Vec<Record>,
+    coats: Vec<Coat>,
 }
 
 /// In each lane, the BSDF of that lane's material. Each kind that is present is worked out for the
 /// whole packet, and the lanes take their own.
-pub struct MixedBsdf<S: Simd> {
+pub struct MixedBsdf<'a, S: Simd> {
+    table: &'a BsdfTable,
+    material: Ints<S>,
+    is_beckmann: Mask<S>,
     tag: Ints<S>,
     color: Vectors<S>,
     microfacet: Microfacet<S>,
     /// The index on the far side over that on the viewer's.
     eta: Floats<S>,
+    ior: Floats<S>,
     pub ior_behind: Floats<S>,
     radiance_scale: Floats<S>,
     metallic: Floats<S>,
+    /// The reflectance or the tint of a coat.
     coat: Vectors<S>,
+}
+
+/// What textures have made of each lane's material.
+#[derive(Clone, Copy)]
+pub struct Textured<S: Simd> {
+    pub color: Vectors<S>,
+    /// These multiply the material's own.
+    pub roughness: Floats<S>,
+    pub metallic: Floats<S>,
+}
+
+/// One material's parameters before they are packed. A kind leaves out what it does not have.
+struct Parameters {
+    tag: Tag,
+    roughness: Roughness,
+    ior: f32,
+    metallic: f32,
+    coat: Vec3,
+    eta: Vec3,
+    k: Vec3,
+    nonlinear: bool,
+}
+
+impl Parameters {
+    fn of(model: BsdfModel) -> Parameters {
+        let plain = |tag| Parameters {
+            tag,
+            roughness: Roughness::ggx(1.0),
+            ior: 1.0,
+            metallic: 0.0,
+            coat: Vec3::ZERO,
+            eta: Vec3::ONE,
+            k: Vec3::ZERO,
+            nonlinear: false,
+        };
+        match model {
+            BsdfModel::Diffuse => plain(Tag::Diffuse),
+            BsdfModel::Glossy { alpha } => {
+                Parameters { roughness: Roughness::ggx(alpha), ..plain(Tag::Glossy) }
+            }
+            BsdfModel::Mirror => plain(Tag::Mirror),
+            BsdfModel::Glass { ior } => Parameters { ior, ..plain(Tag::Glass) },
+            BsdfModel::MetallicRoughness { alpha, metallic, coat } => Parameters {
+                roughness: Roughness::ggx(alpha),
+                metallic,
+                coat,
+                ..plain(Tag::MetallicRoughness)
+            },
+            BsdfModel::Conductor { eta, k, roughness } => {
+                let tag = if roughness.is_smooth() { Tag::Conductor } else { Tag::RoughConductor };
+                Parameters { eta, k, roughness, ..plain(tag) }
+            }
+            BsdfModel::Plastic { ior, specular, nonlinear, roughness } => {
+                let tag = if roughness.is_smooth() { Tag::Plastic } else { Tag::RoughPlastic };
+                Parameters { ior, coat: specular, nonlinear, roughness, ..plain(tag) }
+            }
+            BsdfModel::RoughGlass { ior, roughness } => {
+                Parameters { ior, roughness, ..plain(Tag::RoughGlass) }
+            }
+        }
+    }
 }
 
 /// Where the viewer of a surface is.
@@ -50,31 +129,49 @@ pub struct ViewerSide<S: Simd> {
 }
 
 impl BsdfTable {
-    pub fn new(models: impl Iterator<Item = BsdfModel>) -> BsdfTable {
-        let record = |tag: Tag, alpha: f32, ior: f32, metallic: f32, coat: Vec3| {
-            [f32::from_bits(tag as u32), alpha, ior, metallic, coat.x, coat.y, coat.z, 0.0]
-        };
-        let pack = |model| match model {
-            BsdfModel::Diffuse => record(Tag::Diffuse, 1.0, 1.0, 0.0, Vec3::ZERO),
-            BsdfModel::Glossy { alpha } => record(Tag::Glossy, alpha, 1.0, 0.0, Vec3::ZERO),
-            BsdfModel::Mirror => record(Tag::Mirror, 1.0, 1.0, 0.0, Vec3::ZERO),
-            BsdfModel::Glass { ior } => record(Tag::Glass, 1.0, ior, 0.0, Vec3::ZERO),
-            BsdfModel::MetallicRoughness { alpha, metallic, coat } => {
-                record(Tag::MetallicRoughness, alpha, 1.0, metallic, coat)
+    /// Each model comes with the typical value of its roughness map, or 1.
+    pub fn new(models: impl Iterator<Item = (BsdfModel, f32)>) -> BsdfTable {
+        let mut table = BsdfTable { records: Vec::new(), details: Vec::new(), coats: Vec::new() };
+        let mut known_coats = HashMap::new();
+        for (model, typical) in models {
+            let Parameters { tag, roughness, ior, metallic, coat, eta, k, nonlinear } =
+                Parameters::of(model);
+            let is_beckmann = roughness.distribution == NormalDistribution::Beckmann;
+            let mut coat_number = 0;
+            if matches!(model, BsdfModel::Plastic { .. }) {
+                let alpha = roughness.alpha * typical;
+                let key = (ior.to_bits(), alpha.to_bits(), is_beckmann);
+                coat_number = *known_coats.entry(key).or_insert_with(|| {
+                    table.coats.push(Coat::new(ior, Roughness { alpha, ..roughness }));
+                    table.coats.len() as u32 - 1
+                });
             }
-        };
-        BsdfTable { records: models.map(pack).collect() }
+            let [tag, is_beckmann, nonlinear, coat_number] =
+                [tag as u32, is_beckmann.into(), nonlinear.into(), coat_number].map(f32::from_bits);
+            table.records.push([
+                tag,
+                roughness.alpha,
+                ior,
+                metallic,
+                coat.x,
+                coat.y,
+                coat.z,
+                is_beckmann,
+            ]);
+            table.details.push([eta.x, eta.y, eta.z, k.x, k.y, k.z, nonlinear, coat_number]);
+        }
+        table
     }
 
-    /// `color` is each lane's own, with its texture.
     #[inline(always)]
     pub fn gather<S: Simd>(
         &self,
         material: Ints<S>,
-        color: Vectors<S>,
+        textured: Textured<S>,
         viewer: ViewerSide<S>,
-    ) -> MixedBsdf<S> {
-        let [tag, alpha, ior, metallic, red, green, blue, _] = gather(&self.records, material);
+    ) -> MixedBsdf<'_, S> {
+        let [tag, alpha, ior, metallic, red, green, blue, is_beckmann] =
+            gather(&self.records, material);
         let air = splat(ior.simd, 1.0);
         let ior_in_front = viewer.front_face.select(air, ior);
         let ior_behind = viewer.front_face.select(ior, air);
@@ -83,13 +180,19 @@ impl BsdfTable {
         let ratio =
             viewer.medium_ior.simd_gt(0.0).select(viewer.medium_ior, ior_in_front) / ior_behind;
         MixedBsdf {
+            table: self,
+            material,
             tag: tag.to_bits(),
-            color,
-            microfacet: Microfacet { alpha },
+            is_beckmann: is_beckmann.to_bits().simd_ne(0),
+            color: textured.color,
+            microfacet: Microfacet {
+                alpha: (alpha * textured.roughness).max(LEAST_ALPHA).min(1.0),
+            },
             eta: ior_behind / ior_in_front,
             ior_behind,
             radiance_scale: ratio * ratio,
-            metallic,
+            ior,
+            metallic: (metallic * textured.metallic).min(1.0),
             coat: Vectors::new(red, green, blue),
         }
     }
@@ -100,7 +203,7 @@ trait Visitor<S: Simd> {
     fn visit(&mut self, lanes: Mask<S>, bsdf: &impl Bsdf<S>);
 }
 
-impl<S: Simd> MixedBsdf<S> {
+impl<S: Simd> MixedBsdf<'_, S> {
     #[inline(always)]
     pub fn is_diffuse(&self) -> Mask<S> {
         self.tag.simd_eq(Tag::Diffuse as u32)
@@ -109,7 +212,15 @@ impl<S: Simd> MixedBsdf<S> {
     /// The lanes that have only delta lobes.
     #[inline(always)]
     pub fn is_smooth(&self) -> Mask<S> {
-        self.tag.simd_eq(Tag::Mirror as u32) | self.tag.simd_eq(Tag::Glass as u32)
+        self.tag.simd_eq(Tag::Mirror as u32)
+            | self.tag.simd_eq(Tag::Glass as u32)
+            | self.tag.simd_eq(Tag::Conductor as u32)
+    }
+
+    /// The lanes that a light sample can reach from behind.
+    #[inline(always)]
+    pub fn is_translucent(&self) -> Mask<S> {
+        self.tag.simd_eq(Tag::RoughGlass as u32)
     }
 
     /// The lanes of smooth glass in which a ray at this cosine to the normal cannot refract.
@@ -140,6 +251,36 @@ impl<S: Simd> MixedBsdf<S> {
         );
         let blend = MetallicRoughness { base_color: color, metallic, coat, microfacet };
         self.visit_if_present(visitor, Tag::MetallicRoughness, blend);
+        if self.tag.simd_ge(Tag::Conductor as u32).any_true() {
+            self.for_each_detailed_kind(visitor);
+        }
+    }
+
+    #[inline(always)]
+    fn for_each_detailed_kind(&self, visitor: &mut impl Visitor<S>) {
+        let MixedBsdf { color, eta, ior, coat, .. } = *self;
+        let [eta_r, eta_g, eta_b, k_r, k_g, k_b, nonlinear, coat_number] =
+            gather(&self.table.details, self.material);
+        let rough = RoughLanes { ggx: self.microfacet, is_beckmann: self.is_beckmann };
+        let metal = Conductor {
+            tint: color,
+            eta: Vectors::new(eta_r, eta_g, eta_b),
+            k: Vectors::new(k_r, k_g, k_b),
+        };
+        self.visit_if_present(visitor, Tag::Conductor, metal);
+        self.visit_if_present(visitor, Tag::RoughConductor, RoughConductor { metal, rough });
+        let base = Base {
+            albedo: color,
+            nonlinear: nonlinear.to_bits().simd_ne(0),
+            ior,
+            specular: coat,
+            coats: &self.table.coats,
+            coat_number: coat_number.to_bits(),
+        };
+        self.visit_if_present(visitor, Tag::Plastic, Plastic { base });
+        self.visit_if_present(visitor, Tag::RoughPlastic, RoughPlastic { base, rough });
+        let transmittance = color * self.radiance_scale;
+        self.visit_if_present(visitor, Tag::RoughGlass, RoughGlass { transmittance, eta, rough });
     }
 
     /// Kept out of line, so that the path loop stays small where all is diffuse.
@@ -181,7 +322,7 @@ impl<S: Simd> Visitor<S> for Sample<S> {
     }
 }
 
-impl<S: Simd> Bsdf<S> for MixedBsdf<S> {
+impl<S: Simd> Bsdf<S> for MixedBsdf<'_, S> {
     #[inline(always)]
     fn eval(&self, wo: Vectors<S>, wi: Vectors<S>) -> Vectors<S> {
         self.evaluate(wo, wi).value

@@ -1,10 +1,11 @@
-//! Colour as a function of texture coordinates. (0, 0) is an image's bottom left; all repeat.
+//! Colour as a function of texture coordinates. (0, 0) is an image's bottom left;
 
 use crate::math::isa::within;
 use crate::math::lanes::*;
 use crate::math::warp::{cos_sin, decay};
 use crate::picture::Picture;
-use glam::{Vec3, Vec3A};
+use glam::{Affine2, Vec2, Vec3, Vec3A};
+use std::sync::Arc;
 
 /// How texels are blended. Each is smoother than the next, which shows in convergence rates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Deserialize)]
@@ -28,6 +29,91 @@ pub enum Texture {
         binary: bool,
     },
     Image(Image),
+    Mapped(Mapped),
+}
+
+/// What an image shows outside the unit square.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Wrap {
+    Repeat,
+    Clamp,
+    Mirror,
+}
+
+/// Another texture, looked up at transformed coordinates.
+pub struct Mapped {
+    pub inner: Arc<Texture>,
+    pub transform: Affine2,
+    pub wrap: [Wrap; 2],
+}
+
+/// One number from a texture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ScalarMap {
+    pub texture: usize,
+    /// Of red, green and blue.
+    pub weights: Vec3,
+    /// For a perceptual roughness, whose square is the width.
+    pub squared: bool,
+}
+
+/// The weights of sRGB's luminance.
+pub const LUMINANCE: Vec3 = Vec3::new(0.212_671, 0.715_160, 0.072_169);
+
+impl ScalarMap {
+    pub fn luminance(texture: usize) -> ScalarMap {
+        ScalarMap { texture, weights: LUMINANCE, squared: false }
+    }
+
+    /// The number in `lanes`, and 1 in the others.
+    #[inline(never)]
+    pub fn look_up<S: Simd>(
+        &self,
+        textures: &[Texture],
+        uv: [Floats<S>; 2],
+        lanes: Mask<S>,
+    ) -> Floats<S> {
+        let s = uv[0].simd;
+        within!(s, {
+            let color = textures[self.texture].look_up_apart(uv, lanes);
+            let value = color.dot(Vectors::splat(s, self.weights));
+            lanes.select(if self.squared { value * value } else { value }, splat(s, 1.0))
+        })
+    }
+
+    /// Roughly the mean.
+    pub fn typical(&self, textures: &[Texture]) -> f32 {
+        textures[self.texture].mean().dot(self.weights).powi(1 + i32::from(self.squared))
+    }
+}
+
+impl Mapped {
+    /// For a format whose texture coordinates start at an image's top left.
+    pub fn from_top_left(inner: Arc<Texture>, transform: Affine2, wrap: [Wrap; 2]) -> Mapped {
+        let flip = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
+        Mapped { inner, transform: flip * transform, wrap }
+    }
+
+    #[inline(always)]
+    fn coordinates<S: Simd>(&self, [u, v]: [Floats<S>; 2]) -> [Floats<S>; 2] {
+        let Affine2 { matrix2, translation } = self.transform;
+        let mut mapped = [u, v];
+        for axis in 0..2 {
+            let at = u * matrix2.x_axis[axis] + v * matrix2.y_axis[axis] + translation[axis];
+            // Half a texel from the rim, nothing of the opposite side is blended in.
+            let margin = match &*self.inner {
+                Texture::Image(image) => 0.5 / image.size[axis],
+                _ => 0.0,
+            };
+            let folded = (at - (at * 0.5).round_ties_even() * 2.0).abs();
+            mapped[axis] = match self.wrap[axis] {
+                Wrap::Repeat => at,
+                Wrap::Clamp => at.max(margin).min(1.0 - margin),
+                Wrap::Mirror => folded.max(margin).min(1.0 - margin),
+            };
+        }
+        mapped
+    }
 }
 
 pub struct Image {
@@ -35,6 +121,7 @@ pub struct Image {
     /// Rows from the bottom, with a wrapped border of [`BORDER`] texels all round.
     texels: Vec<Vec3A>,
     stride: usize,
+    mean: Vec3,
     filter: TexelFilter,
     repeat: [f32; 2],
     offset: [f32; 2],
@@ -57,14 +144,32 @@ impl Texture {
         let stride = width + 2 * BORDER;
         let texels =
             (0..height + 2 * BORDER).flat_map(|y| (0..stride).map(move |x| texel(x, y))).collect();
+        let sum: glam::DVec3 =
+            picture.pixels.iter().map(|&pixel| Vec3::from(pixel).as_dvec3()).sum();
         Texture::Image(Image {
             size: [width as f32, height as f32],
             texels,
+            mean: (sum / picture.pixels.len() as f64).as_vec3(),
             stride: stride as usize,
             filter,
             repeat,
             offset,
         })
+    }
+
+    pub fn mean(&self) -> Vec3 {
+        match self {
+            Texture::Checker { colors, .. } => colors[0].midpoint(colors[1]),
+            Texture::Zoneplate { .. } => Vec3::splat(0.5),
+            Texture::Image(image) => image.mean,
+            Texture::Mapped(mapped) => mapped.inner.mean(),
+        }
+    }
+
+    /// [`Texture::look_up`], kept out of line.
+    #[inline(never)]
+    pub fn look_up_apart<S: Simd>(&self, uv: [Floats<S>; 2], lanes: Mask<S>) -> Vectors<S> {
+        within!(uv[0].simd, self.look_up(uv, lanes))
     }
 
     /// The colour for `lanes`; the others may hold anything.
@@ -84,6 +189,9 @@ impl Texture {
                 Vectors::new(grey, grey, grey)
             }
             Texture::Image(image) => image.look_up([u, v], lanes),
+            Texture::Mapped(mapped) => {
+                mapped.inner.look_up_apart(mapped.coordinates([u, v]), lanes)
+            }
         }
     }
 }

@@ -10,4 +10,5 @@ pub mod lanes;
 pub mod nearest;
 pub mod permute;
 pub mod small_field;
+pub mod special;
 pub mod warp;

@@ -4,7 +4,10 @@ use super::lanes::*;
 use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 
 #[inline(always)]
-fn polynomial<S: Simd, const N: usize>(x: Floats<S>, coefficients: [f32; N]) -> Floats<S> {
+pub(super) fn polynomial<S: Simd, const N: usize>(
+    x: Floats<S>,
+    coefficients: [f32; N],
+) -> Floats<S> {
     let mut sum = splat(x.simd, coefficients[N - 1]);
     for &coefficient in coefficients[..N - 1].iter().rev() {
         sum = sum.mul_add(x, coefficient);

@@ -41,6 +41,10 @@ fn path(scene: &Scene, region: Region, spp: u64) -> PathBuf {
     ))
 }
 
+pub fn holds(scene: &Scene, region: Region, spp: u64) -> bool {
+    path(scene, region, spp).is_file()
+}
+
 pub fn find(scene: &Scene, region: Region, spp: u64) -> Option<Reference> {
     Reference::load_for(&path(scene, region, spp), scene, region).ok()
 }

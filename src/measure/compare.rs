@@ -3,16 +3,21 @@
 use super::curve::{Curve, CurvePoint};
 use super::ranking::{ComparisonRow, Ranking};
 use super::reference::{ReferenceCrop, ReferenceSummary};
+use super::shelf::Shelf;
+use super::source::{Need, ReferenceChoice, Source};
 use super::timed::TimedRender;
-use super::{TRUSTED, samplers, source};
+use super::{TRUSTED, pairs, samplers, source};
 use crate::error::{Result, option_error};
 use crate::observer::{Notes, Observer, Uncounted};
 use crate::picture::Region;
-use crate::render::{RenderOptions, plan};
-use crate::sampler::SamplerSpec;
+use crate::render::{RenderOptions, estimate, plan};
+use crate::sampler::{MAX_COUNT, SamplerSpec};
 use crate::scene::Scene;
 use std::path::PathBuf;
 use std::time::Duration;
+
+/// The curves take a sixteenth and a quarter of the count.
+const CURVES: f64 = 5.0 / 16.0;
 
 /// How to [`compare`]. Start from [`CompareOptions::new`].
 #[derive(Clone, Debug)]
@@ -24,15 +29,23 @@ pub struct CompareOptions {
     pub time: Option<Duration>,
     /// Renders of each sampler, with different seeds. More break more ties.
     pub trials: u32,
-    /// The true image. `None` takes the built-in one, or renders one at 64 times the count and
-    /// caches it.
-    pub reference: Option<PathBuf>,
+    /// What errors are measured against.
+    pub reference: ReferenceChoice,
+    /// Keeps finished renders in the cache until the call ends, so that the same call goes on after
+    /// it was stopped. It knows a sampler by its name and its content hash.
+    pub resumable: bool,
 }
 
 impl CompareOptions {
     /// One trial of the whole image, at `spp` samples a pixel.
     pub fn new(spp: u64) -> CompareOptions {
-        CompareOptions { render: RenderOptions::new(spp), time: None, trials: 1, reference: None }
+        CompareOptions {
+            render: RenderOptions::new(spp),
+            time: None,
+            trials: 1,
+            reference: ReferenceChoice::Automatic,
+            resumable: false,
+        }
     }
 
     /// What each sampler gets, for a title.
@@ -115,23 +128,38 @@ pub fn compare(
         }
     }
     let region = scene.region_or_frame(render.region)?;
-    let at_hand = source::at_hand(options.reference.as_deref(), scene, region, &mut notes)?;
+    let at_hand = source::at_hand(&options.reference, scene, region, &mut notes)?;
 
-    let mut first = first_trials(scene, samplers, &render, options.time, observer)?;
-    let reference = match at_hand {
-        Some(reference) => reference,
+    let area = region.area() as f64;
+    let count = match options.time {
+        Some(time) => (time.as_secs_f64()
+            / (area * estimate::seconds_per_sample(scene, region, 64)?))
+        .clamp(1.0, MAX_COUNT as f64) as u64,
+        None => render.goal(),
+    };
+    let need = Need { scene, region, count, samplers, is_adaptive: render.adaptive.is_some() };
+    let source = need.source(&options.reference, at_hand, &mut notes)?;
+    let renders_each = f64::from(options.trials) + CURVES;
+    need.announce(&source, count as f64 * area * samplers.len() as f64 * renders_each, observer)?;
+
+    let shelf = if options.resumable { Shelf::in_cache() } else { Shelf::default() };
+    let mut first = first_trials(scene, samplers, &render, options.time, &shelf, observer)?;
+    let reference = match source {
+        Source::AtHand(reference) => reference,
+        Source::Pairs => pairs::stand_in(scene, region, &first),
         // Timed counts vary from run to run; a power of two lets the next run find the same one.
-        None if options.time.is_some() => {
+        Source::Cache if options.time.is_some() => {
             let most = first.iter().fold(1, |most, render| render.planned_spp.max(most));
             source::cached(scene, region, most.next_power_of_two(), observer)?
         }
-        None => source::cached(scene, region, render.goal(), observer)?,
+        Source::Cache => source::cached(scene, region, count, observer)?,
     };
     let ranking = Ranking {
         scene,
         options: &render,
         trials: options.trials,
         reference: &reference,
+        shelf: &shelf,
         observer,
     };
     if options.time.is_some() {
@@ -141,11 +169,8 @@ pub fn compare(
     }
 
     let one_trial = first.iter().map(|render| render.spp).sum::<f64>() * region.area() as f64;
-    // The curves take a sixteenth and a quarter of the count.
-    observer.stage(
-        "trials and curves",
-        (one_trial * (f64::from(options.trials) - 1.0 + 5.0 / 16.0)) as u64,
-    );
+    let renders_left = if reference.is_for_pairs { 2.0 * renders_each } else { renders_each } - 1.0;
+    observer.stage("trials and curves", (one_trial * renders_left) as u64);
     let results = ranking.rank(samplers, first)?;
     let mut curves = Vec::new();
     for row in &results {
@@ -156,10 +181,11 @@ pub fn compare(
             notes.add(format!("the error of {} is within {TRUSTED} times the reference's own, so the figure is too high", row.sampler));
         }
     }
+    shelf.clear();
     let inputs = scene
         .inputs
         .iter()
-        .chain(&options.reference)
+        .chain(options.reference.file())
         .cloned()
         .chain(samplers::input_files(samplers));
     Ok(Comparison {
@@ -187,6 +213,7 @@ fn first_trials(
     samplers: &[SamplerSpec],
     options: &RenderOptions,
     time: Option<Duration>,
+    shelf: &Shelf,
     observer: &dyn Observer,
 ) -> Result<Vec<TimedRender>> {
     let area = scene.region_or_frame(options.region)?.area() as u64;
@@ -195,7 +222,7 @@ fn first_trials(
     let first = |sampler| match time {
         Some(time) => TimedRender::within(time, scene, sampler, options, observer)
             .inspect(|_| observer.progress(1)),
-        None => TimedRender::new(scene, sampler, options, observer),
+        None => shelf.render(scene, sampler, options, observer),
     };
     samplers.iter().map(first).collect()
 }
@@ -213,9 +240,11 @@ fn fall_back_to_best_count(
         _ => return Ok(()),
     };
     let options = RenderOptions { spp, ..ranking.options.clone() };
-    let shorter = TimedRender::new(ranking.scene, sampler, &options, &Uncounted(ranking.observer))?;
+    let ranking = Ranking { observer: &Uncounted(ranking.observer), ..*ranking };
+    let shorter = ranking.render(sampler, &options)?;
     let mse = |render: &TimedRender| {
-        ranking.reference.moments_of(&render.picture).map(|moments| moments.mean_square())
+        let options = RenderOptions { spp: render.planned_spp, ..options.clone() };
+        ranking.moments(sampler, &options, &render.picture).map(|moments| moments.mean_square())
     };
     if mse(&shorter)? < mse(render)? {
         *render = shorter;
@@ -235,8 +264,8 @@ fn curve(ranking: &Ranking, sampler: &SamplerSpec, row: &ComparisonRow) -> Resul
         } else {
             options.spp = count;
         }
-        let render = TimedRender::new(ranking.scene, sampler, &options, ranking.observer)?;
-        let moments = ranking.reference.moments_of(&render.picture)?;
+        let render = ranking.render(sampler, &options)?;
+        let moments = ranking.moments(sampler, &options, &render.picture)?;
         points.push(CurvePoint::new(
             render.spp.round() as u64,
             &[moments],

@@ -4,8 +4,11 @@ use super::curve::{self, Curve, CurvePoint, SlopeRow, counts_between};
 use super::difference::Difference;
 use super::journal::{Entry, Journal, Key};
 use super::metrics::Moments;
+use super::pairs;
 use super::ranking::{ComparisonRow, Ranking};
 use super::reference::{ReferenceCrop, ReferenceSummary};
+use super::shelf::Shelf;
+use super::source::{Need, ReferenceChoice, Source};
 use super::timed::TimedRender;
 use super::{samplers, source, trial_seed};
 use crate::error::Result;
@@ -30,9 +33,8 @@ pub struct ConvergeOptions {
     pub seed: u64,
     /// Measures only these pixels.
     pub region: Option<Region>,
-    /// The true image. `None` takes the built-in one, or renders one at 64 times the highest count
-    /// and caches it.
-    pub reference: Option<PathBuf>,
+    /// What errors are measured against.
+    pub reference: ReferenceChoice,
     /// Keeps each finished render's errors in this file, and takes up those that it holds.
     pub journal: Option<PathBuf>,
     /// Discards the journal first.
@@ -46,7 +48,7 @@ impl Default for ConvergeOptions {
             trials: 3,
             seed: 0,
             region: None,
-            reference: None,
+            reference: ReferenceChoice::Automatic,
             journal: None,
             restart: false,
         }
@@ -112,7 +114,7 @@ pub fn converge(
     samplers::introduce(samplers, &mut notes)?;
     samplers::check_trials(options.trials)?;
     let region = scene.region_or_frame(options.region)?;
-    let at_hand = source::at_hand(options.reference.as_deref(), scene, region, &mut notes)?;
+    let at_hand = source::at_hand(&options.reference, scene, region, &mut notes)?;
     let counts = match &options.counts {
         Some(counts) => samplers::rising_counts(counts)?,
         None => default_counts(scene, region, samplers, at_hand.is_some()),
@@ -131,9 +133,28 @@ pub fn converge(
         Some(path) => Journal::open(path, options.restart, observer)?,
         None => Journal::default(),
     };
-    let reference = match at_hand {
-        Some(reference) => reference,
-        None => source::cached(scene, region, top, observer)?,
+    let need = Need { scene, region, count: top, samplers, is_adaptive: false };
+    let source = need.source(&options.reference, at_hand, &mut notes)?;
+    // The page shows the images at the count nearest 64.
+    let shown =
+        render_at(counts.iter().copied().min_by_key(|count| count.abs_diff(64)).unwrap_or(top));
+    let area = region.area() as u64;
+    let shown_spp = shown.spp * samplers.len() as u64;
+    let is_fresh = journal.entries.is_empty();
+    if is_fresh {
+        let whole = |sampler: &SamplerSpec| {
+            if sampler.properties.needs_count { counts.iter().sum() } else { top }
+        };
+        let spp = samplers.iter().map(whole).sum::<u64>() as f64 * f64::from(options.trials);
+        need.announce(&source, (spp + shown_spp as f64) * area as f64, observer)?;
+    }
+    observer.stage("images", shown_spp.saturating_mul(area));
+    let images = samplers.iter().map(|sampler| TimedRender::new(scene, sampler, &shown, observer));
+    let images: Vec<TimedRender> = images.collect::<Result<_>>()?;
+    let reference = match source {
+        Source::AtHand(reference) => reference,
+        Source::Cache => source::cached(scene, region, top, observer)?,
+        Source::Pairs => pairs::stand_in(scene, region, &images),
     };
 
     let study = Study::new(scene, &reference, samplers, &counts, options);
@@ -143,16 +164,19 @@ pub fn converge(
         let done = all.len() - left.len();
         observer.note(&format!("resuming: {done} of {} renders are in the journal", all.len()));
     }
-    // The page shows the images at the count nearest 64.
-    let shown =
-        render_at(counts.iter().copied().min_by_key(|count| count.abs_diff(64)).unwrap_or(top));
-    let spp = left.iter().map(|task| task.top()).sum::<u64>() + shown.spp * samplers.len() as u64;
-    observer.stage(&scene.name, spp.saturating_mul(region.area() as u64));
+    let spp = left.iter().map(|task| task.top()).sum::<u64>();
+    let samples =
+        if reference.is_for_pairs { 2 * spp + shown_spp } else { spp }.saturating_mul(area);
+    if !is_fresh {
+        crate::render::estimate::announce(scene, region, top, samples as f64, observer)?;
+    }
+    observer.stage(&scene.name, samples);
     left.iter().try_for_each(|task| study.run(task, &mut journal, observer))?;
     let curves = study.curves(&journal);
-    let images = samplers.iter().map(|sampler| TimedRender::new(scene, sampler, &shown, observer));
-    let ranking = Ranking { scene, options: &shown, trials: 1, reference: &reference, observer };
-    let shown = ranking.rank(samplers, images.collect::<Result<_>>()?)?;
+    let shelf = &Shelf::default();
+    let ranking =
+        Ranking { scene, options: &shown, trials: 1, reference: &reference, shelf, observer };
+    let shown = ranking.rank(samplers, images)?;
     notes.extend(curve::notes(samplers, &counts, &curves));
 
     let title = format!(
@@ -164,7 +188,7 @@ pub fn converge(
     let inputs = scene
         .inputs
         .iter()
-        .chain(&options.reference)
+        .chain(options.reference.file())
         .cloned()
         .chain(samplers::input_files(samplers));
     Ok(Convergence {
@@ -279,13 +303,22 @@ impl<'a> Study<'a> {
             ..RenderOptions::new(task.top())
         };
         let mut renderer = Renderer::new(self.scene, task.sampler, &options)?;
+        let mut twin = None;
+        if self.reference.is_for_pairs {
+            twin = Some(Renderer::new(self.scene, task.sampler, &pairs::twin_options(&options))?);
+        }
         let mut seconds = 0.0;
         for &count in task.counts {
             let started = Instant::now();
             renderer.finish(count, observer)?;
             seconds += started.elapsed().as_secs_f64();
             let picture = renderer.film.picture();
-            let difference = Difference::new(&picture, &self.reference.picture)?;
+            let twin_picture = twin
+                .as_mut()
+                .map(|twin| twin.finish(count, observer).map(|()| twin.film.picture()))
+                .transpose()?;
+            let difference = Difference::new(&picture, &self.reference.picture)?
+                .with_twin(twin_picture.as_ref());
             let moments = self
                 .reference
                 .parts

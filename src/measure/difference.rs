@@ -8,6 +8,8 @@ use glam::{DVec3, DVec4, Vec3};
 pub struct Difference<'a> {
     picture: &'a Picture,
     reference: &'a Picture,
+    /// An independent render of the same. With one, the error is their difference over √2.
+    twin: Option<&'a Picture>,
 }
 
 impl<'a> Difference<'a> {
@@ -17,11 +19,16 @@ impl<'a> Difference<'a> {
         if a != b {
             return Err(invalid!("the sizes differ: {} is {a}, and {} is {b}", names[0], names[1]));
         }
-        Ok(Difference { picture, reference })
+        Ok(Difference { picture, reference, twin: None })
     }
 
     pub fn new(picture: &'a Picture, reference: &'a Picture) -> Result<Self> {
         Difference::named(picture, reference, ["the picture", "the reference"])
+    }
+
+    /// `twin` has the size of the picture.
+    pub fn with_twin(self, twin: Option<&'a Picture>) -> Self {
+        Difference { twin, ..self }
     }
 
     pub fn frame(&self) -> Region {
@@ -33,7 +40,13 @@ impl<'a> Difference<'a> {
     }
 
     pub fn at(&self, [x, y]: [u32; 2]) -> Option<DVec3> {
-        let gap = Vec3::from(self.picture.at(x, y)).as_dvec3() - self.truth_at([x, y]);
+        let own = Vec3::from(self.picture.at(x, y)).as_dvec3();
+        let gap = match self.twin {
+            Some(twin) => {
+                (own - Vec3::from(twin.at(x, y)).as_dvec3()) * std::f64::consts::FRAC_1_SQRT_2
+            }
+            None => own - self.truth_at([x, y]),
+        };
         gap.is_finite().then_some(gap)
     }
 

@@ -10,10 +10,12 @@ mod difference;
 mod integrate;
 mod journal;
 pub(crate) mod metrics;
+mod pairs;
 mod points;
 mod ranking;
 mod reference;
 mod samplers;
+mod shelf;
 mod source;
 mod timed;
 
@@ -27,6 +29,7 @@ pub use points::{Points, PointsOptions, points};
 pub use ranking::ComparisonRow;
 pub(crate) use reference::ReferenceCrop;
 pub use reference::{Reference, ReferenceSummary};
+pub use source::ReferenceChoice;
 
 /// An error within this many times the reference's own says more about the reference.
 const TRUSTED: f64 = 3.0;

@@ -2,7 +2,9 @@
 
 use super::difference::Difference;
 use super::metrics::{METRICS, Moments, Scores};
+use super::pairs::twin_options;
 use super::reference::ReferenceCrop;
+use super::shelf::Shelf;
 use super::timed::TimedRender;
 use super::{TRUSTED, trial_seed};
 use crate::analysis::statistics::mean_and_error;
@@ -124,10 +126,46 @@ pub struct Ranking<'a> {
     pub options: &'a RenderOptions,
     pub trials: u32,
     pub reference: &'a ReferenceCrop,
+    pub shelf: &'a Shelf,
     pub observer: &'a dyn Observer,
 }
 
 impl Ranking<'_> {
+    pub fn render(&self, sampler: &SamplerSpec, options: &RenderOptions) -> Result<TimedRender> {
+        self.shelf.render(self.scene, sampler, options, self.observer)
+    }
+
+    /// If errors come from pairs, the other half of the pair whose first was `picture`.
+    fn twin(
+        &self,
+        sampler: &SamplerSpec,
+        options: &RenderOptions,
+        picture: &Picture,
+    ) -> Result<Option<Picture>> {
+        if !self.reference.is_for_pairs {
+            return Ok(None);
+        }
+        let twin = self.render(sampler, &twin_options(options))?.picture;
+        if twin == *picture && !twin.is_black() {
+            let name = sampler.name();
+            self.observer.warning(&format!("{name} gave the same image for two seeds; if it ignores its seed, pairs cannot measure it"));
+        }
+        Ok(Some(twin))
+    }
+
+    /// The errors of a `picture` that `sampler` gave with `options`.
+    pub fn moments(
+        &self,
+        sampler: &SamplerSpec,
+        options: &RenderOptions,
+        picture: &Picture,
+    ) -> Result<Moments> {
+        let twin = self.twin(sampler, options, picture)?;
+        let difference =
+            Difference::new(picture, &self.reference.picture)?.with_twin(twin.as_ref());
+        Ok(Moments::of_region(&difference, difference.frame()))
+    }
+
     /// Runs the trials after the `first`, and sorts the samplers from least error to most.
     pub fn rank(
         &self,
@@ -177,9 +215,11 @@ impl Ranking<'_> {
             let options = RenderOptions { spp: first.planned_spp, seed, ..self.options.clone() };
             let render = match trial {
                 0 => &first,
-                _ => &TimedRender::new(self.scene, sampler, &options, self.observer)?,
+                _ => &self.render(sampler, &options)?,
             };
-            let difference = Difference::new(&render.picture, &reference.picture)?;
+            let twin = self.twin(sampler, &options, &render.picture)?;
+            let difference =
+                Difference::new(&render.picture, &reference.picture)?.with_twin(twin.as_ref());
             for (sum, square) in squares.iter_mut().zip(difference.squares()) {
                 *sum += share * square;
                 fourth_powers += share * square * square;
@@ -247,8 +287,9 @@ impl Ranking<'_> {
             region: self.options.region,
             ..RenderOptions::new(spp)
         };
-        let render =
-            TimedRender::new(self.scene, &"random".parse()?, &options, &Uncounted(self.observer))?;
-        Ok(self.reference.moments_of(&render.picture)?.mean_square() * spp as f64)
+        let random = "random".parse()?;
+        let uncounted = Ranking { observer: &Uncounted(self.observer), ..*self };
+        let render = uncounted.render(&random, &options)?;
+        Ok(uncounted.moments(&random, &options, &render.picture)?.mean_square() * spp as f64)
     }
 }

@@ -1,7 +1,5 @@
 //! The true image of a scene, and the checks that it is that scene's.
 
-use super::difference::Difference;
-use super::metrics::Moments;
 use crate::error::{Result, invalid};
 use crate::files;
 use crate::picture::{Decoded, Picture, Purpose, Region, exr::Opened};
@@ -36,6 +34,8 @@ pub(crate) struct ReferenceCrop {
     pub parts: Vec<Part>,
     pub origin: String,
     pub spp: Option<u64>,
+    /// Whether errors come from pairs of renders, and the picture is only the mean of some.
+    pub is_for_pairs: bool,
 }
 
 pub(crate) struct Part {
@@ -52,7 +52,7 @@ pub(crate) struct Part {
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct ReferenceSummary {
-    /// `built in`, or the file.
+    /// `built in`, `pairs`, or the file.
     pub source: String,
     /// Its count of samples, if rooks rendered it.
     pub spp: Option<u64>,
@@ -80,11 +80,6 @@ impl ReferenceCrop {
         } else {
             format!("{}, region {}", scene.name, self.whole().name)
         }
-    }
-
-    pub fn moments_of(&self, picture: &Picture) -> Result<Moments> {
-        let difference = Difference::new(picture, &self.picture)?;
-        Ok(Moments::of_region(&difference, difference.frame()))
     }
 }
 
@@ -126,6 +121,11 @@ impl Reference {
     /// As [`Reference::load`], but the file need only show `region`.
     pub(crate) fn load_for(path: &Path, scene: &Scene, region: Region) -> Result<Reference> {
         Reference::decode(&files::read(path)?, &path.display().to_string(), scene, region)
+    }
+
+    /// A `picture` of `region`, of which nothing more is known.
+    pub(crate) fn plain(picture: Picture, region: Region, origin: &str) -> Reference {
+        Reference { picture, region, header: None, origin: origin.to_owned(), warnings: Vec::new() }
     }
 
     pub(crate) fn of(film: &Film, origin: String) -> Reference {
@@ -219,6 +219,7 @@ impl Reference {
                 .collect(),
             origin: self.origin.clone(),
             spp: self.header.as_ref().map(|header| header.spp),
+            is_for_pairs: false,
         }
     }
 }

@@ -1,24 +1,115 @@
-//! Where a measurement's reference comes from: a file, the binary, or the cache.
+//! Where a measurement's reference comes from: a file, the binary, or the cache; or pairs in its place.
 
-use super::cache;
 use super::reference::{Reference, ReferenceCrop};
+use super::{cache, pairs};
 use crate::error::Result;
 use crate::observer::{Notes, Observer};
 use crate::picture::Region;
 use crate::render::header::ImageFormat;
+use crate::sampler::SamplerSpec;
 use crate::scene::Scene;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-/// The reference in the file `given`, or else the built-in one, if there is one.
+/// Pairs are used unasked where a reference would need more samples than these.
+const MOST_SAMPLES: f64 = (1u64 << 30) as f64;
+
+/// What errors are measured against.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum ReferenceChoice {
+    /// [`Rendered`](Self::Rendered), or [`Pairs`](Self::Pairs) if that would take over 2^30 samples.
+    #[default]
+    Automatic,
+    /// The built-in reference, or else one that is rendered at 64 times the count and cached.
+    Rendered,
+    /// A second, independent render of each image. It cannot show bias.
+    Pairs,
+    /// The true image in this file.
+    File(PathBuf),
+}
+
+impl ReferenceChoice {
+    pub(crate) fn file(&self) -> Option<&PathBuf> {
+        if let ReferenceChoice::File(path) = self { Some(path) } else { None }
+    }
+}
+
+/// How a measurement will come by its errors.
+pub enum Source {
+    AtHand(ReferenceCrop),
+    Cache,
+    Pairs,
+}
+
+/// A measurement, as far as its source depends on it.
+pub struct Need<'a> {
+    pub scene: &'a Scene,
+    pub region: Region,
+    /// The highest count that is measured.
+    pub count: u64,
+    pub samplers: &'a [SamplerSpec],
+    pub is_adaptive: bool,
+}
+
+impl Need<'_> {
+    /// The samples that a reference would take, unless it is in the cache.
+    fn reference_samples(&self) -> f64 {
+        let spp = cache::spp_for(self.count);
+        if cache::holds(self.scene, self.region, spp) {
+            0.0
+        } else {
+            spp as f64 * self.region.area() as f64
+        }
+    }
+
+    pub fn source(
+        &self,
+        choice: &ReferenceChoice,
+        at_hand: Option<ReferenceCrop>,
+        notes: &mut Notes,
+    ) -> Result<Source> {
+        if let Some(reference) = at_hand {
+            return Ok(Source::AtHand(reference));
+        }
+        if *choice != ReferenceChoice::Pairs {
+            let spp = cache::spp_for(self.count);
+            let is_dear = spp as f64 * self.region.area() as f64 > MOST_SAMPLES;
+            if *choice == ReferenceChoice::Rendered
+                || !is_dear
+                || pairs::would_mislead(self.samplers, self.is_adaptive)
+            {
+                return Ok(Source::Cache);
+            }
+            notes.add(format!(
+                "a reference at {spp} spp would take too long, so pairs stand in for it; choose the reference \"rendered\" to wait for one"
+            ));
+        }
+        pairs::introduce(self.samplers, self.is_adaptive, notes)?;
+        Ok(Source::Pairs)
+    }
+
+    /// Says how long it will take to measure `samples` samples by `source`.
+    pub fn announce(&self, source: &Source, samples: f64, observer: &dyn Observer) -> Result<()> {
+        let all = match source {
+            Source::AtHand(_) => samples,
+            Source::Cache => samples + self.reference_samples(),
+            Source::Pairs => 2.0 * samples,
+        };
+        crate::render::estimate::announce(self.scene, self.region, self.count, all, observer)
+    }
+}
+
+/// The reference in the chosen file, or else the built-in one, if there is one.
 pub fn at_hand(
-    given: Option<&Path>,
+    choice: &ReferenceChoice,
     scene: &Scene,
     region: Region,
     notes: &mut Notes,
 ) -> Result<Option<ReferenceCrop>> {
-    let reference = match given {
-        Some(path) => Some(load(path, scene, region, notes)?),
-        None => Reference::built_in(scene),
+    let reference = match choice {
+        ReferenceChoice::Pairs => None,
+        ReferenceChoice::File(path) => Some(load(path, scene, region, notes)?),
+        _ => Reference::built_in(scene),
     };
     let Some(crop) = reference.map(|reference| reference.crop(scene, region)) else {
         return Ok(None);

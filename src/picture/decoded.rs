@@ -13,6 +13,8 @@ pub enum Purpose {
     Viewing,
     /// Texture coordinates refer to the order in which its pixels are stored.
     Texture,
+    /// A texture of numbers and not of colours, which have no sRGB curve.
+    Data,
 }
 
 /// Where the pixels of an EXR lie in the whole image: its data window and its display window.
@@ -77,6 +79,14 @@ impl Decoded {
         }
         decoded.alpha.take_if(|alpha| alpha.iter().all(|&opacity| opacity >= 1.0));
         Ok(decoded)
+    }
+
+    /// The opacities, as grey.
+    pub fn alpha_picture(&self) -> Picture {
+        let Picture { width, height, .. } = self.picture;
+        let opacity =
+            |x, y| self.alpha.as_ref().map_or(1.0, |alpha| alpha[(y * width + x) as usize]);
+        Picture::from_fn(width, height, |x, y| [opacity(x, y); 3])
     }
 
     /// The pixels that lie inside the whole image, and where; `None` if the file does not say.

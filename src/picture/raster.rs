@@ -68,7 +68,8 @@ pub fn decode(bytes: &[u8], name: &str, purpose: Purpose) -> Result<Decoded, Str
         let values = image.into_rgb32f();
         Picture::from_fn(width, height, |x, y| values[(x, y)].0)
     } else {
-        let curve: Vec<f32> = (0..=u16::MAX).map(|code| srgb_to_linear(unit(code))).collect();
+        let decode = if purpose == Purpose::Data { std::convert::identity } else { srgb_to_linear };
+        let curve: Vec<f32> = (0..=u16::MAX).map(unit).map(decode).collect();
         let codes = image.into_rgb16();
         Picture::from_fn(width, height, |x, y| codes[(x, y)].0.map(|code| curve[usize::from(code)]))
     };

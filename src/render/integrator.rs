@@ -2,7 +2,6 @@
 //!
 //! A batch of paths goes through each step together. That makes one call to the sampler for each
 //! pair of dimensions, and lets the paths that are left close ranks after every bounce.
-//! There is no Russian roulette: its random choice would add noise that no sampler can shape.
 
 use super::paths::{Column2, Finished, Paths, SampleValues, Vertices};
 use super::vertex::Vertex;
@@ -13,6 +12,7 @@ use crate::math::isa::vectorized;
 use crate::math::lanes::*;
 use crate::sampler::Sampler;
 use crate::scene::Scene;
+use crate::scene::cutouts::Passage;
 use glam::Vec3;
 
 /// One thread's means to trace batches. See [`Rays`] for the order of the first four fields.
@@ -32,6 +32,8 @@ pub struct Integrator<'a> {
     pixel_centers: Column2,
     scene: &'a Scene,
     stack: Stack,
+    /// If the scene has cut-outs.
+    passage: Option<Box<Passage<'a>>>,
     /// By slot.
     results: [[f32; 3]; BATCH],
 }
@@ -58,6 +60,7 @@ impl<'a> Integrator<'a> {
             pixel_centers: Column2::default(),
             scene,
             stack: scene.bvh.stack(),
+            passage: scene.cutouts.as_ref().map(|cutouts| Passage::new(cutouts, &scene.surfaces)),
             results: [[0.0; 3]; BATCH],
         })
     }
@@ -88,7 +91,10 @@ impl<'a> Integrator<'a> {
 
         // Generate the camera rays. Without pixel, lens or time samples, a pixel has only one.
         let pixels = &self.paths.pixel.0;
-        let is_one_ray = layout.start(0) == 0 && count > 1 && pixels[0] == pixels[count - 1];
+        let is_one_ray = layout.start(0) == 0
+            && count > 1
+            && pixels[0] == pixels[count - 1]
+            && self.passage.is_none();
         if is_one_ray {
             self.paths.count = 1;
         }
@@ -104,6 +110,9 @@ impl<'a> Integrator<'a> {
                 self.drop_rays_that_miss_all_emitters();
             }
             bvh.intersect(&self.rays, &mut self.hits, &mut self.stack);
+            if let Some(passage) = &mut self.passage {
+                passage.intersect(&self.rays, &self.paths.index, &mut self.hits);
+            }
 
             // Add the light that is emitted there, and end the paths that cannot go on.
             vectorized!(s => self.shade_hits(s, is_last));
@@ -127,6 +136,11 @@ impl<'a> Integrator<'a> {
             let Some(pair) = layout.scatter_pair(bounce) else { break };
             self.u.bsdf.draw(sampler, &self.paths, Some(pair));
             vectorized!(s => self.sample_bsdfs(s));
+
+            if let Some(pair) = layout.roulette_pair(bounce) {
+                self.u.roulette.draw(sampler, &self.paths, Some(pair));
+                vectorized!(s => self.play_roulette(s));
+            }
         }
         self.take_results(count)
     }
@@ -229,8 +243,9 @@ impl<'a> Integrator<'a> {
                     );
                 }
                 if !is_last {
-                    let reflects = interaction.color.max_element().simd_gt(0.0);
-                    goes_on = if all_diffuse { found & reflects } else { found };
+                    let reflects = interaction.textured.color.max_element().simd_gt(0.0);
+                    goes_on =
+                        if all_diffuse { found & reflects } else { found } & !interaction.absorbed;
                     let paths = &mut self.paths;
                     if kept != at || !goes_on.all_true() {
                         paths.slot.pack(kept, goes_on, slot);
@@ -271,10 +286,13 @@ impl<'a> Integrator<'a> {
         if light.casts_shadows() {
             self.scene.bvh.occlude(
                 &self.shadow_rays,
-                light.lies_on_surfaces(),
+                light.lies_on_surfaces() && self.passage.is_none(),
                 &mut self.occlusion,
                 &mut self.stack,
             );
+            if let Some(passage) = &mut self.passage {
+                passage.attenuate(&self.shadow_rays, &self.occlusion, &mut self.unoccluded);
+            }
         } else {
             self.occlusion.assume_clear(&self.shadow_rays);
         }
@@ -301,9 +319,16 @@ impl<'a> Integrator<'a> {
             };
             let matters = sample.pdf.simd_gt(0.0) & value.max_element().simd_gt(0.0);
             self.unoccluded.set(at, value * sample.radiance * (weight / sample.pdf));
-            self.shadow_rays.origin.set(at, receiver.position);
+            let mut origin = receiver.position;
+            let mut t_max = sample.t_max;
+            if let Some(behind) = vertex.lit_from_behind(sample.wi) {
+                // The ray was aimed from the other side, so it must stop well short of the light.
+                origin = self.vertices.origin_behind.get(s, at).select(behind, origin);
+                t_max = behind.select(t_max * 0.999, t_max);
+            }
+            self.shadow_rays.origin.set(at, origin);
             self.shadow_rays.direction.set(at, sample.wi);
-            self.shadow_rays.t_max.set(at, matters.select(sample.t_max, splat(s, IDLE)));
+            self.shadow_rays.t_max.set(at, matters.select(t_max, splat(s, IDLE)));
             if layout.time {
                 self.shadow_rays.time.set(at, receiver.time);
             }
@@ -345,6 +370,21 @@ impl<'a> Integrator<'a> {
             if layout.time {
                 self.rays.time.set(at, self.paths.time.get(s, at));
             }
+        }
+    }
+
+    /// Ends dim paths at random, and makes the others brighter to match.
+    #[inline(always)]
+    fn play_roulette<S: Simd>(&mut self, s: S) {
+        for at in (0..self.paths.count).step_by(LANES) {
+            let throughput = self.paths.throughput.get(s, at);
+            // What a path lost to the index on entering glass, it gets back on leaving.
+            let ior = self.paths.medium_ior.get(s, at).max(1.0);
+            let chance = (throughput.max_element() * ior * ior).min(0.95);
+            let [u, _] = self.u.roulette.get(s, at);
+            let survives = u.simd_lt(chance);
+            self.paths.throughput.set(at, (throughput * (1.0 / chance)).only(survives));
+            self.rays.t_max.set(at, survives.select(self.rays.t_max.get(s, at), splat(s, IDLE)));
         }
     }
 

@@ -63,6 +63,9 @@ pub struct Vertices {
     /// Towards the viewer.
     pub wo: Columns,
     pub surface: Column<u32>,
+    /// The values of the material's maps.
+    pub roughness: Column<f32>,
+    pub metallic: Column<f32>,
     /// 1 where the viewer is outside, and else 0.
     pub front_face: Column<u32>,
 }
@@ -80,7 +83,7 @@ impl Vertices {
         self.origin.pack(to, kept, spawn_ray_origin(&found.hit, Side::Incident));
         self.geometric_normal.pack(to, kept, found.hit.normal);
         self.shading_normal.pack(to, kept, found.shading_normal);
-        self.color.pack(to, kept, found.color);
+        self.color.pack(to, kept, found.textured.color);
         if all_diffuse {
             return;
         }
@@ -88,6 +91,8 @@ impl Vertices {
         self.origin_behind.pack(to, kept, spawn_ray_origin(&found.hit, Side::Opposite));
         self.wo.pack(to, kept, -found.hit.ray.direction);
         self.surface.pack(to, kept, found.surface);
+        self.roughness.pack(to, kept, found.textured.roughness);
+        self.metallic.pack(to, kept, found.textured.metallic);
         self.front_face.pack(
             to,
             kept,
@@ -108,6 +113,8 @@ impl Vertices {
         self.origin_behind.repeat_first();
         self.wo.repeat_first();
         self.surface.repeat_first();
+        self.roughness.repeat_first();
+        self.metallic.repeat_first();
         self.front_face.repeat_first();
     }
 }
@@ -172,4 +179,5 @@ pub struct SampleValues {
     pub time: Column2,
     pub light: Column2,
     pub bsdf: Column2,
+    pub roulette: Column2,
 }

@@ -175,7 +175,10 @@ impl LongRender<'_> {
             ));
         }
         let name = path.display().to_string();
-        if let Some(warning) = self.scene.outdated_warning(&name, film.job.renderer) {
+        let outdated = self.scene.outdated_warning(&name, film.job.renderer);
+        if let Some(warning) =
+            outdated.or_else(|| self.scene.resampled_warning(&name, film.job.renderer))
+        {
             self.observer.warning(&warning);
         }
         if film.job.adaptive.is_some_and(|adaptive| adaptive.split == Split::Classes) {
@@ -197,6 +200,15 @@ impl LongRender<'_> {
     fn render(&self, renderer: &mut Renderer, goal: u64, started: Instant) -> Result<bool> {
         let open = renderer.film.pixels.iter().filter(|pixel| !pixel.closed);
         let steps = open.map(|pixel| goal - pixel.count).sum();
+        if self.options.time.is_none() && self.options.render.adaptive.is_none() {
+            super::estimate::announce(
+                self.scene,
+                renderer.film.job.region,
+                goal,
+                steps as f64,
+                self.observer,
+            )?;
+        }
         self.observer.stage(&self.scene.name, steps);
         if !Strategy::of(self.sampler).can_pause() {
             return renderer.advance(goal, &Monitor::new(self.observer));

@@ -1,30 +1,36 @@
 //! A packet's BSDFs in world space: shading frames, and what the geometry under them forbids.
 
 use super::paths::{Paths, Vertices};
-use crate::material::{Bsdf, BsdfSample, Diffuse, MixedBsdf, ViewerSide};
+use crate::material::{Bsdf, BsdfSample, Diffuse, MixedBsdf, Textured, ViewerSide};
 use crate::math::frame::Frame;
 use crate::math::lanes::*;
 use crate::scene::interaction::Surfaces;
 
 /// The surfaces at which a packet of paths stands.
-pub struct Vertex<S: Simd> {
+pub struct Vertex<'a, S: Simd> {
     /// Both normals are on the viewer's side.
     geometric_normal: Vectors<S>,
     shading_normal: Vectors<S>,
     color: Vectors<S>,
     /// `None` if every lane is diffuse.
-    mixed: Option<Mixed<S>>,
+    mixed: Option<Mixed<'a, S>>,
 }
 
-struct Mixed<S: Simd> {
-    bsdf: MixedBsdf<S>,
+struct Mixed<'a, S: Simd> {
+    bsdf: MixedBsdf<'a, S>,
     /// Towards the viewer.
     wo: Vectors<S>,
 }
 
-impl<S: Simd> Vertex<S> {
+impl<'a, S: Simd> Vertex<'a, S> {
     #[inline(always)]
-    pub fn new(s: S, surfaces: &Surfaces, paths: &Paths, vertices: &Vertices, at: usize) -> Self {
+    pub fn new(
+        s: S,
+        surfaces: &'a Surfaces,
+        paths: &Paths,
+        vertices: &Vertices,
+        at: usize,
+    ) -> Self {
         let mut vertex = Vertex {
             geometric_normal: vertices.geometric_normal.get(s, at),
             shading_normal: vertices.shading_normal.get(s, at),
@@ -38,7 +44,12 @@ impl<S: Simd> Vertex<S> {
             front_face: vertices.front_face.get(s, at).simd_ne(0),
             medium_ior: paths.medium_ior.get(s, at),
         };
-        let bsdf = bsdfs.gather(surface, vertex.color, side);
+        let textured = Textured {
+            color: vertex.color,
+            roughness: vertices.roughness.get(s, at),
+            metallic: vertices.metallic.get(s, at),
+        };
+        let bsdf = bsdfs.gather(surface, textured, side);
         if !bsdf.is_diffuse().all_true() {
             let wo = vertices.wo.get(s, at);
             vertex.shading_normal = vertex.usable_normal(&bsdf, wo);
@@ -74,8 +85,21 @@ impl<S: Simd> Vertex<S> {
             }
             Some(Mixed { bsdf, wo }) => bsdf.eval_with_pdf(frame.to_local(*wo), frame.to_local(wi)),
         };
-        // A shading normal must not let light in from behind the geometry.
-        (value.only(self.geometric_normal.dot(wi).simd_gt(0.0)), pdf)
+        // Light must come from the same side by the geometry as by the shading normal.
+        let mut allowed = self.geometric_normal.dot(wi).simd_gt(0.0);
+        if let Some(mixed) = &self.mixed {
+            let agree = (self.geometric_normal.dot(wi) * self.shading_normal.dot(wi)).simd_gt(0.0);
+            allowed = mixed.bsdf.is_translucent().select(agree, allowed);
+        }
+        (value.only(allowed), pdf)
+    }
+
+    /// The lanes in which light from `wi` passes through the surface, if there are any.
+    #[inline(always)]
+    pub fn lit_from_behind(&self, wi: Vectors<S>) -> Option<Mask<S>> {
+        let lanes =
+            self.mixed.as_ref()?.bsdf.is_translucent() & self.geometric_normal.dot(wi).simd_lt(0.0);
+        if lanes.any_true() { Some(lanes) } else { None }
     }
 
     /// Where the paths go next, in world space.
@@ -117,7 +141,7 @@ impl<S: Simd> Vertex<S> {
     }
 }
 
-impl<S: Simd> Mixed<S> {
+impl<S: Simd> Mixed<'_, S> {
     #[inline(always)]
     fn sample(&self, normal: Vectors<S>, u: [Floats<S>; 2]) -> BsdfSample<S> {
         let frame = Frame::new(normal);

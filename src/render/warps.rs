@@ -58,7 +58,7 @@ fn land<S: Simd>(s: S, emitters: &AreaLights, samples: &[[u32; 2]]) -> Vec<Emitt
     for packet in samples.as_chunks::<LANES>().0 {
         let u = Floats::load_array(s, packet.map(|[u, _]| unit(u)));
         let v = Floats::load_array(s, packet.map(|[_, v]| unit(v)));
-        let on = emitters.sample_surface(splat(s, 0.0), [u, v]);
+        let on = emitters.sample_surface(None, [u, v]);
         for (lane, &sample) in packet.iter().enumerate() {
             points.push(EmitterPoint {
                 sample,

@@ -104,7 +104,9 @@ table($("slopes"), data.slopes, [
   ["fitted_counts", "counts fitted"], ["last_spp", "last spp"], ["last_rms", "rms there"], ["last_seconds", "seconds"],
 ]);
 const { source, spp, rms } = data.reference;
-$("reference").textContent = `Reference: ${source}, ${spp ?? "unknown"} spp, RMSE ${format(rms ?? "unknown")}.`;
+$("reference").textContent = source === "pairs"
+  ? "Errors are from pairs of renders; the mean of the renders is shown as the reference."
+  : `Reference: ${source}, ${spp ?? "unknown"} spp, RMSE ${format(rms ?? "unknown")}.`;
 data.notes.forEach((note) => add($("notes"), "li", note));
 $("heat").style.background = `linear-gradient(to right, ${data.heat.map((stop) => `rgb(${stop})`)})`;
 data.scale.forEach((end, i) => ($("scale").children[i].textContent = end.toExponential(1)));

@@ -78,7 +78,14 @@ pub fn sheet(
     let mut canvas = Canvas::new(width, top + (bands as u32 * band).max(overview[1] + 160));
     canvas.text([GAP, GAP], title, 23.0, width - 2 * GAP, INK);
 
-    canvas.text([GAP, top + 38], "The reference, with the crops marked", 15.0, OVERVIEW, GREY);
+    let shown = if reference.is_for_pairs { "mean of the renders" } else { "reference" };
+    canvas.text(
+        [GAP, top + 38],
+        &format!("The {shown}, with the crops marked"),
+        15.0,
+        OVERVIEW,
+        GREY,
+    );
     canvas.paste([GAP, top + 64], &to_srgb(&reference.picture), overview);
     for (crop, mark) in crops.iter().zip(MARKS) {
         let shown = |at: [u32; 2]| [0, 1].map(|i| at[i] * overview[i] / size[i]);
@@ -109,7 +116,7 @@ pub fn sheet(
                 let spp = reference.spp.map_or(String::new(), |spp| format!("{spp} spp"));
                 (
                     &reference.picture,
-                    ["reference".to_owned(), format!("RMSE {own}"), spp],
+                    [shown.to_owned(), format!("RMSE {own}"), spp],
                     &vec![0.0; reference.region.area()],
                 )
             }

@@ -12,6 +12,9 @@ use std::fmt::{Display, Formatter, Result};
 
 impl Display for ReferenceSummary {
     fn fmt(&self, f: &mut Formatter) -> Result {
+        if self.source == "pairs" {
+            return write!(f, "reference: none; errors are from pairs of renders");
+        }
         let spp = self.spp.map_or(String::new(), |spp| format!(", {spp} spp"));
         let rmse = self.rms.map_or("unknown".to_owned(), number);
         write!(f, "reference: {}{spp}, RMSE {rmse}", self.source)

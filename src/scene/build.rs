@@ -1,6 +1,7 @@
 //! From a scene's plain data to the form that the integrator reads.
 
 use super::camera::{Camera, Framing};
+use super::cutouts::Cutouts;
 use super::data::{CameraData, EnvironmentData, Findings, SceneData};
 use super::flatten::Flattened;
 use super::interaction::{Surface, Surfaces};
@@ -10,10 +11,12 @@ use super::revision::Correction;
 use super::{Identity, Scene};
 use crate::error::{Result, invalid, list};
 use crate::geometry::{Bvh, LIST_LIMIT, Shape};
-use crate::light::{Emission, Emitter, Environment, Lights};
+use crate::light::{AreaLights, Emission, Emitter, Environment, Lights};
 use crate::material::BsdfModel;
+use crate::material::texture::Texture;
 use crate::picture::Region;
 use glam::Vec3;
+use std::sync::Arc;
 
 /// The radiance around a bare model that has no light of its own.
 const NEUTRAL_SKY: f32 = 0.8;
@@ -21,11 +24,15 @@ const NEUTRAL_SKY: f32 = 0.8;
 impl Scene {
     /// The image has the size that `identity` gives.
     pub(crate) fn build(
-        data: SceneData,
+        mut data: SceneData,
         identity: Identity,
         mut findings: Findings,
     ) -> Result<Scene> {
-        let SceneData { name, integrator, suns, .. } = data;
+        if data.studio {
+            super::studio::add(&mut data, identity.size)?;
+        }
+        let SceneData { name, integrator, suns, point_lights, .. } = data;
+        let textures: Arc<[Texture]> = data.textures.into();
         let mut flat = Flattened::new(data.objects)?;
         if data.is_bare_model && flat.shapes.is_empty() {
             return Err(invalid!(
@@ -40,8 +47,12 @@ impl Scene {
 
         let emissions: Vec<Emission> =
             flat.surfaces.iter().map(|surface| surface.emission).collect();
-        let glows = emissions.iter().any(Emission::emits);
-        let environment = environment(data.environment, data.is_bare_model && !glows);
+        let glows = emissions.iter().any(Emission::emits) || !point_lights.is_empty();
+        let has_neutral_sky = data.is_bare_model
+            && !glows
+            && data.environment.radiance.is_none()
+            && data.environment.image.is_none();
+        let environment = environment(data.environment, has_neutral_sky);
         let lit_from_outside = !environment.is_black() || !suns.is_empty();
         if !glows && !lit_from_outside {
             findings.warnings.push(format!("{name}: nothing emits light"));
@@ -51,16 +62,35 @@ impl Scene {
         keep_precise(&name, &mut views, &mut flat.shapes, &mut findings);
 
         let emitting = (0..flat.shapes.len()).filter(|&i| flat.surface_of(i).emission.emits());
-        let emitters: Vec<Emitter> =
-            emitting.map(|i| Emitter { shape: flat.shapes[i], surface: flat.owners[i] }).collect();
+        let emitter = |i: usize| Emitter {
+            shape: flat.shapes[i],
+            surface: flat.owners[i],
+            uvs: flat.attributes[i].uvs(),
+        };
+        let emitters: Vec<Emitter> = emitting.map(emitter).collect();
+        let is_resampled = |emitter: &Emitter| {
+            matches!(emitter.shape, Shape::Sphere { .. })
+                || emissions[emitter.surface as usize].texture.is_some()
+        };
+        if integrator.max_bounces > 0 && emitters.iter().any(is_resampled) {
+            findings.corrections.insert(Correction::LightSampling);
+        }
         let few_among_many = emitters.len() <= LIST_LIMIT && flat.shapes.len() > LIST_LIMIT;
         let emitter_bvh = (few_among_many && environment.is_black()).then(|| {
             Bvh::new(&emitters.iter().map(|emitter| emitter.shape).collect::<Vec<_>>(), |_| false)
         });
-        let lights = Lights::new(emitters, &emissions, environment, suns, integrator.disk_mapping);
+        let area = AreaLights::new(
+            emitters,
+            &emissions,
+            &textures,
+            environment.share_of_samples(),
+            integrator.disk_mapping,
+        );
+        let lights = Lights::new(area, environment, &point_lights, suns);
 
         let needs_scattered_ray = |surface: &Surface| {
-            surface.emission.texture.is_some() || surface.material.model.flags().delta
+            surface.emission.emits() && surface.emission.is_left_to_scattering
+                || surface.material.model.flags().delta
         };
         let layout = Layout {
             pixel: integrator.pixel_sampling,
@@ -68,13 +98,15 @@ impl Scene {
             time: flat.shapes.iter().any(Shape::moves),
             light: lights.take_samples(),
             bounces: integrator.max_bounces,
+            roulette: integrator.roulette,
             last_scatters: integrator.mis && lights.take_samples()
                 || lights.environment.is_left_to_scattering()
                 || flat.surfaces.iter().any(needs_scattered_ray),
         };
         let transmits =
             |shape: u32| flat.surface_of(shape as usize).material.model.flags().transmission;
-        let bvh = Bvh::new(&flat.shapes, transmits);
+        let (solid, cut_out) = flat.shapes.split_at(flat.solid_count());
+        let bvh = Bvh::new(solid, transmits);
         let mut scene = Scene {
             name,
             summary: data.summary,
@@ -85,13 +117,15 @@ impl Scene {
             layout,
             mis: integrator.mis,
             bvh,
+            cutouts: Cutouts::new(cut_out, solid.len()),
+            has_neutral_sky,
             emitter_bvh,
             surfaces: Surfaces::new(
                 &flat.shapes,
                 &flat.owners,
                 &flat.attributes,
                 flat.surfaces,
-                data.textures,
+                textures,
             ),
             lights,
             inputs: findings.inputs,
@@ -119,7 +153,9 @@ impl Scene {
 fn environment(data: EnvironmentData, needs_neutral_sky: bool) -> Environment {
     let usual = if needs_neutral_sky { NEUTRAL_SKY } else { 0.0 };
     match data.image {
-        Some(picture) => Environment::image(&picture, data.radiance.unwrap_or(Vec3::ONE)),
+        Some(picture) => {
+            Environment::image(&picture, data.radiance.unwrap_or(Vec3::ONE), data.rotation)
+        }
         None => Environment::Constant(data.radiance.unwrap_or(Vec3::splat(usual))),
     }
 }

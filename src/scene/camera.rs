@@ -92,7 +92,7 @@ impl Camera {
             );
         }
         let right = right.normalize();
-        let axes = [right, forward.cross(right)];
+        let axes = [if data.is_mirrored { -right } else { right }, forward.cross(right)];
         Ok(Camera {
             position,
             forward,

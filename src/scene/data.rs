@@ -4,15 +4,18 @@ use super::filter::Filter;
 use super::revision::Correction;
 use crate::error::Error;
 use crate::geometry::{Mesh, Shape};
-use crate::light::{Emission, Sun};
+use crate::light::{Emission, PointLight, Sun};
 use crate::material::Material;
 use crate::material::texture::Texture;
 use crate::math::warp::DiskMapping;
 use crate::picture::{Picture, Region};
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, Mat3, Vec3};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
+
+/// The most objects in a scene; each instance of a mesh is one.
+pub const MAX_OBJECTS: usize = 1 << 22;
 
 pub struct SceneData {
     pub name: String,
@@ -24,11 +27,14 @@ pub struct SceneData {
     pub integrator: IntegratorData,
     pub environment: EnvironmentData,
     pub suns: Vec<Sun>,
+    pub point_lights: Vec<PointLight>,
     pub textures: Vec<Texture>,
     pub objects: Vec<Object>,
     pub regions: Vec<(String, Region)>,
     /// A model on its own must have a face, and gets a neutral sky if nothing emits.
     pub is_bare_model: bool,
+    /// Whether a floor and a soft light are added.
+    pub studio: bool,
 }
 
 impl SceneData {
@@ -46,20 +52,24 @@ impl SceneData {
                 fov: 40.0,
                 aperture: 0.0,
                 focus: None,
+                is_mirrored: false,
                 place: Place::file(name),
             },
             integrator: IntegratorData {
                 max_bounces: 7,
                 pixel_sampling: true,
                 mis: true,
+                roulette: None,
                 disk_mapping: DiskMapping::default(),
             },
             environment: EnvironmentData::default(),
             suns: Vec::new(),
+            point_lights: Vec::new(),
             textures: Vec::new(),
             objects: Vec::new(),
             regions: Vec::new(),
             is_bare_model: false,
+            studio: false,
         }
     }
 }
@@ -75,14 +85,47 @@ pub struct CameraData {
     pub aperture: f32,
     /// The distance that is sharp; `None` is that of `look_at`.
     pub focus: Option<f32>,
+    /// Whether left and right are swapped.
+    pub is_mirrored: bool,
     pub place: Place,
+}
+
+impl CameraData {
+    /// Stands at the origin of `to_world`, looking along its -z, with its y up and its x to the right.
+    pub fn set_pose(&mut self, to_world: Affine3A) {
+        let position = to_world.transform_point3(Vec3::ZERO);
+        let forward = to_world.transform_vector3(Vec3::NEG_Z).normalize_or_zero();
+        self.position = Some(position);
+        // A nearer target would be rounded to another direction.
+        self.look_at = Some(position + forward * position.length().max(1.0));
+        self.up = Some(to_world.transform_vector3(Vec3::Y).normalize_or(Vec3::Y));
+        self.is_mirrored = to_world.matrix3.determinant() < 0.0;
+    }
+
+    /// The nearest that we have to parallel rays, over `half_height` each way.
+    pub fn set_orthographic(&mut self, to_world: Affine3A, half_height: f32) {
+        const DISTANCE: f32 = 100.0;
+        let back = to_world.transform_vector3(Vec3::Z).normalize_or_zero();
+        self.set_pose(Affine3A::from_translation(back * half_height * DISTANCE) * to_world);
+        self.fov = (2.0 / DISTANCE).to_degrees();
+    }
 }
 
 pub struct IntegratorData {
     pub max_bounces: u32,
     pub pixel_sampling: bool,
     pub mis: bool,
+    /// The first bounce, counted from 1, after which Russian roulette may end a path.
+    pub roulette: Option<u32>,
     pub disk_mapping: DiskMapping,
+}
+
+impl IntegratorData {
+    /// The settings that change each sample but not the true image. Stored files hold this text.
+    pub fn sampling(&self) -> String {
+        let roulette = self.roulette.map_or(String::new(), |first| format!("-roulette{first}"));
+        format!("{:?}{roulette}", self.disk_mapping).to_lowercase()
+    }
 }
 
 #[derive(Default)]
@@ -90,6 +133,8 @@ pub struct EnvironmentData {
     /// The constant radiance, or the factor of the image.
     pub radiance: Option<Vec3>,
     pub image: Option<Picture>,
+    /// From the image's frame to the world; its columns are orthonormal.
+    pub rotation: Option<Mat3>,
 }
 
 /// One shape or mesh, with how it looks and where it stands.

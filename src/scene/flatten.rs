@@ -1,6 +1,6 @@
 //! From objects to single shapes in world space.
 
-use super::data::{Geometry, Object};
+use super::data::{Geometry, MAX_OBJECTS, Object};
 use super::interaction::{Attributes, Surface};
 use crate::error::Result;
 use crate::geometry::{MAX_COORDINATE, MAX_PRIMITIVES, Mesh, Shape};
@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Flattened {
+    /// The solid ones, and then the cut-outs.
     pub shapes: Vec<Shape>,
     /// For each shape, the index of its surface.
     pub owners: Vec<u32>,
@@ -20,8 +21,14 @@ pub struct Flattened {
 }
 
 impl Flattened {
-    pub fn new(objects: Vec<Object>) -> Result<Flattened> {
+    pub fn new(mut objects: Vec<Object>) -> Result<Flattened> {
+        objects.sort_by_key(|object| object.material.opacity.is_some());
         // Counted first, since instances can multiply past any memory.
+        if let Some(object) = objects.get(MAX_OBJECTS) {
+            return Err(object
+                .place
+                .error(format!("the scene is past the limit of {MAX_OBJECTS} objects")));
+        }
         let mut total = 0;
         for object in &objects {
             total += match &object.geometry {
@@ -41,12 +48,18 @@ impl Flattened {
         Ok(flattened)
     }
 
+    pub fn solid_count(&self) -> usize {
+        self.owners
+            .partition_point(|&owner| self.surfaces[owner as usize].material.opacity.is_none())
+    }
+
     pub fn surface_of(&self, shape: usize) -> &Surface {
         &self.surfaces[self.owners[shape] as usize]
     }
 
     fn add(&mut self, object: Object) -> Result<()> {
-        let Object { geometry, transform, material, emission, smooth, label, place } = object;
+        let Object { geometry, transform, material, mut emission, smooth, label, place } = object;
+        emission.is_left_to_scattering = material.opacity.is_some();
         let first = self.shapes.len();
         match geometry {
             Geometry::Shape(shape) => {

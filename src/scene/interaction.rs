@@ -1,13 +1,14 @@
 //! What a ray finds where it hits: normals, colour and emission.
 
-use crate::geometry::{HitPoint, Outline, Packet, PacketHits, Shape, undelayed};
+use crate::geometry::{HitPoint, Outline, Packet, PacketHits, Shape, rounding_error, undelayed};
 use crate::light::{Emission, EmissionSide, EmitterHit};
 use crate::material::texture::Texture;
-use crate::material::{BsdfModel, BsdfTable, Material};
+use crate::material::{BsdfModel, BsdfTable, Face, Material, Opacity, Textured};
 use crate::math::lanes::*;
 use crate::math::warp;
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
+use std::sync::Arc;
 
 /// How the shapes of one object look.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +32,11 @@ impl Attributes {
             [a.x, a.y, a.z, b.x, b.y, b.z, c.x, c.y],
             [c.z, p.x, p.y, q.x, q.y, r.x, r.y, 0.0],
         ])
+    }
+
+    /// The texture coordinates at the origin, and their change along each edge.
+    pub fn uvs(&self) -> [Vec2; 3] {
+        [1, 3, 5].map(|at| Vec2::from_slice(&self.0[1][at..]))
     }
 
     /// For a shape that the unit square of a texture covers once.
@@ -90,7 +96,9 @@ const TEXTURED: u32 = 4;
 const EMITS_FRONT: u32 = 8;
 const EMITS_BACK: u32 = 16;
 const FLAT_GLASS: u32 = 32;
-const FLAG_BITS: u32 = 6;
+const BLACK_FRONT: u32 = 64;
+const BLACK_BACK: u32 = 128;
+const FLAG_BITS: u32 = 8;
 
 /// All that a plain hit needs to know of a packet's shapes.
 struct Facets<S: Simd> {
@@ -108,12 +116,22 @@ fn pack_facet(shape: &Shape, owner: u32, surface: &Surface) -> Record {
         Shape::Sphere { center, .. } => (center, SPHERE),
         Shape::Flat { .. } => (
             shape.normal(),
-            flag(SMOOTH, *smooth) | flag(FLAT_GLASS, material.model.flags().transmission),
+            flag(SMOOTH, *smooth)
+                | flag(
+                    FLAT_GLASS,
+                    material.model.flags().transmission && material.opacity.is_none(),
+                ),
         ),
     };
     let tag = owner << FLAG_BITS
         | form
-        | flag(TEXTURED, material.texture.is_some() || emission.texture.is_some())
+        | flag(
+            TEXTURED,
+            material.texture.or(emission.texture).is_some()
+                || material.roughness_map.or(material.metallic_map).is_some(),
+        )
+        | flag(BLACK_FRONT, material.black_side == Some(Face::Front))
+        | flag(BLACK_BACK, material.black_side == Some(Face::Back))
         | flag(EMITS_FRONT, emission.emits() && emission.side != EmissionSide::Back)
         | flag(EMITS_BACK, emission.emits() && emission.side != EmissionSide::Front);
     let Vec3 { x: red, y: green, z: blue } = material.color;
@@ -144,7 +162,7 @@ pub struct Surfaces {
     facets: Vec<Record>,
     attributes: [Vec<Record>; 2],
     pub all: Vec<Surface>,
-    textures: Vec<Texture>,
+    textures: Arc<[Texture]>,
     /// By surface; `None` if all are diffuse.
     pub bsdfs: Option<BsdfTable>,
 }
@@ -158,10 +176,27 @@ pub struct SurfaceInteraction<S: Simd> {
     pub shading_normal: Vectors<S>,
     /// Where the ray came from outside.
     pub front_face: Mask<S>,
-    pub color: Vectors<S>,
+    /// Where it met the back of a one-sided surface.
+    pub absorbed: Mask<S>,
+    pub textured: Textured<S>,
     pub surface: Ints<S>,
     /// Its lanes may be none.
     pub emitter: EmitterHit<S>,
+}
+
+/// How a cut-out stands in the way of a packet's rays.
+pub struct Coverage<S: Simd> {
+    pub opacity: Floats<S>,
+    /// How much farther a ray must go to be surely past it.
+    pub thickness: Floats<S>,
+}
+
+/// Lanes without a hit get another lane's shape.
+#[inline(always)]
+fn shapes_hit<S: Simd>(hits: &PacketHits<S>) -> Ints<S> {
+    let found = hits.found();
+    let any_shape = hits.shape[found.to_bitmask().trailing_zeros() as usize % LANES];
+    found.select(hits.shape, Ints::splat(hits.shape.simd, any_shape))
 }
 
 impl Surfaces {
@@ -170,16 +205,18 @@ impl Surfaces {
         owners: &[u32],
         attributes: &[Attributes],
         all: Vec<Surface>,
-        textures: Vec<Texture>,
+        textures: Arc<[Texture]>,
     ) -> Self {
         let facet =
             |(shape, &owner): (&Shape, &u32)| pack_facet(shape, owner, &all[owner as usize]);
-        let models = || all.iter().map(|surface| surface.material.model);
-        let all_diffuse = models().all(|model| model == BsdfModel::Diffuse);
+        let model = |Surface { material, .. }: &Surface| {
+            (material.model, material.roughness_map.map_or(1.0, |map| map.typical(&textures)))
+        };
+        let all_diffuse = all.iter().all(|surface| surface.material.model == BsdfModel::Diffuse);
         Surfaces {
             facets: shapes.par_iter().zip(owners).map(facet).collect(),
             attributes: [0, 1].map(|half| attributes.iter().map(|both| both.0[half]).collect()),
-            bsdfs: if all_diffuse { None } else { Some(BsdfTable::new(models())) },
+            bsdfs: if all_diffuse { None } else { Some(BsdfTable::new(all.iter().map(model))) },
             all,
             textures,
         }
@@ -198,6 +235,48 @@ impl Surfaces {
         (value * self.textures[texture].look_up(uv, lanes)).select(lanes, value)
     }
 
+    /// At the hits of a packet on cut-outs, of which there must be one.
+    #[inline(always)]
+    pub fn coverage<S: Simd>(&self, ray: &Packet<Floats<S>>, hits: &PacketHits<S>) -> Coverage<S> {
+        let s = ray.time.simd;
+        let found = hits.found();
+        let shape = shapes_hit(hits);
+        let facets = Facets::gather(&self.facets, shape);
+        let attributes = AttributeLanes::gather(&self.attributes, shape);
+        let mut normal = facets.anchor;
+        let mut along = hits.uv;
+        let spheres = facets.with(SPHERE);
+        if spheres.any_true() {
+            let center = attributes.sphere_motion().mul_add(ray.time, facets.anchor);
+            normal = (ray.at(hits.distance) - center).normalize().select(spheres, normal);
+            along = select_pair(spheres, warp::sphere_uv(normal), along);
+        }
+        let uv = attributes.uv_at(along);
+        let surface = facets.tag >> FLAG_BITS;
+        let mut opacity = splat(s, 1.0);
+        let mut waiting = found.to_bitmask();
+        while let Some(lane) = each_bit(waiting).next() {
+            let these = surface.simd_eq(surface[lane]) & found;
+            waiting &= !these.to_bitmask();
+            let Some(Opacity { factor, map, cutoff }) =
+                self.all[surface[lane] as usize].material.opacity
+            else {
+                continue;
+            };
+            let mut value = splat(s, factor);
+            if let Some(map) = map {
+                value *= map.look_up(&self.textures, uv, these);
+            }
+            if let Some(cutoff) = cutoff {
+                value = value.simd_ge(cutoff).select(splat(s, 1.0), splat(s, 0.0));
+            }
+            opacity = these.select(value.min(1.0), opacity);
+        }
+        let magnitude = facets.magnitude + ray.origin.abs().max_element();
+        let cosine = normal.dot(ray.direction).abs().max(1e-3);
+        Coverage { opacity, thickness: rounding_error(hits.distance, magnitude) / cosine }
+    }
+
     /// At least one lane of `hits` must have a hit.
     #[inline(always)]
     pub fn interact<S: Simd>(
@@ -207,8 +286,7 @@ impl Surfaces {
     ) -> SurfaceInteraction<S> {
         let s = ray.time.simd;
         let found = hits.found();
-        let any_shape = hits.shape[found.to_bitmask().trailing_zeros() as usize % LANES];
-        let shape = found.select(hits.shape, Ints::splat(s, any_shape));
+        let shape = shapes_hit(hits);
         let facets = Facets::gather(&self.facets, shape);
         let surface = facets.tag >> FLAG_BITS;
 
@@ -222,7 +300,8 @@ impl Surfaces {
         let mut outward = facets.anchor;
         let mut shading_normal = outward;
         let mut magnitude = facets.magnitude;
-        let mut color = facets.color;
+        let mut textured =
+            Textured { color: facets.color, roughness: splat(s, 1.0), metallic: splat(s, 1.0) };
         let mut emission_texture = Vectors::splat(s, Vec3::ONE);
         if facets.with(SPHERE | SMOOTH | TEXTURED).any_true() {
             let attributes = AttributeLanes::gather(&self.attributes, shape);
@@ -251,7 +330,13 @@ impl Surfaces {
             while let Some(lane) = each_bit(waiting).next() {
                 let these = surface.simd_eq(surface[lane]);
                 let Surface { material, emission, .. } = &self.all[surface[lane] as usize];
-                color = self.modulate(color, material.texture, uv, these & found);
+                textured.color = self.modulate(textured.color, material.texture, uv, these & found);
+                if let Some(map) = material.roughness_map {
+                    textured.roughness *= map.look_up(&self.textures, uv, these & found);
+                }
+                if let Some(map) = material.metallic_map {
+                    textured.metallic *= map.look_up(&self.textures, uv, these & found);
+                }
                 emission_texture =
                     self.modulate(emission_texture, emission.texture, uv, these & found);
                 waiting &= !these.to_bitmask();
@@ -267,7 +352,8 @@ impl Surfaces {
             hit: HitPoint { ray: *ray, distance, normal: geometric_normal, magnitude },
             shading_normal: shading_normal.flip(shading_normal.dot(geometric_normal)),
             front_face,
-            color,
+            absorbed: front_face.select(facets.with(BLACK_FRONT), facets.with(BLACK_BACK)),
+            textured,
             surface,
             emitter: EmitterHit {
                 lanes: found & emits,

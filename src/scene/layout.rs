@@ -1,6 +1,6 @@
 //! Which pair of sample dimensions serves what. What a scene does not use takes none.
 
-/// The order is pixel, lens, time, then light and scattering for each bounce.
+/// The order is pixel, lens, time, then light, scattering and roulette for each bounce.
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
     pub pixel: bool,
@@ -11,6 +11,9 @@ pub struct Layout {
     pub bounces: u32,
     /// Whether a ray from the last surface could find light that light sampling has not counted.
     pub last_scatters: bool,
+    /// The first bounce, counted from 1, after which Russian roulette may end a path. It takes a
+    /// whole pair, and uses its first value.
+    pub roulette: Option<u32>,
 }
 
 impl Layout {
@@ -32,6 +35,7 @@ impl Layout {
             + u32::from(self.lens)
             + u32::from(self.time)
             + bounce * (1 + u32::from(self.light))
+            + self.roulette.map_or(0, |first| (bounce + 1).saturating_sub(first))
     }
 
     pub fn light_pair(&self, bounce: u32) -> Option<u32> {
@@ -43,7 +47,15 @@ impl Layout {
             .then_some(self.start(bounce) + u32::from(self.light))
     }
 
+    pub fn roulette_pair(&self, bounce: u32) -> Option<u32> {
+        self.roulette.filter(|&first| bounce + 1 >= first)?;
+        Some(self.scatter_pair(bounce)? + 1)
+    }
+
     pub fn pairs(&self) -> u32 {
-        self.start(self.bounces) - u32::from(self.bounces > 0 && !self.last_scatters)
+        if self.bounces == 0 || self.last_scatters {
+            return self.start(self.bounces);
+        }
+        self.start(self.bounces - 1) + u32::from(self.light)
     }
 }

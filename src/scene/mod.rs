@@ -2,6 +2,7 @@
 
 mod build;
 pub(crate) mod camera;
+pub(crate) mod cutouts;
 pub(crate) mod data;
 pub(crate) mod filter;
 mod flatten;
@@ -11,6 +12,7 @@ pub(crate) mod layout;
 mod precision;
 mod probe;
 pub(crate) mod revision;
+mod studio;
 
 pub(crate) use identity::Identity;
 
@@ -38,7 +40,11 @@ pub struct Scene {
     pub(crate) layout: layout::Layout,
     /// Whether lights are also found by scattering, and the two ways weighed against each other.
     pub(crate) mis: bool,
+    /// Of the solid shapes.
     pub(crate) bvh: Bvh,
+    pub(crate) cutouts: Option<cutouts::Cutouts>,
+    /// Whether nothing emitted, and a uniform sky was added.
+    pub(crate) has_neutral_sky: bool,
     /// All that a ray can find glowing, if that is a few shapes among many.
     pub(crate) emitter_bvh: Option<Bvh>,
     pub(crate) surfaces: interaction::Surfaces,

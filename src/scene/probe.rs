@@ -77,7 +77,8 @@ impl Scene {
     /// The warning for an image of `region` that is all black, with its likely cause.
     pub(crate) fn black_warning(&self, region: Region) -> String {
         let probe = self.probe(&self.camera, region);
-        let has_emitter = self.surfaces.all.iter().any(|surface| surface.emission.emits());
+        let has_emitter = self.surfaces.all.iter().any(|surface| surface.emission.emits())
+            || self.lights.take_samples();
         let cause = if !has_emitter
             && self.lights.environment.is_black()
             && self.lights.suns.is_empty()

@@ -4,7 +4,7 @@
 //! corrections touch it, so files of all other scenes stay as good as new.
 
 /// This renderer's revision. Raise it with any change to an image, and add a [`Correction`].
-pub const REVISION: u32 = 2;
+pub const REVISION: u32 = 3;
 
 /// For serde: files that name no revision are of the first.
 pub fn first_revision() -> u32 {
@@ -21,12 +21,18 @@ pub enum Correction {
     SmoothingGroups,
     Textures,
     DefaultView,
+    LightSampling,
 }
 
 impl Correction {
     /// The first revision that has it.
     pub fn revision(self) -> u32 {
-        2
+        if self == Correction::LightSampling { 3 } else { 2 }
+    }
+
+    /// Otherwise it changes only the noise, and older references hold.
+    fn changes_true_image(self) -> bool {
+        self != Correction::LightSampling
     }
 
     /// What was wrong before it.
@@ -39,6 +45,7 @@ impl Correction {
             Correction::SmoothingGroups => "smoothing groups",
             Correction::Textures => "the offset, orientation or layer of a texture",
             Correction::DefaultView => "the default view of a room",
+            Correction::LightSampling => "the sampling of spheres and of textured emitters",
         }
     }
 }
@@ -49,6 +56,18 @@ impl super::Scene {
         self.corrections.iter().map(|fix| fix.revision()).max().unwrap_or(first_revision())
     }
 
+    /// A warning if a render that revision `stored` began would go on with another estimator.
+    pub(crate) fn resampled_warning(&self, name: &str, stored: u32) -> Option<String> {
+        let fix = self
+            .corrections
+            .iter()
+            .find(|fix| fix.revision() > stored && !fix.changes_true_image())?;
+        Some(format!(
+            "{name} holds samples from revision {stored} of the renderer, before a change to {}; the image stays unbiased, but its noise is not that of one render",
+            fix.subject()
+        ))
+    }
+
     /// A warning if the file `name`, made by revision `stored`, shows this scene wrongly.
     pub(crate) fn outdated_warning(&self, name: &str, stored: u32) -> Option<String> {
         if stored > REVISION {
@@ -56,7 +75,10 @@ impl super::Scene {
                 "{name} is from revision {stored} of the renderer; this is revision {REVISION}, whose images may differ"
             ));
         }
-        let since = self.corrections.iter().filter(|fix| fix.revision() > stored);
+        let since = self
+            .corrections
+            .iter()
+            .filter(|fix| fix.revision() > stored && fix.changes_true_image());
         let subjects: Vec<&str> = since.map(|fix| fix.subject()).collect();
         if subjects.is_empty() {
             return None;

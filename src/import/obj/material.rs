@@ -102,12 +102,14 @@ impl Keys {
             && !self.is_pbr()
             && texture.is_none()
             && self.kd.is_none_or(|kd| kd.max_element() <= NEAR_BLACK);
-        let untextured = |color, model| Material { color, texture: None, model };
+        let untextured = Material::new;
 
         if let Some(ior) = self.glass_ior(is_black) {
             let model = BsdfModel::Glass { ior };
             return match color.max_element() {
-                _ if self.from_blender || self.is_pbr() => Material { color, texture, model },
+                _ if self.from_blender || self.is_pbr() => {
+                    Material { texture, ..Material::new(color, model) }
+                }
                 ..=NEAR_BLACK => untextured(Vec3::ONE, model),
                 brightest => untextured(color / brightest, model),
             };
@@ -123,9 +125,9 @@ impl Keys {
             _ if shiny || self.pm.is_some_and(|metallic| metallic > 0.0) => {
                 let coat = reflectance * COAT_PER_KS;
                 let model = BsdfModel::MetallicRoughness { alpha, metallic, coat };
-                Material { color, texture, model }
+                Material { texture, ..Material::new(color, model) }
             }
-            _ => Material { color, texture, model: BsdfModel::Diffuse },
+            _ => Material { texture, ..Material::diffuse(color) },
         }
     }
 

@@ -10,12 +10,13 @@ mod smoothing;
 mod statements;
 
 use super::assets::Assets;
+use super::polygon::split_face;
 use crate::error::{Result, invalid};
 use crate::files;
 use crate::geometry::Mesh;
 use crate::material::texture::Texture;
 use crate::scene::revision::Correction;
-use glam::{DVec3, Vec2, Vec3};
+use glam::{Vec2, Vec3};
 use std::path::Path;
 
 pub use library::Look;
@@ -94,22 +95,6 @@ fn triangulate(source: tobj::Mesh, degenerate: &mut usize) -> Mesh {
         rest = later;
     }
     mesh
-}
-
-/// Covers a polygon with triangles that face the same way, also where it is concave.
-fn split_face(corners: &[DVec3], mut add: impl FnMut([usize; 3])) {
-    let facing = |[a, b, c]: [usize; 3]| (corners[b] - corners[a]).cross(corners[c] - corners[a]);
-    let fan = || (2..corners.len()).map(|i| [0, i - 1, i]);
-    let Some(normal) = fan().map(facing).sum::<DVec3>().try_normalize() else { return };
-    if fan().all(|triangle| facing(triangle).dot(normal) >= 0.0) {
-        return fan().for_each(add);
-    }
-    let (x, y) = normal.any_orthonormal_pair();
-    let flat: Vec<f64> =
-        corners.iter().flat_map(|p| [x, y].map(|axis| axis.dot(*p - corners[0]))).collect();
-    for &[a, b, c] in earcutr::earcut(&flat, &[], 2).unwrap_or_default().as_chunks().0 {
-        add(if facing([a, b, c]).dot(normal) < 0.0 { [a, c, b] } else { [a, b, c] });
-    }
 }
 
 #[cfg(test)]

@@ -1,7 +1,8 @@
 //! The keys of a scene file.
 
 use super::values::*;
-use crate::light::EmissionSide;
+use crate::light::{EmissionSide, Falloff};
+use crate::material::NormalDistribution;
 use crate::material::texture::TexelFilter;
 use crate::math::warp::DiskMapping;
 use crate::scene::filter::Filter;
@@ -18,7 +19,9 @@ pub struct SceneKeys {
     pub camera: Option<CameraKeys>,
     pub integrator: IntegratorKeys,
     pub environment: EnvironmentKeys,
+    pub studio: bool,
     pub suns: Vec<SunKeys>,
+    pub lights: Vec<LightKeys>,
     pub textures: BTreeMap<String, TextureKeys>,
     pub materials: BTreeMap<String, MaterialKeys>,
     pub shapes: Vec<ShapeKeys>,
@@ -49,6 +52,7 @@ pub struct IntegratorKeys {
     pub max_bounces: Option<Bounces>,
     pub pixel_sampling: Option<bool>,
     pub mis: Option<bool>,
+    pub roulette: Option<Bounces>,
     pub disk_mapping: Option<DiskMapping>,
 }
 
@@ -57,6 +61,7 @@ pub struct IntegratorKeys {
 pub struct EnvironmentKeys {
     pub radiance: Option<Radiance>,
     pub image: Option<String>,
+    pub rotate: Option<Point>,
 }
 
 #[derive(Deserialize)]
@@ -107,15 +112,41 @@ typed_table! {
 
 typed_table! {
     MaterialKeys, MaterialKind {
-        Diffuse: color texture,
-        Glossy: color texture roughness,
-        Mirror: color texture,
-        Glass: color texture ior,
+        Diffuse: color texture opacity opacity_texture,
+        Glossy: color texture roughness roughness_texture opacity opacity_texture,
+        Mirror: color texture opacity opacity_texture,
+        Glass: color texture ior roughness roughness_texture distribution opacity opacity_texture,
+        Conductor: color texture eta k roughness roughness_texture distribution opacity opacity_texture,
+        Plastic: color texture ior specular nonlinear roughness roughness_texture distribution opacity opacity_texture,
+        Pbr: color texture ior metallic metallic_texture roughness roughness_texture opacity opacity_texture,
     }
     color: Color,
     texture: String,
-    roughness: Roughness,
+    roughness: Alpha,
+    roughness_texture: String,
+    distribution: NormalDistribution,
     ior: Ior,
+    eta: MetalIndex,
+    k: MetalIndex,
+    specular: Color,
+    nonlinear: bool,
+    metallic: Share,
+    metallic_texture: String,
+    opacity: Share,
+    opacity_texture: String,
+}
+
+typed_table! {
+    LightKeys, LightKind {
+        Point: position intensity,
+        Spot: position intensity direction inner_angle outer_angle falloff,
+    }
+    position: Point,
+    intensity: Radiance,
+    direction: Direction,
+    inner_angle: Angle,
+    outer_angle: Angle,
+    falloff: Falloff,
 }
 
 typed_table! {

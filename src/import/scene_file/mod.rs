@@ -2,6 +2,7 @@
 
 mod document;
 mod keys;
+mod materials;
 mod read;
 mod settings;
 mod shapes;

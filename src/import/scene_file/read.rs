@@ -1,16 +1,16 @@
 //! From a scene's keys to its plain data. A key that is absent leaves the data as it is.
 
 use super::document::Document;
-use super::keys::{MaterialKeys, MaterialKind, SceneKeys, TextureKeys, TextureKind};
-use super::shapes::ShapeReader;
+use super::keys::{LightKeys, LightKind, SceneKeys, TextureKeys, TextureKind};
+use super::shapes::{ShapeReader, rotation};
 use crate::error::Result;
 use crate::import::assets::Assets;
-use crate::light::Sun;
+use crate::light::{PointLight, Spot, Sun};
+use crate::material::Material;
 use crate::material::texture::Texture;
-use crate::material::{BsdfModel, Material};
 use crate::picture::{Picture, Region};
 use crate::scene::data::SceneData;
-use glam::Vec3;
+use glam::{Mat3, Vec3};
 
 /// Replaces `field` if a value is given.
 fn set<T>(field: &mut T, given: Option<impl Into<T>>) {
@@ -47,6 +47,14 @@ impl Document {
         if let Some(file) = &keys.environment.image {
             data.environment.image = Some(self.picture(file, &["environment", "image"], assets)?);
         }
+        if let Some(angles) = keys.environment.rotate {
+            let before = data.environment.rotation.unwrap_or(Mat3::IDENTITY);
+            data.environment.rotation = Some(Mat3::from_quat(rotation(angles.0)) * before);
+        }
+        data.studio = keys.studio;
+        for (index, light) in keys.lights.iter().enumerate() {
+            data.point_lights.push(self.light(index, light)?);
+        }
         data.suns.extend(keys.suns.iter().map(|sun| Sun {
             toward: sun.toward.0.normalize(),
             irradiance: sun.irradiance.0.0,
@@ -69,6 +77,10 @@ impl Document {
         let integrator = &mut data.integrator;
         set(&mut integrator.max_bounces, keys.integrator.max_bounces.map(|bounces| bounces.0));
         set(&mut integrator.pixel_sampling, keys.integrator.pixel_sampling);
+        set(
+            &mut integrator.roulette,
+            keys.integrator.roulette.map(|first| Some(first.0).filter(|&first| first > 0)),
+        );
         set(&mut integrator.mis, keys.integrator.mis);
         set(&mut integrator.disk_mapping, keys.integrator.disk_mapping);
     }
@@ -122,36 +134,28 @@ impl Document {
         })
     }
 
-    fn material(
-        &self,
-        name: &str,
-        keys: &MaterialKeys,
-        scene: &SceneKeys,
-        first_texture: usize,
-    ) -> Result<Material> {
-        keys.check_keys().map_err(|cause| self.place(&["materials", name]).error(cause))?;
-        let texture = match &keys.texture {
-            Some(texture) => Some(
-                first_texture
-                    + self.find(
-                        "texture",
-                        texture,
-                        &["materials", name, "texture"],
-                        &scene.textures,
-                    )?,
-            ),
-            None => None,
-        };
-        let model = match keys.kind {
-            MaterialKind::Diffuse => BsdfModel::Diffuse,
-            MaterialKind::Glossy => {
-                BsdfModel::Glossy { alpha: keys.roughness.map_or(0.2, |alpha| alpha.0) }
+    fn light(&self, index: usize, keys: &LightKeys) -> Result<PointLight> {
+        let place = self.place(&["lights", &index.to_string()]);
+        keys.check_keys().map_err(|cause| place.error(cause))?;
+        let missing = |key: &str| place.error(format!("this light needs the key \"{key}\""));
+        let mut spot = None;
+        if keys.kind == LightKind::Spot {
+            let outer = keys.outer_angle.map_or(20.0, |angle| angle.0);
+            let inner = keys.inner_angle.map_or(0.75 * outer, |angle| angle.0);
+            if inner > outer {
+                return Err(place.error("inner_angle must not be above outer_angle"));
             }
-            MaterialKind::Mirror => BsdfModel::Mirror,
-            MaterialKind::Glass => BsdfModel::Glass { ior: keys.ior.map_or(1.5, |ior| ior.0) },
-        };
-        let is_plain = texture.is_none() && model == BsdfModel::Diffuse;
-        let usual = if is_plain { Material::GREY.color } else { Vec3::ONE };
-        Ok(Material { color: keys.color.map_or(usual, |color| color.0.0), texture, model })
+            spot = Some(Spot {
+                direction: keys.direction.ok_or_else(|| missing("direction"))?.0.normalize(),
+                inner: inner.to_radians(),
+                outer: outer.to_radians(),
+                falloff: keys.falloff.unwrap_or_default(),
+            });
+        }
+        Ok(PointLight {
+            position: keys.position.ok_or_else(|| missing("position"))?.0,
+            intensity: keys.intensity.ok_or_else(|| missing("intensity"))?.0.0,
+            spot,
+        })
     }
 }

@@ -5,7 +5,7 @@ use super::keys::{SceneKeys, ShapeKeys, ShapeKind};
 use crate::error::{Error, Result};
 use crate::geometry::{Mesh, Outline, Shape, teapot::teapot};
 use crate::import::assets::Assets;
-use crate::import::obj;
+use crate::import::{obj, ply};
 use crate::light::Emission;
 use crate::material::Material;
 use crate::scene::data::{Geometry, Object, Place, SceneData};
@@ -20,11 +20,16 @@ pub struct ShapeReader<'a> {
     pub first_texture: usize,
 }
 
+/// By `degrees` about x, then y, then z.
+pub fn rotation(degrees: Vec3) -> Quat {
+    let [x, y, z] = degrees.to_array().map(f32::to_radians);
+    Quat::from_euler(EulerRot::ZYX, z, y, x)
+}
+
 fn transform(keys: &ShapeKeys) -> Affine3A {
-    let [x, y, z] = keys.rotate.map_or([0.0; 3], |angles| angles.0.to_array().map(f32::to_radians));
     Affine3A::from_scale_rotation_translation(
         keys.scale.map_or(Vec3::ONE, |scale| scale.0.0),
-        Quat::from_euler(EulerRot::ZYX, z, y, x),
+        rotation(keys.rotate.map_or(Vec3::ZERO, |angles| angles.0)),
         keys.translate.map_or(Vec3::ZERO, |offset| offset.0),
     )
 }
@@ -124,6 +129,7 @@ impl ShapeReader<'_> {
                 radiance: radiance.unwrap_or(own_radiance),
                 side: keys.emission_side.unwrap_or_default(),
                 texture,
+                ..Emission::default()
             },
             smooth: keys.smooth.unwrap_or(true),
             label: keys.file.clone().unwrap_or(format!("shapes.{index}")),
@@ -134,13 +140,17 @@ impl ShapeReader<'_> {
             return Ok(());
         };
         let textures = if material.is_none() { Some(&mut data.textures) } else { None };
-        let parts =
-            obj::load(&assets.path(file), assets, textures).map_err(|cause| match cause {
-                Error::Io { .. } if document.line(&[]).is_some() => {
-                    document.place(&path("file")).error(cause)
-                }
-                placed => placed,
-            })?;
+        let file = assets.path(file);
+        let parts = match crate::files::extension(&file).as_str() {
+            "ply" => ply::load(&file, assets).map(|mesh| vec![obj::Part { mesh, look: None }]),
+            _ => obj::load(&file, assets, textures),
+        };
+        let parts = parts.map_err(|cause| match cause {
+            Error::Io { .. } if document.line(&[]).is_some() => {
+                document.place(&path("file")).error(cause)
+            }
+            placed => placed,
+        })?;
         if parts.is_empty() {
             data.objects.push(object(Geometry::Mesh(Mesh::default().into()), None, Vec3::ZERO));
         }

@@ -1,0 +1,32 @@
+//! The limits on a scene, kept while it is read: includes and instances can multiply past any memory.
+
+use crate::error::Result;
+use crate::geometry::MAX_PRIMITIVES;
+use crate::scene::data::{Geometry, MAX_OBJECTS, Object};
+
+#[derive(Default)]
+pub struct Budget {
+    objects: usize,
+    primitives: usize,
+}
+
+impl Budget {
+    pub fn spend(&mut self, object: &Object) -> Result<()> {
+        self.objects += 1;
+        self.primitives += match &object.geometry {
+            Geometry::Shape(_) => 1,
+            Geometry::Mesh(mesh) => mesh.triangles.len(),
+        };
+        if self.objects > MAX_OBJECTS {
+            return Err(object
+                .place
+                .error(format!("the scene is past the limit of {MAX_OBJECTS} objects")));
+        }
+        if self.primitives > MAX_PRIMITIVES {
+            return Err(object
+                .place
+                .error(format!("the scene is past the limit of {MAX_PRIMITIVES} triangles")));
+        }
+        Ok(())
+    }
+}

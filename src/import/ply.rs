@@ -1,0 +1,142 @@
+//! PLY meshes, in text or in binary of either byte order.
+
+use super::assets::Assets;
+use super::polygon::split_face;
+use crate::error::{Result, invalid};
+use crate::geometry::{MAX_PRIMITIVES, Mesh};
+use glam::{Vec2, Vec3};
+use ply_rs_bw::parser::{Parser, Reader};
+use ply_rs_bw::ply::{ElementDef, Property, PropertyAccess, PropertyAccessResult};
+use std::path::Path;
+
+/// What we take of a vertex or a face.
+#[derive(Default)]
+struct Element {
+    position: Vec3,
+    normal: Vec3,
+    uv: Vec2,
+    corners: Vec<i64>,
+}
+
+const U_NAMES: [&str; 4] = ["u", "s", "texture_u", "texture_s"];
+const V_NAMES: [&str; 4] = ["v", "t", "texture_v", "texture_t"];
+const CORNER_NAMES: [&str; 2] = ["vertex_indices", "vertex_index"];
+
+fn number(property: &Property) -> f32 {
+    match *property {
+        Property::Char(value) => value.into(),
+        Property::UChar(value) => value.into(),
+        Property::Short(value) => value.into(),
+        Property::UShort(value) => value.into(),
+        Property::Int(value) => value as f32,
+        Property::UInt(value) => value as f32,
+        Property::Float(value) => value,
+        Property::Double(value) => value as f32,
+        _ => f32::NAN,
+    }
+}
+
+fn indices(property: Property) -> Vec<i64> {
+    fn widened(list: Vec<impl Into<i64>>) -> Vec<i64> {
+        list.into_iter().map(Into::into).collect()
+    }
+    match property {
+        Property::ListChar(list) => widened(list),
+        Property::ListUChar(list) => widened(list),
+        Property::ListShort(list) => widened(list),
+        Property::ListUShort(list) => widened(list),
+        Property::ListInt(list) => widened(list),
+        Property::ListUInt(list) => widened(list),
+        _ => Vec::new(),
+    }
+}
+
+impl PropertyAccess for Element {
+    fn new() -> Self {
+        Element::default()
+    }
+
+    fn set_property(&mut self, name: &str, property: Property) -> PropertyAccessResult {
+        match name {
+            "x" => self.position.x = number(&property),
+            "y" => self.position.y = number(&property),
+            "z" => self.position.z = number(&property),
+            "nx" => self.normal.x = number(&property),
+            "ny" => self.normal.y = number(&property),
+            "nz" => self.normal.z = number(&property),
+            _ if U_NAMES.contains(&name) => self.uv.x = number(&property),
+            _ if V_NAMES.contains(&name) => self.uv.y = number(&property),
+            _ if CORNER_NAMES.contains(&name) => self.corners = indices(property),
+            _ => return PropertyAccessResult::Ignored,
+        }
+        PropertyAccessResult::Set
+    }
+}
+
+pub fn load(path: &Path, assets: &mut Assets) -> Result<Mesh> {
+    let bytes = assets.bytes(path)?;
+    decode(&bytes, &path.display().to_string(), &mut assets.findings.warnings)
+}
+
+pub fn decode(bytes: &[u8], name: &str, warnings: &mut Vec<String>) -> Result<Mesh> {
+    let wrong = |cause: ply_rs_bw::parser::ParseError| {
+        let line = cause.line().map_or(String::new(), |line| format!(":{line}"));
+        let text = cause.to_string();
+        invalid!(
+            "{name}{line}: the PLY is damaged or cut short ({})",
+            text.split_whitespace().collect::<Vec<_>>().join(" ")
+        )
+    };
+    let parser = Parser::<Element>::new();
+    let mut reader = Reader::new(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes));
+    let header = parser.read_header(&mut reader).map_err(wrong)?;
+    let has = |element: &ElementDef, names: &[&str]| {
+        names.iter().any(|name| element.properties.contains_key(*name))
+    };
+
+    let mut mesh = Mesh::default();
+    let mut faces = Vec::new();
+    for element in header.elements.values() {
+        if element.count > bytes.len().min(3 * MAX_PRIMITIVES) {
+            return Err(invalid!(
+                "{name}: the header counts {} of \"{}\", more than the file or the limit holds",
+                element.count,
+                element.name
+            ));
+        }
+        let rows = parser.read_payload_for_element(&mut reader, element, &header).map_err(wrong)?;
+        if element.name == "face" {
+            faces = rows;
+        } else if element.name == "vertex" {
+            if !["x", "y", "z"].iter().all(|axis| has(element, &[axis])) {
+                return Err(invalid!("{name}: the vertices need the properties x, y and z"));
+            }
+            mesh.positions = rows.iter().map(|row| row.position).collect();
+            if has(element, &["nx"]) {
+                mesh.normals = rows.iter().map(|row| row.normal).collect();
+            }
+            if has(element, &U_NAMES) {
+                mesh.uvs = rows.iter().map(|row| row.uv).collect();
+            }
+            if has(element, &["red"]) {
+                warnings.push(format!("{name}: vertex colours are ignored"));
+            }
+        }
+    }
+
+    let count = mesh.positions.len();
+    for (number, Element { corners, .. }) in faces.iter().enumerate() {
+        if let Some(index) = corners.iter().find(|&&index| !(0..count as i64).contains(&index)) {
+            return Err(invalid!(
+                "{name}: face {number}: there is no vertex {index}; the {count} are counted from 0"
+            ));
+        }
+        let points: Vec<_> =
+            corners.iter().map(|&index| mesh.positions[index as usize].as_dvec3()).collect();
+        split_face(&points, |triangle| {
+            mesh.triangles.push(triangle.map(|corner| corners[corner] as u32))
+        });
+    }
+    mesh.check().map_err(|cause| invalid!("{name}: {cause}"))?;
+    Ok(mesh)
+}

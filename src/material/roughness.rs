@@ -1,0 +1,154 @@
+//! GGX or Beckmann microfacets, with Smith's separable masking (Walter and others, 2007).
+
+use super::bsdf::{both_above, reflect};
+use super::microfacet::Microfacet;
+use crate::math::isa::within;
+use crate::math::lanes::*;
+use crate::math::special::{erf, erf_inverse, exp, ln};
+use std::f32::consts::{FRAC_2_SQRT_PI, PI};
+
+/// Narrower lobes are beyond f32.
+pub const LEAST_ALPHA: f32 = 0.001;
+const FRAC_1_SQRT_PI: f32 = 0.5 * FRAC_2_SQRT_PI;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum NormalDistribution {
+    #[default]
+    Ggx,
+    Beckmann,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Roughness {
+    /// The width, from 0 for a smooth surface to 1.
+    pub alpha: f32,
+    pub distribution: NormalDistribution,
+}
+
+impl Roughness {
+    pub const SMOOTH: Roughness = Roughness::ggx(0.0);
+
+    pub const fn ggx(alpha: f32) -> Roughness {
+        Roughness { alpha, distribution: NormalDistribution::Ggx }
+    }
+
+    pub fn is_smooth(self) -> bool {
+        self.alpha == 0.0
+    }
+}
+
+/// The roughness of each lane.
+#[derive(Clone, Copy)]
+pub struct RoughLanes<S: Simd> {
+    pub ggx: Microfacet<S>,
+    pub is_beckmann: Mask<S>,
+}
+
+/// A reflection by microfacets that reflect everything.
+pub struct Reflection<S: Simd> {
+    /// The BRDF times cos θi.
+    pub value: Floats<S>,
+    pub pdf: Floats<S>,
+    /// Of the angle of incidence on the microfacet.
+    pub cos_theta: Floats<S>,
+}
+
+impl<S: Simd> RoughLanes<S> {
+    /// The area of the microfacets whose normal is `half`, by solid angle.
+    #[inline(always)]
+    pub fn d(self, half: Vectors<S>) -> Floats<S> {
+        let ggx = self.ggx.ggx_d(half);
+        if !self.is_beckmann.any_true() {
+            return ggx;
+        }
+        let cos_squared = (half.z * half.z).max(1e-12);
+        let width = self.ggx.alpha * self.ggx.alpha * cos_squared;
+        let beckmann =
+            exp(-(half.x * half.x + half.y * half.y) / width) / (width * cos_squared * PI);
+        self.is_beckmann.select(beckmann, ggx)
+    }
+
+    /// The area of the microfacets that face `w`, as seen from there: |cos θ| (1 + Λ(w)).
+    #[inline(always)]
+    pub fn projected_area(self, w: Vectors<S>) -> Floats<S> {
+        let cos = w.z.abs();
+        let ggx = (cos + self.ggx.smith(w)) * 0.5;
+        if !self.is_beckmann.any_true() {
+            return ggx;
+        }
+        let spread = (self.ggx.alpha * (w.x * w.x + w.y * w.y).sqrt()).max(1e-12);
+        let a = cos / spread;
+        let beckmann = (cos * (1.0 + erf(a)) + spread * exp(-a * a) * FRAC_1_SQRT_PI) * 0.5;
+        self.is_beckmann.select(beckmann, ggx)
+    }
+
+    /// Smith's G1: the share of those microfacets that others do not hide.
+    #[inline(always)]
+    pub fn masking(self, w: Vectors<S>) -> Floats<S> {
+        w.z.abs() / self.projected_area(w)
+    }
+
+    #[inline(always)]
+    pub fn reflection(self, wo: Vectors<S>, wi: Vectors<S>) -> Reflection<S> {
+        let half = (wo + wi).normalize();
+        let above = both_above(wo, wi);
+        let zero = splat(wo.x.simd, 0.0);
+        let pdf = self.d(half) / (self.projected_area(wo) * 4.0);
+        Reflection {
+            value: above.select(pdf * self.masking(wi), zero),
+            pdf: above.select(pdf, zero),
+            cos_theta: above.select(wo.dot(half), zero + 1.0),
+        }
+    }
+
+    #[inline(always)]
+    pub fn sample_reflection(self, wo: Vectors<S>, u: [Floats<S>; 2]) -> Vectors<S> {
+        reflect(wo, self.sample_visible_normal(wo, u))
+    }
+
+    #[inline(always)]
+    pub fn sample_visible_normal(self, wo: Vectors<S>, u: [Floats<S>; 2]) -> Vectors<S> {
+        let ggx = self.ggx.sample_visible_normal(wo, u);
+        if !self.is_beckmann.any_true() {
+            return ggx;
+        }
+        sample_beckmann(self.ggx.alpha, wo, u).select(self.is_beckmann, ggx)
+    }
+}
+
+/// A visible normal, by inverting the distribution of slopes with Newton's method. The map is
+/// continuous, so strata stay whole (Jakob, 2014).
+#[inline(never)]
+fn sample_beckmann<S: Simd>(
+    alpha: Floats<S>,
+    wo: Vectors<S>,
+    [u, v]: [Floats<S>; 2],
+) -> Vectors<S> {
+    let s = u.simd;
+    within!(s, {
+        let across = (wo.x * wo.x + wo.y * wo.y).sqrt();
+        let tan = (across * alpha / wo.z.max(1e-6)).max(1e-6);
+        let cot = 1.0 / tan;
+        let u = u.max(1e-6).min(1.0 - 1e-6);
+
+        // The unknown is the error function of the slope towards the viewer.
+        let highest = erf(cot);
+        let wanted = u * (1.0 + highest + tan * FRAC_1_SQRT_PI * exp(-cot * cot));
+        let mut x = highest - (highest + 1.0) * erf((-ln(u)).max(0.0).sqrt());
+        for _ in 0..4 {
+            let slope = erf_inverse(x);
+            let reached = 1.0 + x + tan * FRAC_1_SQRT_PI * exp(-slope * slope);
+            x = (x - (reached - wanted) / (1.0 - slope * tan).max(1e-4))
+                .max(-1.0 + 1e-7)
+                .min(highest);
+        }
+        let along = erf_inverse(x) * alpha;
+        let aside = erf_inverse(v.mul_add(2.0, -1.0)) * alpha;
+        let is_tilted = across.simd_gt(1e-12);
+        let cos = is_tilted.select(wo.x / across, splat(s, 1.0));
+        let sin = is_tilted.select(wo.y / across, splat(s, 0.0));
+        Vectors::new(sin * aside - cos * along, -(sin * along + cos * aside), splat(s, 1.0))
+            .normalize()
+    })
+}

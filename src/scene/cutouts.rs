@@ -1,0 +1,150 @@
+//! Surfaces with holes. They have a BVH of their own, so that solid shapes lose no speed.
+//!
+//! A shadow ray is dimmed by each that it passes. Any other ray meets one with the chance of its
+//! opacity, by a hash of the ray, as in pbrt-v4: their number is unbounded, so they can take no
+//! dimensions.
+
+use super::interaction::Surfaces;
+use crate::geometry::{Bvh, Hits, IDLE, Occlusion, PacketHits, Rays, Shape, Stack};
+use crate::math::columns::{Column, Columns};
+use crate::math::hash::derive;
+use crate::math::isa::vectorized;
+use crate::math::lanes::*;
+
+/// A ray that has passed so many sees no more of them.
+const MAX_LAYERS: u64 = 1024;
+
+pub struct Cutouts {
+    bvh: Bvh,
+    /// The scene's index of the first of them.
+    first_shape: u32,
+}
+
+impl Cutouts {
+    pub fn new(shapes: &[Shape], first_shape: usize) -> Option<Cutouts> {
+        (!shapes.is_empty())
+            .then(|| Cutouts { bvh: Bvh::new(shapes, |_| false), first_shape: first_shape as u32 })
+    }
+}
+
+/// One thread's means to take rays through the cut-outs.
+pub struct Passage<'a> {
+    cutouts: &'a Cutouts,
+    surfaces: &'a Surfaces,
+    /// What is left of each ray, and how far along the whole ray that starts.
+    rest: Rays,
+    travelled: Column<f32>,
+    hits: Hits,
+    stack: Stack,
+}
+
+/// What becomes of the rays that hit a cut-out.
+enum Outcome<'a> {
+    /// They stop at random, and their hit replaces the solid one.
+    Stop {
+        sample_indices: &'a Column<u32>,
+        hits: &'a mut Hits,
+    },
+    Dim {
+        light: &'a mut Columns,
+    },
+}
+
+impl<'a> Passage<'a> {
+    pub fn new(cutouts: &'a Cutouts, surfaces: &'a Surfaces) -> Box<Self> {
+        Box::new(Passage {
+            cutouts,
+            surfaces,
+            rest: Rays::default(),
+            travelled: Column::default(),
+            hits: Hits::default(),
+            stack: cutouts.bvh.stack(),
+        })
+    }
+
+    /// Replaces the solid `hits` of `rays` where a cut-out stops the ray first.
+    pub fn intersect(&mut self, rays: &Rays, sample_indices: &Column<u32>, hits: &mut Hits) {
+        self.rest.t_max.0 = hits.distance.0;
+        self.follow(rays, Outcome::Stop { sample_indices, hits });
+    }
+
+    /// Dims the `light` of the shadow `rays` that nothing solid stops.
+    pub fn attenuate(&mut self, rays: &Rays, occlusion: &Occlusion, light: &mut Columns) {
+        vectorized!(s => for at in (0..rays.count).step_by(LANES) {
+            self.rest.t_max.set(at, occlusion.is_clear(s, at).select(rays.t_max.get(s, at), splat(s, IDLE)));
+        });
+        self.follow(rays, Outcome::Dim { light });
+    }
+
+    fn follow(&mut self, rays: &Rays, mut outcome: Outcome) {
+        self.rest.count = rays.count;
+        self.rest.time.0 = rays.time.0;
+        for axis in 0..3 {
+            self.rest.origin.0[axis].0 = rays.origin.0[axis].0;
+            self.rest.direction.0[axis].0 = rays.direction.0[axis].0;
+        }
+        self.travelled.0.fill(0.0);
+        for layer in 0..MAX_LAYERS {
+            self.cutouts.bvh.intersect(&self.rest, &mut self.hits, &mut self.stack);
+            if !vectorized!(s => self.pass_layer(s, rays, layer, &mut outcome)) {
+                break;
+            }
+        }
+    }
+
+    /// Says whether any ray goes on.
+    #[inline(always)]
+    fn pass_layer<S: Simd>(
+        &mut self,
+        s: S,
+        rays: &Rays,
+        layer: u64,
+        outcome: &mut Outcome,
+    ) -> bool {
+        let mut any_goes_on = false;
+        for at in (0..rays.count).step_by(LANES) {
+            let mut hit = self.hits.packet(s, at);
+            let found = hit.found();
+            if !found.any_true() {
+                self.rest.t_max.set(at, splat(s, IDLE));
+                continue;
+            }
+            hit.shape = found.select(hit.shape + self.cutouts.first_shape, hit.shape);
+            let rest = self.rest.packet(s, at);
+            let coverage = self.surfaces.coverage(&rest, &hit);
+            let distance = self.travelled.get(s, at) + hit.distance;
+            let mut passes = found & coverage.opacity.simd_lt(1.0);
+            match outcome {
+                Outcome::Dim { light } => {
+                    let before = light.get(s, at);
+                    light.set(at, (before * (1.0 - coverage.opacity)).select(found, before));
+                }
+                Outcome::Stop { sample_indices, hits } => {
+                    let indices = sample_indices.get(s, at);
+                    passes &= hash_rays(rest.direction, indices, layer).simd_ge(coverage.opacity);
+                    hits.replace(at, found & !passes, &PacketHits { distance, ..hit });
+                }
+            }
+            let left = self.rest.t_max.get(s, at) - hit.distance - coverage.thickness;
+            let goes_on = passes & left.simd_gt(0.0);
+            let travelled = goes_on.select(distance + coverage.thickness, splat(s, 0.0));
+            self.travelled.set(at, travelled);
+            self.rest.origin.set(at, rays.packet(s, at).at(travelled));
+            self.rest.t_max.set(at, goes_on.select(left, splat(s, IDLE)));
+            any_goes_on |= goes_on.any_true();
+        }
+        any_goes_on
+    }
+}
+
+/// A value in [0, 1) for each ray.
+#[inline(always)]
+fn hash_rays<S: Simd>(direction: Vectors<S>, sample_indices: Ints<S>, layer: u64) -> Floats<S> {
+    let mut values = direction.x;
+    for lane in 0..LANES {
+        let [x, y, z] = direction.lane(lane).to_array().map(|value| u64::from(value.to_bits()));
+        let hash = derive(derive(x << 32 | y, z << 32 | u64::from(sample_indices[lane])), layer);
+        values[lane] = (hash >> 40) as f32 / (1 << 24) as f32;
+    }
+    values
+}

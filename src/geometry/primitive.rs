@@ -170,7 +170,7 @@ impl Sphere {
         let discriminant =
             c.simd_lt(radius_squared).select(b.mul_add(b, -c), -gap.dot(gap) + radius_squared);
         let larger_root = b + discriminant.max(0.0).sqrt().copysign(b);
-        let t = (b.simd_gt(0.0) & c.simd_le(0.0)).select(larger_root, c / larger_root);
+        let t = (larger_root.simd_gt(0.0) & c.simd_le(0.0)).select(larger_root, c / larger_root);
         PrimitiveHit {
             found: discriminant.simd_ge(0.0) & t.simd_gt(0.0),
             distance: t,

@@ -7,6 +7,7 @@ use crate::geometry::{MAX_PRIMITIVES, Mesh};
 use glam::{Vec2, Vec3};
 use ply_rs_bw::parser::{Parser, Reader};
 use ply_rs_bw::ply::{ElementDef, Property, PropertyAccess, PropertyAccessResult};
+use std::io::Read;
 use std::path::Path;
 
 /// What we take of a vertex or a face.
@@ -73,6 +74,17 @@ impl PropertyAccess for Element {
     }
 }
 
+/// The part that is text, whatever its encoding and line endings, and the binary rest.
+fn split(bytes: &[u8]) -> (String, &[u8]) {
+    let find =
+        |word: &[u8], within: &[u8]| within.windows(word.len()).position(|window| window == word);
+    let binary_start = find(b"end_header", bytes)
+        .filter(|&end| find(b"format binary", &bytes[..end]).is_some())
+        .and_then(|end| Some(end + find(b"\n", &bytes[end..])? + 1));
+    let (text, binary) = bytes.split_at(binary_start.unwrap_or(bytes.len()));
+    (crate::files::decode(text).replace("\r\n", "\n").replace('\r', "\n"), binary)
+}
+
 pub fn load(path: &Path, assets: &mut Assets) -> Result<Mesh> {
     let bytes = assets.bytes(path)?;
     decode(&bytes, &path.display().to_string(), &mut assets.findings.warnings)
@@ -88,7 +100,8 @@ pub fn decode(bytes: &[u8], name: &str, warnings: &mut Vec<String>) -> Result<Me
         )
     };
     let parser = Parser::<Element>::new();
-    let mut reader = Reader::new(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes));
+    let (text, binary) = split(bytes);
+    let mut reader = Reader::new(text.as_bytes().chain(binary));
     let header = parser.read_header(&mut reader).map_err(wrong)?;
     let has = |element: &ElementDef, names: &[&str]| {
         names.iter().any(|name| element.properties.contains_key(*name))

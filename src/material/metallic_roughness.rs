@@ -27,8 +27,12 @@ impl<S: Simd> MetallicRoughness<S> {
         self.coat.lerp(Vectors::grey(grazing), weight)
     }
 
+    /// A rough coat reflects less than a smooth one at grazing angles, and up to 0.2% more at others.
+    /// What is taken away here stays above its albedo.
     #[inline(always)]
     fn coat_transmittance(&self, weight: Floats<S>) -> Floats<S> {
+        let alpha = self.microfacet.alpha;
+        let weight = weight / (alpha * alpha).mul_add(8.0, 1.0) + (alpha * 0.05).min(0.0025);
         1.0 - self.coat_reflectance(weight).max_element()
     }
 

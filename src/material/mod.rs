@@ -13,6 +13,7 @@ mod plastic;
 mod rough_glass;
 mod roughness;
 mod table;
+mod texels;
 pub mod texture;
 
 pub use bsdf::{Bsdf, BsdfFlags, BsdfSample};

@@ -1,13 +1,14 @@
 //! A rough dielectric (Walter and others, 2007).
 //!
-//! The choice between reflection and refraction comes before the microfacet, by a guess at the mean
-//! reflectance. So one pair of values serves, and its strata stay whole.
+//! The pair of values picks the microfacet, whose Fresnel reflectance then decides between reflection
+//! and refraction, by a hash of the pair. Deciding first, by a stretched value, would let samplers
+//! shape that choice too, but its weights multiply inside the glass and double the variance.
 
 use super::bsdf::{Bsdf, BsdfSample, reflect};
 use super::fresnel::fresnel_dielectric;
 use super::roughness::RoughLanes;
+use crate::math::hash::{derive, unit};
 use crate::math::lanes::*;
-use crate::math::warp::choose;
 
 pub struct RoughGlass<S: Simd> {
     /// Multiplies what is refracted: the tint, and the change of radiance with the index.
@@ -25,21 +26,15 @@ pub fn refract<S: Simd>(wo: Vectors<S>, normal: Vectors<S>, eta: Floats<S>) -> V
     normal.mul_add(cos_theta / eta - cos_transmitted, wo * (-1.0 / eta))
 }
 
-impl<S: Simd> RoughGlass<S> {
-    /// The mean reflectance of a level microfacet and two that are tilted by the width.
-    #[inline(always)]
-    fn reflection_chance(&self, wo: Vectors<S>) -> Floats<S> {
-        let alpha = self.rough.ggx.alpha;
-        let tilt = alpha * (1.0 - wo.z * wo.z).max(0.0).sqrt();
-        let shrink = 1.0 / alpha.mul_add(alpha, 1.0).sqrt();
-        let mut sum = fresnel_dielectric(wo.z, self.eta).reflectance;
-        sum += fresnel_dielectric((wo.z + tilt) * shrink, self.eta).reflectance;
-        sum += fresnel_dielectric((wo.z - tilt).abs() * shrink, self.eta).reflectance;
-        // From inside, steeper microfacets than those reflect totally, or fail to.
-        let margin =
-            self.eta.simd_lt(1.0).select(alpha.min(0.7).mul_add(0.5, 0.02), splat(wo.x.simd, 0.02));
-        (sum * (1.0 / 3.0)).max(margin).min(1.0 - margin)
+/// A third value in [0, 1).
+#[inline(always)]
+fn hash_pair<S: Simd>([u, v]: [Floats<S>; 2]) -> Floats<S> {
+    let mut values = u;
+    for lane in 0..LANES {
+        let hash = derive(u[lane].to_bits().into(), v[lane].to_bits().into());
+        values[lane] = unit((hash >> 32) as u32);
     }
+    values
 }
 
 impl<S: Simd> Bsdf<S> for RoughGlass<S> {
@@ -70,20 +65,19 @@ impl<S: Simd> Bsdf<S> for RoughGlass<S> {
         let reflectance = fresnel_dielectric(cos_out.min(1.0), self.eta).reflectance;
         let share =
             Vectors::grey(reflectance).select(reflects, self.transmittance * (1.0 - reflectance));
-        let chance = self.reflection_chance(wo);
         (
             (share * (pdf * self.rough.masking(wi))).only(possible),
-            possible.select(pdf * reflects.select(chance, 1.0 - chance), one * 0.0),
+            possible.select(pdf * reflects.select(reflectance, 1.0 - reflectance), one * 0.0),
         )
     }
 
     #[inline(always)]
-    fn sample(&self, wo: Vectors<S>, [u, v]: [Floats<S>; 2]) -> BsdfSample<S> {
-        let (reflects, u) = choose(u, self.reflection_chance(wo));
-        let half = self.rough.sample_visible_normal(wo, [u, v]);
+    fn sample(&self, wo: Vectors<S>, u: [Floats<S>; 2]) -> BsdfSample<S> {
+        let half = self.rough.sample_visible_normal(wo, u);
+        let reflects =
+            hash_pair(u).simd_lt(fresnel_dielectric(wo.dot(half).min(1.0), self.eta).reflectance);
         let wi = reflect(wo, half).select(reflects, refract(wo, half, self.eta));
-        let can_refract = fresnel_dielectric(wo.dot(half), self.eta).cos_transmitted.simd_gt(0.0);
-        let succeeds = reflects.select(wi.z.simd_gt(0.0), can_refract & wi.z.simd_lt(0.0));
+        let succeeds = reflects.select(wi.z.simd_gt(0.0), wi.z.simd_lt(0.0));
         let sample = BsdfSample::towards(self, wo, wi);
         BsdfSample { weight: sample.weight.only(succeeds), is_transmission: !reflects, ..sample }
     }

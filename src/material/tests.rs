@@ -22,14 +22,17 @@ struct Scattered {
 
 impl Probe {
     fn new(model: BsdfModel, color: Vec3, front_face: bool) -> Probe {
-        Probe { table: BsdfTable::new([model].into_iter()), color, front_face }
+        Probe { table: BsdfTable::new([(model, 1.0)].into_iter()), color, front_face }
     }
 
     #[inline(always)]
-    fn bsdf<S: Simd>(&self, s: S) -> MixedBsdf<S> {
+    fn bsdf<S: Simd>(&self, s: S) -> MixedBsdf<'_, S> {
         let viewer =
             ViewerSide { front_face: Mask::splat(s, self.front_face), medium_ior: splat(s, 0.0) };
-        self.table.gather(Ints::splat(s, 0), Vectors::splat(s, self.color), viewer)
+        let one = splat(s, 1.0);
+        let textured =
+            Textured { color: Vectors::splat(s, self.color), roughness: one, metallic: one };
+        self.table.gather(Ints::splat(s, 0), textured, viewer)
     }
 
     fn eval(&self, wo: Vec3, wi: Vec3) -> Vec3 {
@@ -65,6 +68,22 @@ fn direction(z: f32, turns: f32) -> Vec3 {
     (glam::Vec2::from_angle(TAU * turns) * (1.0 - z * z).sqrt()).extend(z)
 }
 
+fn beckmann(alpha: f32) -> Roughness {
+    Roughness { alpha, distribution: NormalDistribution::Beckmann }
+}
+
+fn gold(roughness: Roughness) -> BsdfModel {
+    BsdfModel::Conductor {
+        eta: Vec3::new(0.143, 0.375, 1.442),
+        k: Vec3::new(3.983, 2.386, 1.603),
+        roughness,
+    }
+}
+
+fn plastic(roughness: Roughness) -> BsdfModel {
+    BsdfModel::Plastic { ior: 1.5, specular: Vec3::ONE, nonlinear: true, roughness }
+}
+
 fn rough_models() -> Vec<BsdfModel> {
     let coat = Vec3::splat(0.04);
     vec![
@@ -73,7 +92,21 @@ fn rough_models() -> Vec<BsdfModel> {
         BsdfModel::Glossy { alpha: 0.8 },
         BsdfModel::MetallicRoughness { alpha: 0.25, metallic: 0.0, coat },
         BsdfModel::MetallicRoughness { alpha: 0.5, metallic: 0.6, coat },
+        gold(Roughness::ggx(0.3)),
+        gold(beckmann(0.25)),
+        gold(beckmann(0.9)),
+        plastic(Roughness::SMOOTH),
+        plastic(Roughness::ggx(0.2)),
+        plastic(beckmann(0.4)),
+        BsdfModel::RoughGlass { ior: 1.5, roughness: Roughness::ggx(0.5) },
+        BsdfModel::RoughGlass { ior: 1.8, roughness: beckmann(0.6) },
     ]
+}
+
+/// A coat's reflectance is a midpoint rule on 256 steps, over a function that rises by 1 in all.
+/// The smoothest metallic-roughness coat holds back 0.00005.
+fn table_error(model: BsdfModel) -> f64 {
+    if matches!(model, BsdfModel::Plastic { .. }) { 0.5 / 256.0 / (1.0 - 0.5963) } else { 1e-4 }
 }
 
 /// The value that chi-square passes once in 100000 times (Wilson and Hilferty, 1931).
@@ -85,7 +118,8 @@ fn chi_square_limit(degrees: f64) -> f64 {
 #[test]
 fn samples_follow_their_pdf_by_chi_square() {
     const CELLS: usize = 16;
-    const FINE: usize = 40 * CELLS;
+    const STEPS: usize = 40;
+    const FINE: usize = STEPS * CELLS;
     const DRAWS: f64 = 100_000.0;
     let cell = |w: Vec3| {
         let index = |share: f32| ((share * CELLS as f32) as usize).min(CELLS - 1);
@@ -105,10 +139,15 @@ fn samples_follow_their_pdf_by_chi_square() {
             }
             let mut expected = [0.0; CELLS * CELLS];
             for i in 0..FINE * FINE {
-                let [height, turns] = [i / FINE, i % FINE].map(|k| (k as f32 + 0.5) / FINE as f32);
-                let wi = direction(2.0 * height - 1.0, turns);
+                // Even steps in the angle resolve a narrow lobe at a pole; even steps in height do not.
+                let (row, step) = (i / FINE / STEPS, i / FINE % STEPS);
+                let [from, to] =
+                    [row, row + 1].map(|edge| (1.0 - 2.0 * edge as f32 / CELLS as f32).acos());
+                let width = (to - from) / STEPS as f32;
+                let (sin, cos) = (from + (step as f32 + 0.5) * width).sin_cos();
+                let wi = direction(cos, ((i % FINE) as f32 + 0.5) / FINE as f32);
                 expected[cell(wi)] +=
-                    f64::from(probe.pdf(wo, wi) * 2.0 * TAU) * DRAWS / (FINE * FINE) as f64;
+                    f64::from(probe.pdf(wo, wi) * sin * width * TAU / FINE as f32) * DRAWS;
             }
             // Cells with few samples are pooled with the samples that were lost or delta.
             let mut cells: Vec<(f64, f64)> =
@@ -128,6 +167,7 @@ fn reflection_is_reciprocal_and_a_weight_is_the_bsdf_over_the_pdf() {
     let mut rng = Rng::new(4);
     for model in rough_models() {
         let probe = Probe::new(model, Vec3::new(0.9, 0.5, 0.1), true);
+        let inside = Probe::new(model, probe.color, false);
         for _ in 0..500 {
             let wo = direction(0.02 + 0.98 * rng.unit(), rng.unit());
             let Scattered { wi, weight, is_delta } = probe.sample(wo, &mut rng);
@@ -136,7 +176,15 @@ fn reflection_is_reciprocal_and_a_weight_is_the_bsdf_over_the_pdf() {
             }
             let near = |a: Vec3, b: Vec3| a.abs_diff_eq(b, 1e-3 * a.max_element());
             assert!(near(weight, probe.eval(wo, wi) / probe.pdf(wo, wi)), "{model:?}");
-            assert!(near(probe.eval(wo, wi) / wi.z, probe.eval(wi, wo) / wo.z), "{model:?}");
+            // Across an interface it is the BSDF over the square of the viewer's index that is kept.
+            let back = match model {
+                BsdfModel::RoughGlass { ior, .. } if wi.z < 0.0 => {
+                    inside.eval(-wi, -wo) / (ior * ior)
+                }
+                _ => probe.eval(wi, wo),
+            };
+            let forth = probe.eval(wo, wi) / wi.z.abs();
+            assert!(forth.abs_diff_eq(back / wo.z, 1e-3 * forth.max_element() + 1e-5), "{model:?}");
         }
     }
 }
@@ -144,11 +192,16 @@ fn reflection_is_reciprocal_and_a_weight_is_the_bsdf_over_the_pdf() {
 #[test]
 fn nothing_white_gives_back_more_than_it_gets() {
     let mut rng = Rng::new(5);
-    for model in rough_models() {
-        for cos_view in [1.0, 0.5, 0.1] {
+    let coated =
+        |alpha| BsdfModel::MetallicRoughness { alpha, metallic: 0.0, coat: Vec3::splat(0.04) };
+    for model in rough_models().into_iter().chain([0.02, 0.06, 0.12, 1.0].map(coated)) {
+        for cos_view in [1.0, 0.7, 0.5, 0.3, 0.1] {
             let probe = Probe::new(model, Vec3::ONE, true);
             let (albedo, error) = probe.albedo(direction(cos_view, 0.0), &mut rng);
-            assert!(albedo <= 1.0 + 4.5 * error, "{model:?} at {cos_view}: {albedo}");
+            assert!(
+                albedo <= 1.0 + 4.5 * error + table_error(model),
+                "{model:?} at {cos_view}: {albedo}"
+            );
         }
     }
 }
@@ -163,9 +216,16 @@ fn albedos_at_normal_incidence_are_their_closed_forms() {
         (smooth(0.0), 0.5, 0.04 + 0.96 * 0.5),
         (smooth(0.0), 1.0, 1.0),
         (smooth(1.0), 0.3, 0.3),
+        // ((n - 1)² + k²) / ((n + 1)² + k²)
+        (gold(Roughness::SMOOTH), 1.0, 0.966_687),
+        (gold(beckmann(0.001)), 1.0, 0.966_687),
+        // With Judd's internal reflectance of 0.5963, by Saunderson's formula.
+        (plastic(Roughness::SMOOTH), 0.5, 0.04 + 0.96 * 0.4037 * 0.5 / (1.0 - 0.5963 * 0.5)),
+        (plastic(Roughness::SMOOTH), 1.0, 1.0),
+        (BsdfModel::RoughGlass { ior: 1.5, roughness: beckmann(0.01) }, 1.0, 0.04 + 0.96 / 2.25),
     ] {
         let (albedo, error) = Probe::new(model, Vec3::splat(color), true).albedo(Vec3::Z, &mut rng);
-        assert!((albedo - due).abs() < 4.5 * error + 1e-5, "{model:?}: {albedo}");
+        assert!((albedo - due).abs() < 4.5 * error + table_error(model), "{model:?}: {albedo}");
     }
 }
 
@@ -193,6 +253,30 @@ fn glass_obeys_snell_and_splits_by_fresnel_by_chi_square() {
         }
         let due = share * DRAWS;
         assert!((reflected - due).powi(2) <= 15.1 * due * (1.0 - share), "{degrees}: {reflected}");
+    }
+}
+
+#[test]
+fn a_conductor_reflects_as_the_complex_fresnel_equations_say() {
+    use rustfft::num_complex::Complex;
+    let mut rng = Rng::new(7);
+    for _ in 0..1000 {
+        let cos = 0.01 + 0.99 * rng.unit();
+        let index = Complex::new(0.1 + 4.0 * rng.unit(), 8.0 * rng.unit());
+        let cos_inside = (1.0 - (1.0 - cos * cos) / (index * index)).sqrt();
+        let perpendicular = (cos - index * cos_inside) / (cos + index * cos_inside);
+        let parallel = (index * cos - cos_inside) / (index * cos + cos_inside);
+        let model = BsdfModel::Conductor {
+            eta: Vec3::splat(index.re),
+            k: Vec3::splat(index.im),
+            roughness: Roughness::SMOOTH,
+        };
+        let found =
+            Probe::new(model, Vec3::ONE, true).sample(direction(cos, 0.0), &mut rng).weight.x;
+        assert!(
+            (found - perpendicular.norm_sqr().midpoint(parallel.norm_sqr())).abs() < 1e-4,
+            "{index} at {cos}"
+        );
     }
 }
 

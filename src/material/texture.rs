@@ -1,5 +1,6 @@
 //! Colour as a function of texture coordinates. (0, 0) is an image's bottom left;
 
+use super::texels::Texels;
 use crate::math::isa::within;
 use crate::math::lanes::*;
 use crate::math::warp::{cos_sin, decay};
@@ -119,7 +120,7 @@ impl Mapped {
 pub struct Image {
     size: [f32; 2],
     /// Rows from the bottom, with a wrapped border of [`BORDER`] texels all round.
-    texels: Vec<Vec3A>,
+    texels: Texels,
     stride: usize,
     mean: Vec3,
     filter: TexelFilter,
@@ -142,8 +143,8 @@ impl Texture {
         let wrap = |i: u32, length: u32| (i + BORDER * (length - 1)) % length;
         let texel = |x, y| Vec3A::from(picture.at(wrap(x, width), height - 1 - wrap(y, height)));
         let stride = width + 2 * BORDER;
-        let texels =
-            (0..height + 2 * BORDER).flat_map(|y| (0..stride).map(move |x| texel(x, y))).collect();
+        let rows = (0..height + 2 * BORDER).flat_map(|y| (0..stride).map(move |x| texel(x, y)));
+        let texels = Texels::new(rows, picture.pixels.len());
         let sum: glam::DVec3 =
             picture.pixels.iter().map(|&pixel| Vec3::from(pixel).as_dvec3()).sum();
         Texture::Image(Image {
@@ -244,7 +245,7 @@ impl Image {
         let corner = first[1] * self.stride as u32 + first[0];
         if corner.simd_eq(corner[0]).all_true() {
             for row in 0..N {
-                let texels = &self.texels[corner[0] as usize + row * self.stride..][..N];
+                let texels = self.texels.run::<N>(corner[0] as usize + row * self.stride);
                 let mut line = Vectors::splat(s, Vec3::ZERO);
                 for i in 0..N {
                     line = line + Vectors::splat(s, texels[i].into()) * weights[0][i];
@@ -258,7 +259,7 @@ impl Image {
             for (row, down) in weights[1].iter().enumerate() {
                 let start = (first[1][lane] as usize + row) * self.stride + first[0][lane] as usize;
                 let mut line = Vec3A::ZERO;
-                for (&texel, across) in self.texels[start..start + N].iter().zip(&weights[0]) {
+                for (&texel, across) in self.texels.run::<N>(start).iter().zip(&weights[0]) {
                     line += texel * across[lane];
                 }
                 sum += line * down[lane];

@@ -16,8 +16,10 @@ use crate::scene::Scene;
 use std::path::PathBuf;
 use std::time::Duration;
 
-/// The curves take a sixteenth and a quarter of the count.
-const CURVES: f64 = 5.0 / 16.0;
+/// The count over these gives the curves' other points. Pairs take each twice, so theirs are lower.
+fn curve_divisors(is_for_pairs: bool) -> [u64; 2] {
+    if is_for_pairs { [32, 8] } else { [16, 4] }
+}
 
 /// How to [`compare`]. Start from [`CompareOptions::new`].
 #[derive(Clone, Debug)]
@@ -139,7 +141,9 @@ pub fn compare(
     };
     let need = Need { scene, region, count, samplers, is_adaptive: render.adaptive.is_some() };
     let source = need.source(&options.reference, at_hand, &mut notes)?;
-    let renders_each = f64::from(options.trials) + CURVES;
+    let curves = curve_divisors(matches!(source, Source::Pairs))
+        .map(|divisor| (count / divisor) as f64 / count as f64);
+    let renders_each = f64::from(options.trials) + curves.iter().sum::<f64>();
     need.announce(&source, count as f64 * area * samplers.len() as f64 * renders_each, observer)?;
 
     let shelf = if options.resumable { Shelf::in_cache() } else { Shelf::default() };
@@ -252,12 +256,16 @@ fn fall_back_to_best_count(
     Ok(())
 }
 
-/// A sampler's result, after those at a sixteenth and a quarter of its count.
+/// A sampler's result, after those at two lower counts.
 fn curve(ranking: &Ranking, sampler: &SamplerSpec, row: &ComparisonRow) -> Result<Curve> {
     let whole = ranking.reference.whole();
     let goal = ranking.options.stop_after.unwrap_or(row.planned_spp);
     let mut points = Vec::new();
-    for count in [goal / 16, goal / 4].into_iter().filter(|&count| count > 0) {
+    for count in curve_divisors(ranking.reference.is_for_pairs)
+        .map(|divisor| goal / divisor)
+        .into_iter()
+        .filter(|&count| count > 0)
+    {
         let mut options = ranking.options.clone();
         if goal < row.planned_spp {
             options.stop_after = Some(count);

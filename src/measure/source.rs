@@ -12,12 +12,17 @@ use std::path::{Path, PathBuf};
 
 /// Pairs are used unasked where a reference would need more samples than these.
 const MOST_SAMPLES: f64 = (1u64 << 30) as f64;
+/// With Russian roulette among so many shapes, paths are long and rays wait on memory. A sample then
+/// counts as several.
+const MANY_SHAPES: usize = 100_000;
+const HEAVY_SAMPLE: f64 = 8.0;
 
 /// What errors are measured against.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum ReferenceChoice {
-    /// [`Rendered`](Self::Rendered), or [`Pairs`](Self::Pairs) if that would take over 2^30 samples.
+    /// [`Rendered`](Self::Rendered), or [`Pairs`](Self::Pairs) if that would take over 2^30 samples,
+    /// or 2^27 in a scene with Russian roulette and over 100000 triangles.
     #[default]
     Automatic,
     /// The built-in reference, or else one that is rendered at 64 times the count and cached.
@@ -73,7 +78,10 @@ impl Need<'_> {
         }
         if *choice != ReferenceChoice::Pairs {
             let spp = cache::spp_for(self.count);
-            let is_dear = spp as f64 * self.region.area() as f64 > MOST_SAMPLES;
+            let is_heavy = self.scene.layout.roulette.is_some()
+                && self.scene.surfaces.shape_count() > MANY_SHAPES;
+            let weight = if is_heavy { HEAVY_SAMPLE } else { 1.0 };
+            let is_dear = weight * spp as f64 * self.region.area() as f64 > MOST_SAMPLES;
             if *choice == ReferenceChoice::Rendered
                 || !is_dear
                 || pairs::would_mislead(self.samplers, self.is_adaptive)

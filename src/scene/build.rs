@@ -60,6 +60,11 @@ impl Scene {
 
         let mut views = views(&data.camera, identity.size, &flat.shapes, glows, lit_from_outside)?;
         keep_precise(&name, &mut views, &mut flat.shapes, &mut findings);
+        if flat.shapes.iter().any(
+            |shape| matches!(shape, Shape::Sphere { center, .. } if *center == views[0].position),
+        ) {
+            findings.corrections.insert(Correction::SphereCenter);
+        }
 
         let emitting = (0..flat.shapes.len()).filter(|&i| flat.surface_of(i).emission.emits());
         let emitter = |i: usize| Emitter {

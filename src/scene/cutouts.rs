@@ -7,7 +7,7 @@
 use super::interaction::Surfaces;
 use crate::geometry::{Bvh, Hits, IDLE, Occlusion, PacketHits, Rays, Shape, Stack};
 use crate::math::columns::{Column, Columns};
-use crate::math::hash::derive;
+use crate::math::hash::{derive, unit};
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
 
@@ -144,7 +144,7 @@ fn hash_rays<S: Simd>(direction: Vectors<S>, sample_indices: Ints<S>, layer: u64
     for lane in 0..LANES {
         let [x, y, z] = direction.lane(lane).to_array().map(|value| u64::from(value.to_bits()));
         let hash = derive(derive(x << 32 | y, z << 32 | u64::from(sample_indices[lane])), layer);
-        values[lane] = (hash >> 40) as f32 / (1 << 24) as f32;
+        values[lane] = unit((hash >> 32) as u32);
     }
     values
 }

@@ -222,6 +222,10 @@ impl Surfaces {
         }
     }
 
+    pub fn shape_count(&self) -> usize {
+        self.facets.len()
+    }
+
     /// `value`, times the texture in those `lanes` if there is one.
     #[inline(always)]
     fn modulate<S: Simd>(

@@ -22,12 +22,13 @@ pub enum Correction {
     Textures,
     DefaultView,
     LightSampling,
+    SphereCenter,
 }
 
 impl Correction {
     /// The first revision that has it.
     pub fn revision(self) -> u32 {
-        if self == Correction::LightSampling { 3 } else { 2 }
+        if self >= Correction::LightSampling { 3 } else { 2 }
     }
 
     /// Otherwise it changes only the noise, and older references hold.
@@ -46,6 +47,7 @@ impl Correction {
             Correction::Textures => "the offset, orientation or layer of a texture",
             Correction::DefaultView => "the default view of a room",
             Correction::LightSampling => "the sampling of spheres and of textured emitters",
+            Correction::SphereCenter => "rays from the centre of a sphere",
         }
     }
 }

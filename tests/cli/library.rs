@@ -51,7 +51,7 @@ fn a_report_serialises_to_what_its_command_prints() -> Result<()> {
     let mut options = IntegrateOptions::new(vec![16, 64]);
     options.trials = 20;
     let report = rooks::integrate(&"disk".parse()?, &samplers, &options, &())?;
-    assert_same(report, "integrate disk --samplers random,sobol --counts 16,64 --trials 20");
+    assert_same(report, "integrate disk --samplers random,sobol -n 16,64 --trials 20");
 
     let report = rooks::analyze(&samplers[1], &AnalyzeOptions::new(16), &())?;
     assert_same(report, "analyze sobol -n 16");

@@ -5,12 +5,17 @@ mod bad_input;
 mod commands;
 mod formats;
 mod furnaces;
+mod gltf;
 mod images;
 mod inputs;
 mod library;
+mod lights;
 mod lost_work;
+mod mitsuba;
 mod models;
+mod pairs;
 mod papers;
+mod ply;
 mod progressive;
 mod references;
 mod released_api;
@@ -94,6 +99,51 @@ impl Folder {
         self.run(&format!("render {arguments} -o render.exr"));
         self.picture("render.exr")
     }
+}
+
+/// Damages `bytes` in many seeded ways. Each is saved as `name`, and `scene` must then render or be
+/// refused by its name.
+fn assert_survives_damage(folder: &Folder, scene: &str, name: &str, bytes: &[u8]) {
+    let mut state = 1u64;
+    let mut below = |count: usize| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 33) as usize % count
+    };
+    let digits: Vec<usize> = (0..bytes.len()).filter(|&at| bytes[at].is_ascii_digit()).collect();
+    let mut options = rooks::SceneOptions::default();
+    options.size = Some([4, 4]);
+    let mut refused = 0;
+    for trial in 0..400 {
+        let mut damaged = bytes.to_vec();
+        match trial % 8 {
+            0 => damaged.truncate(below(bytes.len())),
+            1 | 2 => damaged[below(bytes.len())] = below(256) as u8,
+            _ if digits.is_empty() => damaged[below(bytes.len())] ^= 1 << below(8),
+            3 => {
+                let at = digits[below(digits.len())];
+                damaged.splice(at..=at, ["-1", "1e30", "4294967295", "1e-40"][below(4)].bytes());
+            }
+            _ => damaged[digits[below(digits.len())]] = b'0' + below(10) as u8,
+        }
+        folder.write(name, damaged);
+        match rooks::Scene::load_with(folder.path(scene), &options) {
+            Ok(scene) => {
+                let picture = rooks::render(
+                    &scene,
+                    &"random".parse().unwrap(),
+                    &rooks::RenderOptions::new(2),
+                );
+                assert!(
+                    picture.unwrap().pixels().as_flattened().iter().all(|value| value.is_finite())
+                );
+            }
+            Err(error) => {
+                assert!(error.to_string().contains(&format!("{scene}:")), "trial {trial}: {error}");
+                refused += 1;
+            }
+        }
+    }
+    assert!(refused > 40, "only {refused} were refused");
 }
 
 /// The number at `key` in the first of `rows` that is about `sampler`.

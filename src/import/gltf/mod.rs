@@ -171,7 +171,7 @@ impl Reader<'_> {
         let given = &self.document.as_json().cameras[index];
         let camera = &mut self.data.camera;
         let aspect = match (&given.perspective, &given.orthographic) {
-            (Some(lens), _) if (1e-6..3.14f64).contains(&lens.yfov.into()) => {
+            (Some(lens), _) if (1e-4..179.9).contains(&lens.yfov.to_degrees()) => {
                 camera.set_pose(to_world);
                 camera.fov = lens.yfov.to_degrees();
                 lens.aspect_ratio.unwrap_or(4.0 / 3.0)
@@ -207,11 +207,8 @@ impl Reader<'_> {
         // Blender converts its lamps to photometric units, but not its emitting surfaces. Undoing that
         // keeps the balance that its user saw.
         let generator = self.document.as_json().asset.generator.as_deref().unwrap_or_default();
-        let [for_suns, for_points] = if generator.contains("Blender") {
-            [1.0, std::f32::consts::PI].map(|factor| 1.0 / (LUMENS_PER_WATT * factor))
-        } else {
-            [1.0; 2]
-        };
+        let strength =
+            if generator.contains("Blender") { strength / LUMENS_PER_WATT } else { strength };
         if light.range().is_some() {
             self.left_out.add(place, "the range of a light is ignored");
         }
@@ -219,7 +216,7 @@ impl Reader<'_> {
             Kind::Directional => {
                 self.data.suns.push(Sun {
                     toward: -direction,
-                    irradiance: strength * for_suns,
+                    irradiance: strength,
                     shadows: true,
                 });
                 return Ok(());
@@ -236,7 +233,7 @@ impl Reader<'_> {
         };
         self.data.point_lights.push(PointLight {
             position: to_world.translation.into(),
-            intensity: strength * for_points,
+            intensity: strength,
             spot,
         });
         Ok(())

@@ -182,10 +182,20 @@ impl Reader<'_> {
     /// It sets `face_normals` if the shape has none but those.
     fn meshes(&mut self, plugin: &Plugin, face_normals: &mut bool) -> Result<Vec<Mesh>> {
         let mut meshes = match plugin.kind.as_str() {
-            "obj" => obj::load(&self.file(plugin)?, self.assets, None)?
-                .into_iter()
-                .map(|part| part.mesh)
-                .collect(),
+            "obj" => {
+                let earlier = self.assets.findings.warnings.len();
+                let parts = obj::load(&self.file(plugin)?, self.assets, None)?;
+                // A scene may have hundreds of files, which share one warning.
+                if self.assets.findings.warnings.drain(earlier..).count() > 0 {
+                    let name = plugin.text("filename")?.unwrap_or_default();
+                    self.left_out.add_named(
+                        &plugin.place,
+                        "what is no face with an area is skipped in",
+                        name,
+                    );
+                }
+                parts.into_iter().map(|part| part.mesh).collect()
+            }
             "ply" => vec![ply::load(&self.file(plugin)?, self.assets)?],
             "serialized" => {
                 let path = self.file(plugin)?;

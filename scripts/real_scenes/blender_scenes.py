@@ -1,6 +1,7 @@
 """Run by Blender: builds three scenes, and writes each as GLB and as Cycles renders it."""
 
 import importlib
+import itertools
 import math
 import sys
 from pathlib import Path
@@ -130,11 +131,48 @@ def textures() -> None:
     lamp("POINT", (-2, 0.5, 4), 400)
 
 
+def take_off_coats() -> None:
+    """For a control: what is exported is then Lambertian."""
+    for look in bpy.data.materials:
+        bsdf = look.node_tree.nodes["Principled BSDF"]
+        for name in ["Specular", "Metallic", "Transmission"]:
+            bsdf.inputs[name].default_value = 0
+
+
+def make_lambertian() -> None:
+    """Gives Cycles that same model, with each material's colour, emission and alpha."""
+    for look in bpy.data.materials:
+        tree = look.node_tree
+        given = tree.nodes["Principled BSDF"].inputs
+        kinds = ["BsdfDiffuse", "Emission", "AddShader", "BsdfTransparent", "MixShader"]
+        diffuse, emission, both, clear, mix = (tree.nodes.new(f"ShaderNode{k}") for k in kinds)
+        for name, socket in [
+            ("Base Color", diffuse.inputs["Color"]),
+            ("Emission", emission.inputs["Color"]),
+            ("Emission Strength", emission.inputs["Strength"]),
+            ("Alpha", mix.inputs[0]),
+        ]:
+            socket.default_value = given[name].default_value
+            for link in given[name].links:
+                tree.links.new(link.from_socket, socket)
+        for node, socket in [
+            (diffuse, both.inputs[0]),
+            (emission, both.inputs[1]),
+            (clear, mix.inputs[1]),
+            (both, mix.inputs[2]),
+            (mix, tree.nodes["Material Output"].inputs["Surface"]),
+        ]:
+            tree.links.new(node.outputs[0], socket)
+
+
 def main() -> None:
     folder = Path(sys.argv[-1])
-    for build in [materials, lamps, textures]:
+    for build, is_control in itertools.product([materials, lamps, textures], [False, True]):
+        name = build.__name__ + "-lambertian" * is_control
         bpy.ops.wm.read_factory_settings(use_empty=True)
         build()
+        if is_control:
+            take_off_coats()
         scene = bpy.context.scene
         bpy.ops.object.camera_add(location=(0.8, -8.5, 3.5))
         scene.camera = bpy.context.object
@@ -142,13 +180,15 @@ def main() -> None:
         scene.render.engine = "CYCLES"
         scene.render.resolution_x, scene.render.resolution_y = 320, 192
         scene.render.image_settings.file_format = "OPEN_EXR"
-        scene.render.filepath = str(folder / f"{build.__name__}.exr")
+        scene.render.filepath = str(folder / f"{name}.exr")
         cycles = scene.cycles
         cycles.samples, cycles.use_denoising, cycles.use_adaptive_sampling = 128, False, False
         cycles.sample_clamp_indirect, cycles.blur_glossy = 0, 0
         bpy.ops.export_scene.gltf(
-            filepath=str(folder / f"{build.__name__}.glb"), export_cameras=True, export_lights=True
+            filepath=str(folder / f"{name}.glb"), export_cameras=True, export_lights=True
         )
+        if is_control:
+            make_lambertian()
         bpy.ops.render.render(write_still=True)
 
 

@@ -14,15 +14,21 @@ const LONG: f64 = 10.0;
 /// No scene takes that long for fewer samples than these, so it is not tried.
 const FEW_SAMPLES: f64 = 1e6;
 const TRIAL_TIME: Duration = Duration::from_millis(30);
+/// Enough to tell that a job is short.
+const GLANCE: Duration = Duration::from_millis(1);
 
 /// The wall time of one sample on all threads, in renders of about `spp` samples a pixel.
 pub fn seconds_per_sample(scene: &Scene, region: Region, spp: u64) -> Result<f64> {
+    trial(scene, region, spp, TRIAL_TIME)
+}
+
+fn trial(scene: &Scene, region: Region, spp: u64, time: Duration) -> Result<f64> {
     let sampler = "random".parse::<SamplerSpec>()?.build(&Setup::new(0, spp))?;
     let mut integrator = Integrator::new(scene);
     let mut rng = Rng::new(0);
     let mut samples = 0;
     let started = Instant::now();
-    while started.elapsed() < TRIAL_TIME {
+    while samples == 0 || started.elapsed() < time {
         // As in a render, a batch holds pixels of one row.
         let mut x = rng.below(region.width as usize) as u32;
         let y = region.y + rng.below(region.height as usize) as u32;
@@ -34,7 +40,7 @@ pub fn seconds_per_sample(scene: &Scene, region: Region, spp: u64) -> Result<f64
     }
     let threads = rayon::current_num_threads()
         .min(std::thread::available_parallelism().map_or(1, usize::from));
-    Ok(started.elapsed().as_secs_f64() / (samples.max(1) * threads) as f64)
+    Ok(started.elapsed().as_secs_f64() / (samples * threads) as f64)
 }
 
 /// Says how long `samples` more samples will take, if that is long.
@@ -45,7 +51,7 @@ pub fn announce(
     samples: f64,
     observer: &dyn Observer,
 ) -> Result<()> {
-    if samples < FEW_SAMPLES {
+    if samples < FEW_SAMPLES || samples * trial(scene, region, spp, GLANCE)? < 0.1 * LONG {
         return Ok(());
     }
     let seconds = samples * seconds_per_sample(scene, region, spp)?;

@@ -126,7 +126,10 @@ impl<'a> Integrator<'a> {
             // Add the direct light: from one point of the lights, and from each sun.
             if layout.light {
                 self.u.light.draw(sampler, &self.paths, layout.light_pair(bounce));
-                self.sample_lights(lights);
+                match lights.without_points() {
+                    Some(extended) => self.sample_lights(&extended),
+                    None => self.sample_lights(lights),
+                }
             }
             for sun in &lights.suns {
                 self.sample_lights(sun);

@@ -200,15 +200,6 @@ impl LongRender<'_> {
     fn render(&self, renderer: &mut Renderer, goal: u64, started: Instant) -> Result<bool> {
         let open = renderer.film.pixels.iter().filter(|pixel| !pixel.closed);
         let steps = open.map(|pixel| goal - pixel.count).sum();
-        if self.options.time.is_none() && self.options.render.adaptive.is_none() {
-            super::estimate::announce(
-                self.scene,
-                renderer.film.job.region,
-                goal,
-                steps as f64,
-                self.observer,
-            )?;
-        }
         self.observer.stage(&self.scene.name, steps);
         if !Strategy::of(self.sampler).can_pause() {
             return renderer.advance(goal, &Monitor::new(self.observer));
@@ -252,6 +243,14 @@ impl LongRender<'_> {
             files.iter().for_each(|path| files::remove_leftovers(path));
         }
         let taken_before = film.samples_taken();
+        let before_estimate = Instant::now();
+        if options.time.is_none() && options.render.adaptive.is_none() {
+            let open = film.pixels.iter().filter(|pixel| !pixel.closed);
+            let samples = open.map(|pixel| (goal - pixel.count) as f64).sum();
+            super::estimate::announce(scene, film.job.region, goal, samples, observer)?;
+        }
+        // The estimate's trial is part of neither the set-up nor the render.
+        let started = started + before_estimate.elapsed();
         let mut renderer = Renderer::resume(scene, sampler, film)?;
 
         let setup_seconds = started.elapsed().as_secs_f64();

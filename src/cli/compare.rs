@@ -5,7 +5,7 @@ use super::terminal::Terminal;
 use super::terminal::command_line;
 use super::values;
 use crate::error::Result;
-use crate::measure::{CompareOptions, compare};
+use crate::measure::{CompareOptions, compare, input_files};
 use crate::report::save::comparison_files;
 use crate::sampler::{Kind, SamplerSpec};
 use std::path::PathBuf;
@@ -54,7 +54,7 @@ impl Args {
         }
         let (scene, render) = self.scene.load(self.spp, terminal)?;
         let reference = flags::reference(self.reference);
-        let inputs = flags::inputs(&scene, &reference, &samplers);
+        let inputs = input_files(&scene, &reference, &samplers);
         let options = CompareOptions {
             render: self.early.apply(render)?,
             time: self.time,

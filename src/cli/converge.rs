@@ -5,7 +5,7 @@ use super::terminal::Terminal;
 use super::terminal::command_line;
 use super::values::{self, Counts};
 use crate::error::Result;
-use crate::measure::{ConvergeOptions, converge};
+use crate::measure::{ConvergeOptions, converge, input_files};
 use crate::report::save::CONVERGENCE_FILES;
 use std::path::PathBuf;
 
@@ -48,7 +48,7 @@ impl Args {
         let samplers = self.samplers.parse()?;
         let (scene, render) = self.scene.load(1, terminal)?;
         let reference = flags::reference(self.reference);
-        let inputs = flags::inputs(&scene, &reference, &samplers);
+        let inputs = input_files(&scene, &reference, &samplers);
         let names = [&[JOURNAL][..], &CONVERGENCE_FILES].concat();
         let folder = flags::folder(self.output, "converge", &self.scene.stem(), &names, &inputs)?;
         let options = ConvergeOptions {

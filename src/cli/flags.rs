@@ -174,16 +174,6 @@ pub fn reference(given: Option<PathBuf>) -> ReferenceChoice {
     }
 }
 
-/// The files that a measurement reads, which none of its outputs may replace.
-pub fn inputs(
-    scene: &Scene,
-    reference: &ReferenceChoice,
-    samplers: &[SamplerSpec],
-) -> Vec<PathBuf> {
-    let point_files = samplers.iter().filter_map(|sampler| sampler.input.as_ref());
-    scene.inputs.iter().chain(reference.file()).chain(point_files).cloned().collect()
-}
-
 /// The folder that is `given`, or else `COMMAND-SUBJECT`, checked before any long work.
 pub fn folder(
     given: Option<PathBuf>,

@@ -1,7 +1,6 @@
 //! One reader for each format, each giving a scene's plain data.
 
 mod assets;
-mod budget;
 mod gltf;
 mod left_out;
 mod mitsuba;

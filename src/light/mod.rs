@@ -87,28 +87,6 @@ impl Lights {
         }
         sky.select(to_sky, self.area.sample(receiver, [u, v]))
     }
-
-    #[inline(never)]
-    fn sample_with_points<S: Simd>(
-        &self,
-        receiver: &Receiver<S>,
-        [u, v]: [Floats<S>; 2],
-    ) -> LightSample<S> {
-        within!(u.simd, {
-            if self.point_chance == 0.0 {
-                return self.sample_extended(receiver, [u, v]);
-            }
-            let (to_point, u) = choose(u, splat(u.simd, self.point_chance));
-            let mut sample = self.points.sample(receiver, [u, v]);
-            sample.pdf *= self.point_chance;
-            if self.point_chance < 1.0 {
-                let mut other = self.sample_extended(receiver, [u, v]);
-                other.pdf *= 1.0 - self.point_chance;
-                sample = sample.select(to_point, other);
-            }
-            sample
-        })
-    }
 }
 
 /// Lights that all have an extent.
@@ -135,9 +113,22 @@ impl Light for Lights {
         self.sky_chance == 0.0 && self.point_chance == 0.0
     }
 
-    #[inline(always)]
-    fn sample<S: Simd>(&self, receiver: &Receiver<S>, u: [Floats<S>; 2]) -> LightSample<S> {
-        self.sample_with_points(receiver, u)
+    #[inline(never)]
+    fn sample<S: Simd>(&self, receiver: &Receiver<S>, [u, v]: [Floats<S>; 2]) -> LightSample<S> {
+        within!(u.simd, {
+            if self.point_chance == 0.0 {
+                return self.sample_extended(receiver, [u, v]);
+            }
+            let (to_point, u) = choose(u, splat(u.simd, self.point_chance));
+            let mut sample = self.points.sample(receiver, [u, v]);
+            sample.pdf *= self.point_chance;
+            if self.point_chance < 1.0 {
+                let mut other = self.sample_extended(receiver, [u, v]);
+                other.pdf *= 1.0 - self.point_chance;
+                sample = sample.select(to_point, other);
+            }
+            sample
+        })
     }
 
     #[inline(always)]

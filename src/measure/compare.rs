@@ -186,12 +186,6 @@ pub fn compare(
         }
     }
     shelf.clear();
-    let inputs = scene
-        .inputs
-        .iter()
-        .chain(options.reference.file())
-        .cloned()
-        .chain(samplers::input_files(samplers));
     Ok(Comparison {
         scene: scene.name.clone(),
         region,
@@ -206,7 +200,7 @@ pub fn compare(
             sampler_names: samplers.iter().map(|sampler| sampler.name().to_owned()).collect(),
             reference,
             curves,
-            inputs: inputs.collect(),
+            inputs: source::input_files(scene, &options.reference, samplers),
         },
     })
 }

@@ -185,12 +185,6 @@ pub fn converge(
         counts[0],
         options.trials
     );
-    let inputs = scene
-        .inputs
-        .iter()
-        .chain(options.reference.file())
-        .cloned()
-        .chain(samplers::input_files(samplers));
     Ok(Convergence {
         scene: scene.name.clone(),
         region,
@@ -200,7 +194,12 @@ pub fn converge(
         slopes: curves.iter().map(Curve::slopes).collect(),
         curves: curves.into_iter().flat_map(|curve| curve.points).collect(),
         notes: notes.kept,
-        details: Details { title, reference, shown, inputs: inputs.collect() },
+        details: Details {
+            title,
+            reference,
+            shown,
+            inputs: source::input_files(scene, &options.reference, samplers),
+        },
     })
 }
 

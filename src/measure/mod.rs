@@ -30,6 +30,7 @@ pub use ranking::ComparisonRow;
 pub(crate) use reference::ReferenceCrop;
 pub use reference::{Reference, ReferenceSummary};
 pub use source::ReferenceChoice;
+pub(crate) use source::input_files;
 
 /// An error within this many times the reference's own says more about the reference.
 const TRUSTED: f64 = 3.0;

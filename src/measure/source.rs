@@ -33,10 +33,18 @@ pub enum ReferenceChoice {
     File(PathBuf),
 }
 
-impl ReferenceChoice {
-    pub(crate) fn file(&self) -> Option<&PathBuf> {
-        if let ReferenceChoice::File(path) = self { Some(path) } else { None }
+/// The files that a measurement reads, which none of its outputs may replace.
+pub fn input_files(
+    scene: &Scene,
+    reference: &ReferenceChoice,
+    samplers: &[SamplerSpec],
+) -> Vec<PathBuf> {
+    let mut files = scene.inputs.clone();
+    if let ReferenceChoice::File(path) = reference {
+        files.push(path.clone());
     }
+    files.extend(super::samplers::input_files(samplers));
+    files
 }
 
 /// How a measurement will come by its errors.

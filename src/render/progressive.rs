@@ -196,10 +196,14 @@ impl LongRender<'_> {
         save_images(film, images, self.options.restart)
     }
 
-    /// Says whether the goal was reached.
-    fn render(&self, renderer: &mut Renderer, goal: u64, started: Instant) -> Result<bool> {
-        let open = renderer.film.pixels.iter().filter(|pixel| !pixel.closed);
-        let steps = open.map(|pixel| goal - pixel.count).sum();
+    /// `steps` is the number of samples left. Says whether the goal was reached.
+    fn render(
+        &self,
+        renderer: &mut Renderer,
+        goal: u64,
+        steps: u64,
+        started: Instant,
+    ) -> Result<bool> {
         self.observer.stage(&self.scene.name, steps);
         if !Strategy::of(self.sampler).can_pause() {
             return renderer.advance(goal, &Monitor::new(self.observer));
@@ -243,18 +247,18 @@ impl LongRender<'_> {
             files.iter().for_each(|path| files::remove_leftovers(path));
         }
         let taken_before = film.samples_taken();
+        let open = film.pixels.iter().filter(|pixel| !pixel.closed);
+        let samples_left: u64 = open.map(|pixel| goal - pixel.count).sum();
         let before_estimate = Instant::now();
         if options.time.is_none() && options.render.adaptive.is_none() {
-            let open = film.pixels.iter().filter(|pixel| !pixel.closed);
-            let samples = open.map(|pixel| (goal - pixel.count) as f64).sum();
-            super::estimate::announce(scene, film.job.region, goal, samples, observer)?;
+            super::estimate::announce(scene, film.job.region, goal, samples_left as f64, observer)?;
         }
         // The estimate's trial is part of neither the set-up nor the render.
         let started = started + before_estimate.elapsed();
         let mut renderer = Renderer::resume(scene, sampler, film)?;
 
         let setup_seconds = started.elapsed().as_secs_f64();
-        let finished = self.render(&mut renderer, goal, started)?;
+        let finished = self.render(&mut renderer, goal, samples_left, started)?;
         let seconds = started.elapsed().as_secs_f64() - setup_seconds;
         let film = &renderer.film;
         if !finished && film.samples_taken() == 0 {

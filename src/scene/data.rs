@@ -14,9 +14,6 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-/// The most objects in a scene; each instance of a mesh is one.
-pub const MAX_OBJECTS: usize = 1 << 22;
-
 pub struct SceneData {
     pub name: String,
     pub summary: String,

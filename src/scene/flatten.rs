@@ -1,9 +1,10 @@
 //! From objects to single shapes in world space.
 
-use super::data::{Geometry, MAX_OBJECTS, Object};
+use super::budget::Budget;
+use super::data::{Geometry, Object};
 use super::interaction::{Attributes, Surface};
 use crate::error::Result;
-use crate::geometry::{MAX_COORDINATE, MAX_PRIMITIVES, Mesh, Shape};
+use crate::geometry::{MAX_COORDINATE, Mesh, Shape};
 use glam::{Vec2, Vec3};
 use std::sync::Arc;
 
@@ -24,26 +25,11 @@ impl Flattened {
     pub fn new(mut objects: Vec<Object>) -> Result<Flattened> {
         objects.sort_by_key(|object| object.material.opacity.is_some());
         // Counted first, since instances can multiply past any memory.
-        if let Some(object) = objects.get(MAX_OBJECTS) {
-            return Err(object
-                .place
-                .error(format!("the scene is past the limit of {MAX_OBJECTS} objects")));
-        }
-        let mut total = 0;
-        for object in &objects {
-            total += match &object.geometry {
-                Geometry::Shape(_) => 1,
-                Geometry::Mesh(mesh) => mesh.triangles.len(),
-            };
-            if total > MAX_PRIMITIVES {
-                return Err(object
-                    .place
-                    .error(format!("the scene is past the limit of {MAX_PRIMITIVES} triangles")));
-            }
-        }
+        let mut budget = Budget::default();
+        objects.iter().try_for_each(|object| budget.spend(object))?;
         let mut flattened = Flattened::default();
-        flattened.shapes.reserve_exact(total);
-        flattened.attributes.reserve_exact(total);
+        flattened.shapes.reserve_exact(budget.primitives());
+        flattened.attributes.reserve_exact(budget.primitives());
         objects.into_iter().try_for_each(|object| flattened.add(object))?;
         Ok(flattened)
     }

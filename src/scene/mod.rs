@@ -1,5 +1,6 @@
 //! A scene as plain data, and built for the renderer; its camera and its filter.
 
+pub(crate) mod budget;
 mod build;
 pub(crate) mod camera;
 pub(crate) mod cutouts;

@@ -5,13 +5,13 @@ mod materials;
 mod meshes;
 
 use super::assets::Assets;
-use super::budget::Budget;
 use super::left_out::LeftOut;
 use crate::error::Result;
 use crate::files;
 use crate::geometry::MAX_COORDINATE;
 use crate::light::{Falloff, PointLight, Spot, Sun};
 use crate::material::texture::Texture;
+use crate::scene::budget::Budget;
 use crate::scene::data::{Object, Place, SceneData};
 use glam::{Affine3A, Mat4, Vec3};
 use gltf::json::mesh::Semantic;

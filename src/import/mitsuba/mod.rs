@@ -14,11 +14,11 @@ mod values;
 mod xml;
 
 use super::assets::Assets;
-use super::budget::Budget;
 use super::left_out::LeftOut;
 use crate::error::Result;
 use crate::material::Material;
 use crate::material::texture::Texture;
+use crate::scene::budget::Budget;
 use crate::scene::data::{Object, SceneData};
 use plugin::Plugin;
 use std::collections::HashMap;

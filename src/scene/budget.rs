@@ -1,8 +1,11 @@
-//! The limits on a scene, kept while it is read: includes and instances can multiply past any memory.
+//! The limits on a scene. Readers keep them too: includes and instances can multiply past any memory.
 
+use super::data::{Geometry, Object};
 use crate::error::Result;
 use crate::geometry::MAX_PRIMITIVES;
-use crate::scene::data::{Geometry, MAX_OBJECTS, Object};
+
+/// The most objects in a scene; each instance of a mesh is one.
+const MAX_OBJECTS: usize = 1 << 22;
 
 #[derive(Default)]
 pub struct Budget {
@@ -11,6 +14,10 @@ pub struct Budget {
 }
 
 impl Budget {
+    pub fn primitives(&self) -> usize {
+        self.primitives
+    }
+
     pub fn spend(&mut self, object: &Object) -> Result<()> {
         self.objects += 1;
         self.primitives += match &object.geometry {

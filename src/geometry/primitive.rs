@@ -230,26 +230,38 @@ impl<'a> Leaf<'a> {
         let s = ray.time.simd;
         let present = lane_numbers(s).simd_lt(self.count as u32);
         let tags = self.word(s, tag::WORD).to_bits();
+        let mut hit = if (present & (tags & (tag::DISK | tag::TRANSMITS)).simd_ne(0)).any_true() {
+            // Hidden from the compiler, which would keep these values at hand in the other case too.
+            std::hint::black_box(*self).intersect_any_kind(ray, present)
+        } else {
+            let crossing = Crossing::new(self, ray);
+            crossing.hit(crossing.outside_straight_edges((tags & tag::PARALLELOGRAM).simd_eq(0)))
+        };
+        hit.found &= present;
+        hit
+    }
+
+    #[inline(always)]
+    fn intersect_any_kind<S: Simd>(
+        &self,
+        ray: &Packet<Floats<S>>,
+        present: Mask<S>,
+    ) -> PrimitiveHit<S, Floats<S>> {
+        let tags = self.word(ray.time.simd, tag::WORD).to_bits();
         let kinds = tags & tag::SPHERE;
         let crossing = Crossing::new(self, ray);
-        let outside = kinds
-            .simd_eq(0)
-            .select(crossing.outside(Outline::Triangle), crossing.outside(Outline::Parallelogram));
-        let mut hit = crossing.hit(outside);
-        if (present & (tags & (tag::DISK | tag::TRANSMITS)).simd_ne(0)).any_true() {
-            let disks = kinds.simd_eq(tag::DISK);
-            hit = crossing.hit(disks.select(crossing.outside(Outline::Disk), outside));
-            hit.distance =
-                (tags & tag::TRANSMITS).simd_ne(0).select(crossing.delayed(self), hit.distance);
-            let spheres = present & kinds.simd_eq(tag::SPHERE);
-            if spheres.any_true() {
-                let round = intersect_sphere(self, ray);
-                hit.found = spheres.select(round.found, hit.found);
-                hit.distance = spheres.select(round.distance, hit.distance);
-                hit.uv = select_pair(spheres, round.uv, hit.uv);
-            }
+        let straight = crossing.outside_straight_edges(kinds.simd_eq(0));
+        let mut hit = crossing
+            .hit(kinds.simd_eq(tag::DISK).select(crossing.outside(Outline::Disk), straight));
+        hit.distance =
+            (tags & tag::TRANSMITS).simd_ne(0).select(crossing.delayed(self), hit.distance);
+        let spheres = present & kinds.simd_eq(tag::SPHERE);
+        if spheres.any_true() {
+            let round = intersect_sphere(self, ray);
+            hit.found = spheres.select(round.found, hit.found);
+            hit.distance = spheres.select(round.distance, hit.distance);
+            hit.uv = select_pair(spheres, round.uv, hit.uv);
         }
-        hit.found &= present;
         hit
     }
 }
@@ -295,6 +307,13 @@ impl<S: Simd, F: Real<S> + fearless_simd::ExtractToken<S = S>> Crossing<F> {
             Outline::Parallelogram => (u.max(v) - 1.0).max(-u.min(v)),
             Outline::Disk => u.mul_add(u, v.mul_add(v, -1.0)),
         }
+    }
+
+    /// As [`Crossing::outside`], for `triangles` in some lanes and parallelograms in the others.
+    #[inline(always)]
+    fn outside_straight_edges(&self, triangles: F::Mask) -> F {
+        let [u, v] = self.uv;
+        (triangles.select(u + v, u.max(v)) - 1.0).max(-u.min(v))
     }
 
     #[inline(always)]

@@ -52,6 +52,16 @@ impl Rays {
             time: self.time.load(s, at),
         }
     }
+
+    /// One ray in every lane.
+    #[inline(always)]
+    pub fn repeated<S: Simd, F: Real<S>>(&self, s: S, ray: usize) -> Packet<F> {
+        Packet {
+            origin: Xyz::splat(s, self.origin.one(ray).into()),
+            direction: Xyz::splat(s, self.direction.one(ray).into()),
+            time: F::splat(s, self.time.0[ray]),
+        }
+    }
 }
 
 /// Where each ray of a batch ends.
@@ -77,7 +87,10 @@ impl Hits {
     /// Gives the `lanes` of the packet at `at` other hits.
     #[inline(always)]
     pub fn replace<S: Simd>(&mut self, at: usize, lanes: Mask<S>, new: &PacketHits<S>) {
-        self.set(at, new.select(lanes, self.packet(new.distance.simd, at)));
+        self.distance.replace(at, lanes, new.distance);
+        self.shape.replace(at, lanes, new.shape);
+        self.uv[0].replace(at, lanes, new.uv[0]);
+        self.uv[1].replace(at, lanes, new.uv[1]);
     }
 
     #[inline(always)]

@@ -72,16 +72,14 @@ impl<S: Simd> BsdfSample<S> {
         }
     }
 
-    /// `self` where `mask` is set, `other` elsewhere.
+    /// Takes the `lanes` of `new`.
     #[inline(always)]
-    pub fn select(self, mask: Mask<S>, other: Self) -> Self {
-        BsdfSample {
-            wi: self.wi.select(mask, other.wi),
-            weight: self.weight.select(mask, other.weight),
-            pdf: mask.select(self.pdf, other.pdf),
-            is_delta: mask.select(self.is_delta, other.is_delta),
-            is_transmission: mask.select(self.is_transmission, other.is_transmission),
-        }
+    pub fn replace(&mut self, lanes: Mask<S>, new: Self) {
+        self.wi.replace(lanes, new.wi);
+        self.weight.replace(lanes, new.weight);
+        self.pdf = blend(lanes, new.pdf, self.pdf);
+        self.is_delta = lanes.select(new.is_delta, self.is_delta);
+        self.is_transmission = lanes.select(new.is_transmission, self.is_transmission);
     }
 }
 

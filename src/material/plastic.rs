@@ -144,8 +144,10 @@ impl<S: Simd> Bsdf<S> for Plastic<'_, S> {
         let chance = self.base.coat_chance(transmittance);
         let (on_coat, u) = choose(u, chance);
         let weight = self.base.specular * ((1.0 - transmittance) / chance);
-        BsdfSample::delta(mirrored(wo), weight, Mask::splat(u.simd, false))
-            .select(on_coat, BsdfSample::towards(self, wo, cosine_hemisphere([u, v])))
+        let mut sample = BsdfSample::towards(self, wo, cosine_hemisphere([u, v]));
+        sample
+            .replace(on_coat, BsdfSample::delta(mirrored(wo), weight, Mask::splat(u.simd, false)));
+        sample
     }
 }
 

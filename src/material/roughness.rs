@@ -109,11 +109,14 @@ impl<S: Simd> RoughLanes<S> {
 
     #[inline(always)]
     pub fn sample_visible_normal(self, wo: Vectors<S>, u: [Floats<S>; 2]) -> Vectors<S> {
-        let ggx = self.ggx.sample_visible_normal(wo, u);
         if !self.is_beckmann.any_true() {
-            return ggx;
+            return self.ggx.sample_visible_normal(wo, u);
         }
-        sample_beckmann(self.ggx.alpha, wo, u).select(self.is_beckmann, ggx)
+        let beckmann = sample_beckmann(self.ggx.alpha, wo, u);
+        if self.is_beckmann.all_true() {
+            return beckmann;
+        }
+        beckmann.select(self.is_beckmann, self.ggx.sample_visible_normal(wo, u))
     }
 }
 

@@ -304,8 +304,8 @@ impl<S: Simd> Visitor<S> for Evaluate<S> {
     #[inline(always)]
     fn visit(&mut self, lanes: Mask<S>, bsdf: &impl Bsdf<S>) {
         let (value, pdf) = bsdf.eval_with_pdf(self.wo, self.wi);
-        self.value = value.select(lanes, self.value);
-        self.pdf = lanes.select(pdf, self.pdf);
+        self.value.replace(lanes, value);
+        self.pdf = blend(lanes, pdf, self.pdf);
     }
 }
 
@@ -318,7 +318,7 @@ struct Sample<S: Simd> {
 impl<S: Simd> Visitor<S> for Sample<S> {
     #[inline(always)]
     fn visit(&mut self, lanes: Mask<S>, bsdf: &impl Bsdf<S>) {
-        self.sample = bsdf.sample(self.wo, self.u).select(lanes, self.sample);
+        self.sample.replace(lanes, bsdf.sample(self.wo, self.u));
     }
 }
 

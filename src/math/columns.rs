@@ -1,6 +1,7 @@
 //! A batch of values in memory, and the moves between it and packets.
 
 use super::lanes::*;
+use super::narrow::packed;
 
 /// Rays that are traced together. A batch's state should fit the first-level cache.
 pub const BATCH: usize = 256;
@@ -42,6 +43,12 @@ macro_rules! column {
                 self.load(s, at)
             }
 
+            /// Stores only the `lanes` of `value`.
+            #[inline(always)]
+            pub fn replace<S: Simd>(&mut self, at: usize, lanes: Mask<S>, value: $lanes<S>) {
+                self.set(at, blend(lanes, value, self.get(value.simd, at)));
+            }
+
             /// Stores the `kept` lanes side by side, and rubbish in the rest of a packet's room.
             #[inline(always)]
             pub fn pack<S: Simd>(&mut self, at: usize, kept: Mask<S>, value: $lanes<S>) {
@@ -50,12 +57,9 @@ macro_rules! column {
                 }
                 // Two overlapping stores join the halves sooner than shuffles would.
                 let (low, high) = value.split();
-                let (low_kept, high_kept) = kept.to_vector().split();
-                self.set(at, low.compress(low_kept.simd_lt(0)));
-                self.set(
-                    at + count_lanes(low_kept.simd_lt(0)),
-                    high.compress(high_kept.simd_lt(0)),
-                );
+                let [low_kept, high_kept, ..] = kept.to_bitmask().to_le_bytes();
+                self.set(at, packed(low, low_kept));
+                self.set(at + low_kept.count_ones() as usize, packed(high, high_kept));
             }
         }
     };

@@ -1,7 +1,7 @@
 //! Sixteen-lane numbers and vectors, so that packet code reads like the scalar formula.
 
 pub use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, f32x16, i32x16, mask32x16, u32x16};
+use fearless_simd::{f32x8, f32x16, i32x16, mask32x16, u8x64, u32x16};
 use glam::Vec3;
 use std::ops::{Add, Mul, Neg, Sub};
 
@@ -72,6 +72,13 @@ pub fn prefetch<S: Simd, T>(s: S, address: *const T) {
     let _ = (s, address);
 }
 
+/// `mask.select(new, old)`, for a result that is stored where `old` came from. With floats the
+/// compiler makes that a masked store, which takes Zen 3 twelve times as long as a plain one.
+#[inline(always)]
+pub fn blend<S: Simd, V: SimdBase<S, ByteVector = u8x64<S>>>(mask: Mask<S>, new: V, old: V) -> V {
+    mask.select(new.bitcast::<Ints<S>>(), old.bitcast()).bitcast()
+}
+
 /// `first` where `mask` is set, `second` elsewhere.
 #[inline(always)]
 pub fn select_pair<S: Simd, F: Real<S>>(mask: F::Mask, first: [F; 2], second: [F; 2]) -> [F; 2] {
@@ -89,6 +96,15 @@ pub fn gather<S: Simd>(records: &[Record], at: Ints<S>) -> [Floats<S>; 8] {
     if at.simd_eq(at[0]).all_true() {
         for (row, &field) in rows.iter_mut().zip(&records[at[0] as usize]) {
             *row = splat(s, field);
+        }
+        return rows;
+    }
+    #[cfg(target_arch = "x86_64")]
+    if const { <S::f32s as SimdBase<S>>::LEN } == 8 {
+        let low = super::narrow::gather(records, at.split().0);
+        let high = super::narrow::gather(records, at.split().1);
+        for field in 0..8 {
+            rows[field] = low[field].combine(high[field]);
         }
         return rows;
     }
@@ -169,15 +185,25 @@ impl<S: Simd> Vectors<S> {
         Self::splat(s, Vec3::ZERO)
     }
 
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self::new(self.x.abs(), self.y.abs(), self.z.abs())
+    }
+
+    /// Takes the `lanes` of `new`. See [`blend`].
+    #[inline(always)]
+    pub fn replace(&mut self, lanes: Mask<S>, new: Self) {
+        *self = Self::new(
+            blend(lanes, new.x, self.x),
+            blend(lanes, new.y, self.y),
+            blend(lanes, new.z, self.z),
+        );
+    }
+
     /// The same value on each axis.
     #[inline(always)]
     pub fn grey(value: Floats<S>) -> Self {
         Self::new(value, value, value)
-    }
-
-    #[inline(always)]
-    pub fn abs(self) -> Self {
-        Self::new(self.x.abs(), self.y.abs(), self.z.abs())
     }
 
     #[inline(always)]

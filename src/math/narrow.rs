@@ -38,3 +38,69 @@ pub fn permuted<S: Simd>(values: Ints<S>, from: Ints<S>) -> Ints<S> {
     }
     Ints::from_fn(s, |lane| values[from[lane] as usize % LANES])
 }
+
+#[repr(align(32))]
+struct Packings([[u32; LANES]; 256]);
+
+/// The positions of the set bits of each byte.
+static PACKINGS: Packings = {
+    let mut table = [[0; LANES]; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        let mut left = byte;
+        while left != 0 {
+            table[byte][(byte ^ left).count_ones() as usize] = left.trailing_zeros();
+            left &= left - 1;
+        }
+        byte += 1;
+    }
+    Packings(table)
+};
+
+/// The lanes whose bits are set in `kept`, side by side, and then rubbish.
+#[inline(always)]
+pub fn packed<S: Simd, V: SimdBase<S, ByteVector = fearless_simd::u8x32<S>>>(
+    values: V,
+    kept: u8,
+) -> V {
+    let from = Ints::load_array_ref(values.token(), &PACKINGS.0[usize::from(kept)]);
+    permuted(values.bitcast(), from).bitcast()
+}
+
+/// As [`lanes::gather`](super::lanes::gather), for AVX2. The loads join halves of records, which
+/// leaves only the cheap shuffles that stay within a half.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(super) fn gather<S: Simd>(records: &[super::lanes::Record], at: Ints<S>) -> [Floats<S>; 8] {
+    use fearless_simd::f32x4;
+    use std::arch::x86_64::{__m256, _mm256_shuffle_ps, _mm256_unpackhi_ps, _mm256_unpacklo_ps};
+    fearless_simd::kernel!(
+        #[inline(always)]
+        fn transpose_halves(_token: Avx2, rows: [__m256; 4]) -> [__m256; 4] {
+            let low = [_mm256_unpacklo_ps(rows[0], rows[1]), _mm256_unpacklo_ps(rows[2], rows[3])];
+            let high = [_mm256_unpackhi_ps(rows[0], rows[1]), _mm256_unpackhi_ps(rows[2], rows[3])];
+            [
+                _mm256_shuffle_ps::<0x44>(low[0], low[1]),
+                _mm256_shuffle_ps::<0xee>(low[0], low[1]),
+                _mm256_shuffle_ps::<0x44>(high[0], high[1]),
+                _mm256_shuffle_ps::<0xee>(high[0], high[1]),
+            ]
+        }
+    );
+    let s = at.simd;
+    let avx2 = s.level().as_avx2().expect("only AVX2 has eight lanes");
+    let mut fields = [splat(s, 0.0); 8];
+    for first in [0, 4] {
+        let mut rows: [__m256; 4] = [splat(s, 0.0).into(); 4];
+        for i in 0..4 {
+            let low = f32x4::from_slice(s, &records[at[i] as usize][first..first + 4]);
+            let high = f32x4::from_slice(s, &records[at[i + 4] as usize][first..first + 4]);
+            rows[i] = low.combine(high).into();
+        }
+        let columns = transpose_halves(avx2, rows);
+        for i in 0..4 {
+            fields[first + i] = columns[i].simd_into(s);
+        }
+    }
+    fields
+}

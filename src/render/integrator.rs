@@ -195,9 +195,7 @@ impl<'a> Integrator<'a> {
     #[inline(always)]
     fn drop_clear_rays<S: Simd>(&mut self, s: S) {
         for at in (0..self.rays.count).step_by(LANES) {
-            let t_max =
-                self.occlusion.is_clear(s, at).select(splat(s, IDLE), self.rays.t_max.get(s, at));
-            self.rays.t_max.set(at, t_max);
+            self.rays.t_max.replace(at, self.occlusion.is_clear(s, at), splat(s, IDLE));
         }
     }
 
@@ -389,9 +387,7 @@ impl<'a> Integrator<'a> {
             let crosses = sample.is_transmission;
             if crosses.any_true() {
                 origin = self.vertices.origin_behind.get(s, at).select(crosses, origin);
-                let medium_ior =
-                    crosses.select(vertex.ior_behind(), self.paths.medium_ior.get(s, at));
-                self.paths.medium_ior.set(at, medium_ior);
+                self.paths.medium_ior.replace(at, crosses, vertex.ior_behind());
             }
             self.paths.throughput.set(at, throughput);
             self.paths.bsdf_pdf.set(at, sample.pdf);
@@ -416,7 +412,7 @@ impl<'a> Integrator<'a> {
             let [u, _] = self.u.roulette.get(s, at);
             let survives = u.simd_lt(chance);
             self.paths.throughput.set(at, (throughput * (1.0 / chance)).only(survives));
-            self.rays.t_max.set(at, survives.select(self.rays.t_max.get(s, at), splat(s, IDLE)));
+            self.rays.t_max.replace(at, !survives, splat(s, IDLE));
         }
     }
 

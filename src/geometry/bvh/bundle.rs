@@ -3,21 +3,24 @@
 //! They share one walk: their beam proposes children, and each lane confirms them.
 
 use super::beam::{Beam, Slabs};
-use super::node::{Child, Walks, WideBvh, leaf_at, node_at};
+use super::lone::{Candidates, SPARE, is_blocked};
+use super::node::{Child, WideBvh, leaf_at, node_at};
+use super::stream::Stream;
 use crate::geometry::primitive::{Leaf, PrimitiveHit};
 use crate::geometry::rays::{Hits, IDLE, PacketHits, Rays};
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
+use std::hint::select_unpredictable;
 
 /// The rays that share a walk.
 pub const BUNDLE: usize = PACKETS * LANES;
 const PACKETS: usize = 4;
 /// Rays whose directions differ by more than this on an axis do not start as a bundle.
 const WIDEST_SPREAD: f32 = 0.4;
-/// A bundle's test of a box costs about as much as so many rays' own steps. It gives up when the
-/// rays that its boxes have lacked add up to [`PATIENCE`].
-const RAYS_WORTH_A_BOX: i32 = 10;
-const PATIENCE: i32 = 250;
+/// A node that no more rays enter is left to the stream.
+const FEW_RAYS: u32 = 10;
+/// A packet's test of one primitive takes as long as so many rays' tests of a whole leaf.
+const RAYS_WORTH_A_PRIMITIVE: f32 = 0.8;
 
 /// Pushes an entry among those above `base`, keeping the nearest on top. Shadow rays gain from
 /// that order too: what hides a point is most often near it. An entry holds the bits of a distance
@@ -34,27 +37,39 @@ fn push(stack: &mut [u64], base: usize, top: &mut usize, distance: f32, referenc
     *top += 1;
 }
 
+/// The positions of the set bits, lowest first.
+#[inline(always)]
+fn each_ray(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        (bits != 0).then(|| {
+            let ray = bits.trailing_zeros() as usize;
+            bits &= bits - 1;
+            ray
+        })
+    })
+}
+
 #[inline(always)]
 fn distance_of(entry: u64) -> f32 {
     f32::from_bits((entry >> 32) as u32)
 }
 
-/// Traces the bundle that starts at ray `at`, and says whether it finished. It gives up once its
-/// rays prove to go separate ways; the hits that it has recorded by then are true ones.
+/// Traces the bundle that starts at ray `at`. Where its rays go separate ways, it hands them to the
+/// `stream`, if there is one.
 pub fn trace<const CLOSEST: bool>(
     bvh: &WideBvh,
     rays: &Rays,
     at: usize,
     hits: &mut Hits,
     stack: &mut [u64],
-) -> bool {
+    stream: Option<&mut Stream>,
+) {
     if CLOSEST {
-        vectorized!(closest_hit: s => Walk::<_, true> { s, rays, at, hits }.run(bvh, stack))
+        vectorized!(closest_hit: s => Walk::<_, true> { s, rays, at, hits }.run(bvh, stack, stream))
     } else {
-        vectorized!(any_hit: s => Walk::<_, false> { s, rays, at, hits }.run(bvh, stack))
+        vectorized!(any_hit: s => Walk::<_, false> { s, rays, at, hits }.run(bvh, stack, stream))
     }
 }
-
 /// One bundle on its way through the BVH.
 struct Walk<'a, S: Simd, const CLOSEST: bool> {
     s: S,
@@ -77,25 +92,45 @@ impl<S: Simd, const CLOSEST: bool> Walk<'_, S, CLOSEST> {
 
     /// A box on the stack is referred to as eight times its node's line, plus its slot.
     #[inline(always)]
-    fn run(mut self, bvh: &WideBvh, stack: &mut [u64]) -> bool {
+    fn run(mut self, bvh: &WideBvh, stack: &mut [u64], mut stream: Option<&mut Stream>) {
+        let s = self.s;
+        if self.reach() < 0.0 {
+            return;
+        }
+        let range = self.at..self.at + BUNDLE;
+        let beam = Beam::new(s, self.rays, self.hits, range.clone());
+        if beam.spread > WIDEST_SPREAD
+            && let Some(stream) = stream
+        {
+            return stream.add_at_root(bvh, self.rays, self.hits, range);
+        }
+        let handed = self.follow(&beam, bvh, stack, stream.as_deref_mut());
+        if handed != 0
+            && let Some(stream) = stream
+        {
+            stream.add_handed(self.rays, self.hits, range, handed);
+        }
+    }
+
+    /// Gives the rays that have left some node to the stream, as bits.
+    #[inline(always)]
+    fn follow(
+        &mut self,
+        beam: &Beam<S>,
+        bvh: &WideBvh,
+        stack: &mut [u64],
+        mut stream: Option<&mut Stream>,
+    ) -> u64 {
         let s = self.s;
         let lines = &*bvh.lines;
-        let mut reach = self.reach();
-        if reach < 0.0 {
-            return true;
-        }
-        let beam = Beam::new(s, self.rays, self.hits, self.at..self.at + BUNDLE);
-        let may_give_up = bvh.walks == Walks::Either;
-        if may_give_up && beam.spread > WIDEST_SPREAD {
-            return false;
-        }
         let slabs = [
             Slabs::new(&self.rays.packet(s, self.at)),
             Slabs::new(&self.rays.packet(s, self.at + LANES)),
             Slabs::new(&self.rays.packet(s, self.at + 2 * LANES)),
             Slabs::new(&self.rays.packet(s, self.at + 3 * LANES)),
         ];
-        let mut patience = if may_give_up { PATIENCE } else { i32::MAX };
+        let mut reach = self.reach();
+        let mut handed = 0;
         let mut top = 0;
         let mut opening = bvh.root;
         loop {
@@ -104,9 +139,9 @@ impl<S: Simd, const CLOSEST: bool> Walk<'_, S, CLOSEST> {
             for slot in each_bit(candidates) {
                 push(stack, base, &mut top, near[slot], opening.0 * 8 + slot as u32);
             }
-            // Takes boxes from the stack until one is a node that some ray enters.
+            // Takes boxes from the stack until one is a node that enough rays enter.
             opening = loop {
-                let Some(below) = top.checked_sub(1) else { return true };
+                let Some(below) = top.checked_sub(1) else { return handed };
                 top = below;
                 let entry = stack[top];
                 if distance_of(entry) > reach {
@@ -115,46 +150,76 @@ impl<S: Simd, const CLOSEST: bool> Walk<'_, S, CLOSEST> {
                 let node = node_at(lines, Child(entry as u32 / 8));
                 let slot = entry as usize % 8;
                 let mut bits = 0;
-                let mut nears = [Floats::splat(s, 0.0); PACKETS];
+                let mut nears = [[0.0; LANES]; PACKETS];
                 for packet in 0..PACKETS {
                     let far = self.hits.distance.load(s, self.at + packet * LANES);
                     let (lanes, near) = slabs[packet].enter(node, slot, far);
                     bits |= lanes << (packet * LANES);
-                    nears[packet] = near;
-                }
-                let child = node.child(slot);
-                patience -= (RAYS_WORTH_A_BOX - bits.count_ones() as i32).max(0);
-                if patience < 0 {
-                    return false;
+                    nears[packet] = near.to_array();
                 }
                 if bits == 0 {
                     continue;
                 }
-                if child.count() == 0 {
-                    break child;
-                }
-                for packet in 0..PACKETS {
-                    let lanes = bits >> (packet * LANES) & 0xffff;
-                    if lanes != 0 {
-                        self.test(
-                            leaf_at(lines, child),
-                            self.at + packet * LANES,
-                            lanes,
-                            nears[packet],
-                        );
+                let child = node.child(slot);
+                if child.is_node() {
+                    let Some(stream) =
+                        stream.as_deref_mut().filter(|_| bits.count_ones() <= FEW_RAYS)
+                    else {
+                        break child;
+                    };
+                    for ray in each_ray(bits) {
+                        stream.hand_over(self.at + ray, child, nears.as_flattened()[ray], bvh.root);
                     }
+                    handed |= bits;
+                    continue;
                 }
+                self.test_leaf(leaf_at(lines, child), bits, &nears);
                 reach = self.reach();
                 if reach < 0.0 {
-                    return true;
+                    return handed;
                 }
             };
         }
     }
 
+    /// For the rays with a bit in `bits`, which enter the leaf's box at `nears`.
+    #[inline(always)]
+    fn test_leaf(&mut self, leaf: Leaf, bits: u64, nears: &[[f32; LANES]; PACKETS]) {
+        let lanes = |packet: usize| bits >> (packet * LANES) & 0xffff;
+        let packets = (0..PACKETS).filter(|&packet| lanes(packet) != 0).count();
+        if (bits.count_ones() as f32) < RAYS_WORTH_A_PRIMITIVE * (packets * leaf.count()) as f32 {
+            for ray in each_ray(bits) {
+                self.test_ray(leaf, self.at + ray, nears.as_flattened()[ray]);
+            }
+            return;
+        }
+        for packet in 0..PACKETS {
+            if lanes(packet) != 0 {
+                self.test_packet(
+                    leaf,
+                    self.at + packet * LANES,
+                    lanes(packet),
+                    Floats::load_array_ref(self.s, &nears[packet]),
+                );
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn test_ray(&mut self, leaf: Leaf, ray: usize, near: f32) {
+        if CLOSEST {
+            let (candidates, is_better) =
+                Candidates::find(self.s, leaf, self.rays, self.hits, ray, near);
+            candidates.record(self.s, self.hits, select_unpredictable(is_better, ray, SPARE));
+        } else {
+            let is_blocked = is_blocked(self.s, leaf, self.rays, self.hits, ray);
+            self.hits.distance.0[select_unpredictable(is_blocked, ray, SPARE)] = IDLE;
+        }
+    }
+
     /// Tests a leaf's primitives for the `lanes` from `at` on, which enter its box at `near`.
     #[inline(always)]
-    fn test(&mut self, leaf: Leaf, at: usize, lanes: u64, near: Floats<S>) {
+    fn test_packet(&mut self, leaf: Leaf, at: usize, lanes: u64, near: Floats<S>) {
         let s = self.s;
         let rays = self.rays.packet(s, at);
         let lanes = Mask::from_bitmask(s, lanes);

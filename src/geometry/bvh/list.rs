@@ -79,7 +79,7 @@ fn sweep<S: Simd, const CLOSEST: bool>(
             let shape = Ints::splat(s, primitive.shape());
             hits.replace(at, nearer, &PacketHits { distance: hit.distance, shape, uv: hit.uv });
         } else {
-            hits.distance.set(at, nearer.select(Floats::splat(s, IDLE), t_max));
+            hits.distance.replace(at, nearer, splat(s, IDLE));
         }
     }
 }

@@ -12,8 +12,10 @@ mod binary;
 mod bundle;
 mod collapse;
 mod list;
+mod lone;
 mod node;
 mod pieces;
+mod queue;
 mod stream;
 
 use super::rays::{Hits, IDLE, NO_SHAPE, Occlusion, Rays};
@@ -101,11 +103,14 @@ impl Bvh {
 /// With `CLOSEST`, finds the nearest hits; without, makes a ray idle at any hit.
 fn walk<const CLOSEST: bool>(bvh: &WideBvh, rays: &Rays, hits: &mut Hits, stack: &mut Stack) {
     for at in (0..rays.count).step_by(bundle::BUNDLE) {
-        if !bundle::trace::<CLOSEST>(bvh, rays, at, hits, &mut stack.boxes) {
-            let stream =
-                stack.stream.as_mut().expect("bundles give up only where there is a stream");
-            stream.add(rays, hits, at..rays.count.min(at + bundle::BUNDLE));
-        }
+        bundle::trace::<CLOSEST>(
+            bvh,
+            rays,
+            at,
+            hits,
+            &mut stack.boxes,
+            stack.stream.as_deref_mut(),
+        );
     }
     if let Some(stream) = &mut stack.stream {
         stream.trace::<CLOSEST>(bvh, rays, hits);

@@ -15,11 +15,21 @@ pub struct Child(pub u32);
 impl Child {
     const COUNT_SHIFT: u32 = 28;
     /// Nodes are below this, and leaves from here up to [`Child::NONE`].
-    pub const LEAST_LEAF: u32 = 1 << Self::COUNT_SHIFT;
+    const LEAST_LEAF: u32 = 1 << Self::COUNT_SHIFT;
     pub const NONE: Child = Child(15 << Self::COUNT_SHIFT);
 
     pub fn leaf(line: u32, count: u32) -> Child {
         Child(count << Self::COUNT_SHIFT | line)
+    }
+
+    #[inline(always)]
+    pub fn is_node(self) -> bool {
+        self.0 < Self::LEAST_LEAF
+    }
+
+    #[inline(always)]
+    pub fn is_leaf(self) -> bool {
+        (Self::LEAST_LEAF..Self::NONE.0).contains(&self.0)
     }
 
     /// The number of primitives; zero for a node.
@@ -44,6 +54,28 @@ pub type NodeRows = [Planes; 2 * NODE_LINES];
 pub const CHILDREN_ROW: usize = 6;
 pub const ORDER_ROW: usize = 7;
 
+/// Where the low or the high sides start among an axis's words, in pairs. An address can scale a
+/// register by that much, and the compiler knows the range of an enum.
+#[derive(Clone, Copy)]
+enum Sides {
+    Low = 0,
+    High = 4,
+}
+
+/// By octant and axis: the sides that a ray meets first and last.
+static AS_MET: [[[Sides; 2]; 4]; 8] = {
+    let mut table = [[[Sides::Low, Sides::High]; 4]; 8];
+    let mut i = 0;
+    while i < 8 * 3 {
+        let (octant, axis) = (i / 3, i % 3);
+        if octant >> axis & 1 == 1 {
+            table[octant][axis] = [Sides::High, Sides::Low];
+        }
+        i += 1;
+    }
+    table
+};
+
 #[derive(Clone, Copy)]
 pub struct Node<'a>(&'a NodeRows);
 
@@ -52,6 +84,17 @@ impl<'a> Node<'a> {
     #[inline(always)]
     pub fn sides(self, axis: usize, side: usize) -> &'a Planes {
         &self.0[2 * axis + side]
+    }
+
+    /// The sides that a ray of `octant`, as [`Node::order`] takes it, meets first and last.
+    #[inline(always)]
+    pub fn sides_as_met<S: Simd>(self, s: S, axis: usize, octant: usize) -> [Floats<S>; 2] {
+        let words = self.0[2 * axis..].as_flattened();
+        let [first, last] = AS_MET[octant][axis];
+        [
+            Floats::from_slice(s, &words[2 * first as usize..][..LANES]),
+            Floats::from_slice(s, &words[2 * last as usize..][..LANES]),
+        ]
     }
 
     #[inline(always)]

@@ -6,78 +6,58 @@
 //! is fetched while the others take their step.
 
 use super::beam::Slabs;
+use super::lone::{Candidates, SPARE, is_blocked};
 use super::node::{Child, Line, NODE_LINES, WideBvh, leaf_at, node_at};
-use crate::geometry::rays::{Hits, IDLE, Packet, Rays};
-use crate::math::columns::{BATCH, Column};
+use super::queue::{AHEAD, IN_STEP, Queue, ROOM, Sorter, Top};
+use crate::geometry::rays::{FAR, Hits, IDLE, Rays};
+use crate::math::columns::{BATCH, Column, Columns};
 use crate::math::isa::vectorized;
 use crate::math::lanes as wide;
 use crate::math::narrow::*;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-/// So many rays walk at once. More would push each other's nodes out of the first-level cache.
-const IN_STEP: usize = 96;
+/// A ray that is handed more nodes than this starts again from the root.
+const MOST_HANDED: u8 = 15;
 
-/// What one ray needs to test boxes: as [`Slabs`], for the side that it meets first and the other.
+/// A node's children in the order of the stack, and the bits of the distance at which a ray enters
+/// each.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Walker {
-    slope: [f32; 3],
-    first_offset: [f32; 3],
-    last_offset: [f32; 3],
-    /// For each axis, 1 if it meets the high side first.
-    first_side: [u8; 3],
-    octant: u8,
+struct Opened {
+    children: [u32; LANES],
+    distances: [u32; LANES],
 }
 
-/// A place in the columns of hits that no ray has. Writing there spares a branch.
-const SPARE: usize = BATCH;
-/// A ray's child is fetched this many steps of other rays before its own.
-const AHEAD: usize = 8;
-
-/// What a ray has met in a leaf.
+/// A ray that has tested the eight boxes or primitives of a child.
 #[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-struct Candidates {
-    /// Infinite where the primitive is no better than the ray's hit.
-    distances: [f32; LANES],
-    shapes: [u32; LANES],
-    uv: [[f32; LANES]; 2],
-}
-
-/// Rays, by the child that each stands at and the top of its stack, which also tells the ray.
-#[derive(Default)]
-struct Queue {
-    children: Column<u32>,
-    tops: Column<u32>,
-    count: usize,
-}
-
-impl Queue {
-    #[inline(always)]
-    fn push<S: Simd>(
-        &mut self,
-        lanes: wide::Mask<S>,
-        children: wide::Ints<S>,
-        tops: wide::Ints<S>,
-    ) {
-        self.children.pack(self.count, lanes, children);
-        self.tops.pack(self.count, lanes, tops);
-        self.count += count_lanes(lanes);
-    }
+struct Step {
+    top: Top,
+    /// A bit for each box that it enters, or 1 if it has a better hit.
+    met: u8,
 }
 
 pub struct Stream {
-    walkers: [Walker; BATCH],
-    /// The rays that have yet to start.
-    waiting: Column<u32>,
+    /// As in [`Slabs`], for the side of a box that a ray meets first and for the other.
+    slopes: Columns,
+    first_offsets: Columns,
+    last_offsets: Columns,
+    /// How many nodes a bundle has put on each ray's stack.
+    handed: [u8; BATCH],
+    /// The first node and the [`Top`] of each ray that has yet to start.
+    waiting_nodes: Column<u32>,
+    waiting_tops: Column<u32>,
     waiting_count: usize,
+    /// How many of them have no end.
+    endless_count: usize,
     at_nodes: Queue,
     at_leaves: Queue,
+    /// In the order of `at_nodes`.
+    node_steps: [Step; IN_STEP],
+    opened: [Opened; IN_STEP],
     /// In the order of `at_leaves`.
-    candidates: [Candidates; IN_STEP + wide::LANES],
-    /// The rays that have just taken a step.
-    moved: Queue,
+    leaf_steps: [Step; IN_STEP],
+    candidates: [Candidates; IN_STEP],
     /// Every ray's stack of children, from [`Child::NONE`] up; and where it enters each.
     children: Vec<u32>,
     distances: Vec<f32>,
@@ -85,69 +65,88 @@ pub struct Stream {
     stride: u32,
 }
 
-/// The top of a stack holds the ray's number above its place in the stacks.
-const RAY_SHIFT: u32 = 22;
-
-#[inline(always)]
-fn ray_of(top: u32) -> usize {
-    (top >> RAY_SHIFT) as usize % BATCH
-}
-
-#[inline(always)]
-fn place_of(top: u32) -> usize {
-    (top & ((1 << RAY_SHIFT) - 1)) as usize
-}
-
 impl Stream {
     pub fn new(bvh: &WideBvh) -> Box<Stream> {
         // An odd number of cache lines, so that the stacks do not crowd a few sets of the cache.
-        let stride = ((bvh.most_waiting + 1 + wide::LANES).div_ceil(wide::LANES) | 1) * wide::LANES;
+        let room = 1 + usize::from(MOST_HANDED) + bvh.most_waiting + wide::LANES;
+        let stride = (room.div_ceil(wide::LANES) | 1) * wide::LANES;
         Box::new(Stream {
-            walkers: [Walker::default(); BATCH],
-            waiting: Column::default(),
+            slopes: Columns::default(),
+            first_offsets: Columns::default(),
+            last_offsets: Columns::default(),
+            handed: [0; _],
+            waiting_nodes: Column::default(),
+            waiting_tops: Column::default(),
             waiting_count: 0,
-            at_nodes: Queue::default(),
-            at_leaves: Queue::default(),
+            endless_count: 0,
+            at_nodes: Queue::EMPTY,
+            at_leaves: Queue::EMPTY,
+            node_steps: [Step::default(); _],
+            opened: [Opened::default(); _],
+            leaf_steps: [Step::default(); _],
             candidates: [Candidates::default(); _],
-            moved: Queue::default(),
             children: vec![Child::NONE.0; BATCH * stride],
             distances: vec![f32::MIN; BATCH * stride],
             stride: stride as u32,
         })
     }
 
-    /// Takes on those rays of `range` that are not idle. It must start at a whole packet.
-    pub fn add(&mut self, rays: &Rays, hits: &Hits, range: Range<usize>) {
-        vectorized!(s => self.add_rays(s, rays, hits, range));
+    /// Takes on those rays of `range` that are not idle. It must be of whole packets.
+    pub fn add_at_root(&mut self, bvh: &WideBvh, rays: &Rays, hits: &Hits, range: Range<usize>) {
+        vectorized!(s => for at in range.step_by(wide::LANES) {
+            let bottoms = self.prepare(s, rays, at);
+            let reach = hits.distance.get(s, at);
+            let active = reach.simd_ge(0.0);
+            self.waiting_nodes.set(self.waiting_count, wide::Ints::splat(s, bvh.root.0));
+            self.waiting_tops.pack(self.waiting_count, active, bottoms + 1);
+            self.waiting_count += count_lanes(active);
+            self.endless_count += count_lanes(reach.simd_ge(FAR));
+        });
     }
 
+    /// Puts a node on the stack of a ray that enters it at `distance`.
     #[inline(always)]
-    fn add_rays<S: Simd>(&mut self, s: S, rays: &Rays, hits: &Hits, range: Range<usize>) {
-        for at in range.step_by(wide::LANES) {
-            let Slabs { slope, low, high } = Slabs::new(&rays.packet(s, at));
-            let mut rows = [wide::splat(s, 0.0); 9];
-            let mut sides = wide::Ints::splat(s, 0);
-            for axis in 0..3 {
-                let falls = slope[axis].simd_lt(0.0);
-                rows[axis] = slope[axis];
-                rows[3 + axis] = falls.select(high[axis], low[axis]);
-                rows[6 + axis] = falls.select(low[axis], high[axis]);
-                sides = falls.select(sides | (1 << (8 * axis) | 1 << (24 + axis)), sides);
-            }
-            for (lane, walker) in self.walkers[at..at + wide::LANES].iter_mut().enumerate() {
-                for axis in 0..3 {
-                    walker.slope[axis] = rows[axis][lane];
-                    walker.first_offset[axis] = rows[3 + axis][lane];
-                    walker.last_offset[axis] = rows[6 + axis][lane];
-                }
-                let [x, y, z, octant] = sides[lane].to_le_bytes();
-                walker.first_side = [x, y, z];
-                walker.octant = octant;
-            }
-            let active = hits.distance.get(s, at).simd_ge(0.0);
-            self.waiting.pack(self.waiting_count, active, wide::lane_numbers(s) + at as u32);
-            self.waiting_count += count_lanes(active);
+    pub fn hand_over(&mut self, ray: usize, node: Child, distance: f32, root: Child) {
+        let count = &mut self.handed[ray];
+        let bottom = ray * self.stride as usize;
+        if *count == MOST_HANDED {
+            self.children[bottom + 1] = root.0;
+            self.distances[bottom + 1] = 0.0;
+            *count = 1;
         }
+        *count += 1;
+        self.children[bottom + usize::from(*count)] = node.0;
+        self.distances[bottom + usize::from(*count)] = distance;
+    }
+
+    /// Takes on the rays of `range` that were handed nodes, and have a bit in `handed`.
+    pub fn add_handed(&mut self, rays: &Rays, hits: &Hits, range: Range<usize>, handed: u64) {
+        vectorized!(s => for at in range.clone().step_by(wide::LANES) {
+            let bottoms = self.prepare(s, rays, at);
+            for lane in each_bit(handed >> (at - range.start) & 0xffff) {
+                let ray = at + lane;
+                let top = Top(bottoms[lane] + u32::from(std::mem::take(&mut self.handed[ray])));
+                self.waiting_nodes.0[self.waiting_count] = self.children[top.place()];
+                self.waiting_tops.0[self.waiting_count] = top.0;
+                self.waiting_count += usize::from(hits.distance.0[ray] >= 0.0);
+            }
+        });
+    }
+
+    /// Readies the packet at `at` to test boxes, and gives the [`Top`] of each of its empty stacks.
+    #[inline(always)]
+    fn prepare<S: Simd>(&mut self, s: S, rays: &Rays, at: usize) -> wide::Ints<S> {
+        let Slabs { slope, low, high } = Slabs::new(&rays.packet(s, at));
+        let numbers = wide::lane_numbers(s) + at as u32;
+        let mut tops = numbers * (self.stride + (1 << Top::RAY_SHIFT));
+        for axis in 0..3 {
+            let falls = slope[axis].simd_lt(0.0);
+            self.slopes.0[axis].set(at, slope[axis]);
+            self.first_offsets.0[axis].set(at, falls.select(high[axis], low[axis]));
+            self.last_offsets.0[axis].set(at, falls.select(low[axis], high[axis]));
+            tops = falls.select(tops | 1 << (Top::OCTANT_SHIFT + axis as u32), tops);
+        }
+        tops
     }
 
     /// Finishes the rays that were added. With `CLOSEST`, finds their nearest hits; without, makes
@@ -172,168 +171,170 @@ impl Stream {
         hits: &mut Hits,
     ) {
         let lines = &*bvh.lines;
+        // What hides a lamp is most often near the point. What hides the sky is most often a wall,
+        // whose few large faces a ray reaches in the fewest steps from the far end.
+        let is_far_first = !CLOSEST && 2 * self.endless_count > self.waiting_count;
+        let turn = if is_far_first { 0b111 } else { 0 };
         let mut started = 0;
         loop {
-            while started < self.waiting_count
-                && self.at_nodes.count + self.at_leaves.count < IN_STEP
+            let room = IN_STEP - self.at_nodes.count - self.at_leaves.count;
+            let starting = started..self.waiting_count.min(started + room);
+            for (entry, i) in
+                self.at_nodes.entries[self.at_nodes.count..].iter_mut().zip(starting.clone())
             {
-                let lanes = wide::lane_numbers(s).simd_lt((self.waiting_count - started) as u32);
-                let tops = self.waiting.get(s, started) * (self.stride + (1 << RAY_SHIFT)) + 1;
-                self.at_nodes.push(lanes, wide::Ints::splat(s, bvh.root.0), tops);
-                started += wide::LANES;
+                *entry = (Child(self.waiting_nodes.0[i]), Top(self.waiting_tops.0[i]));
             }
+            self.at_nodes.count += starting.len();
+            started = starting.end;
             if self.at_nodes.count + self.at_leaves.count == 0 {
                 break;
             }
-            for i in 0..AHEAD {
-                ask_for(s, lines, self.at_nodes.children.0[i], NODE_LINES);
+            for entry in 0..AHEAD {
+                self.at_nodes.ask_for(s, lines, entry, NODE_LINES);
             }
-            for i in 0..AHEAD.min(self.at_leaves.count) {
-                ask_for(s, lines, self.at_leaves.children.0[i], LANES);
+            for entry in 0..AHEAD.min(self.at_leaves.count) {
+                self.at_leaves.ask_for(s, lines, entry, LANES);
             }
             // Short loops keep the chains of dependent instructions short, so more rays overlap.
-            self.step_in_nodes::<S, CLOSEST>(s, lines, hits);
-            self.step_in_leaves::<S, CLOSEST>(s, lines, rays, hits);
+            self.test_boxes::<S, CLOSEST>(s, lines, hits, turn);
+            self.test_leaves::<S, CLOSEST>(s, lines, rays, hits);
             if CLOSEST {
-                self.take_nearest(s, hits);
+                self.take_hits(s, hits);
             }
-            self.moved.count += self.at_leaves.count;
-            self.pop_and_sort(s);
+            self.move_on::<S, CLOSEST>(s, hits);
         }
         self.waiting_count = 0;
+        self.endless_count = 0;
     }
 
-    /// Takes each ray that has moved to the top of its stack, and into that kind's queue; or into
-    /// neither if it has finished.
+    /// Each ray at a node finds the children that it enters, and sorts them as if its direction
+    /// were turned round on the axes whose bits are set in `turn`.
     #[inline(always)]
-    fn pop_and_sort<S: Simd>(&mut self, s: S) {
-        let Queue { children, tops, count } = &mut self.moved;
-        for (child, &top) in children.0.iter_mut().zip(&tops.0[..*count]) {
-            *child = self.children[place_of(top)];
-        }
-        self.at_nodes.count = 0;
-        self.at_leaves.count = 0;
-        for at in (0..self.moved.count).step_by(wide::LANES) {
-            let children = self.moved.children.get(s, at);
-            let tops = self.moved.tops.get(s, at);
-            let goes_on = wide::lane_numbers(s).simd_lt((self.moved.count - at) as u32)
-                & children.simd_lt(Child::NONE.0);
-            let is_node = children.simd_lt(Child::LEAST_LEAF);
-            self.at_nodes.push(goes_on & is_node, children, tops);
-            self.at_leaves.push(goes_on & !is_node, children, tops);
-        }
-    }
-
-    /// Each ray pushes the children that it enters, the nearest last.
-    #[inline(always)]
-    fn step_in_nodes<S: Simd, const CLOSEST: bool>(&mut self, s: S, lines: &[Line], hits: &Hits) {
-        let stack = &mut self.children[..];
-        let distances = &mut self.distances[..stack.len()];
-        self.moved.count = self.at_nodes.count.min(BATCH);
-        for i in 0..self.moved.count {
-            ask_for(s, lines, self.at_nodes.children.0[i + AHEAD], NODE_LINES);
-            let node = node_at(lines, Child(self.at_nodes.children.0[i]));
-            let top = self.at_nodes.tops.0[i];
-            let walker = &self.walkers[ray_of(top)];
+    fn test_boxes<S: Simd, const CLOSEST: bool>(
+        &mut self,
+        s: S,
+        lines: &[Line],
+        hits: &Hits,
+        turn: usize,
+    ) {
+        for i in 0..self.at_nodes.count.min(IN_STEP) {
+            self.at_nodes.ask_for(s, lines, i + AHEAD, NODE_LINES);
+            let (child, top) = self.at_nodes.entries[i];
+            let node = node_at(lines, child);
+            let ray = top.ray();
             let mut near = splat(s, 0.0);
-            let mut far = splat(s, hits.distance.0[ray_of(top)]);
+            let mut far = splat(s, hits.distance.0[ray]);
             for axis in 0..3 {
-                let side = usize::from(walker.first_side[axis] & 1);
-                let first = Floats::load_array_ref(s, node.sides(axis, side));
-                let last = Floats::load_array_ref(s, node.sides(axis, side ^ 1));
-                near = first.mul_sub(walker.slope[axis], walker.first_offset[axis]).max(near);
-                far = last.mul_sub(walker.slope[axis], walker.last_offset[axis]).min(far);
+                let [first, last] = node.sides_as_met(s, axis, top.octant());
+                let slope = self.slopes.0[axis].0[ray];
+                near = first.mul_sub(slope, self.first_offsets.0[axis].0[ray]).max(near);
+                far = last.mul_sub(slope, self.last_offsets.0[axis].0[ray]).min(far);
             }
-            let order = node.order(s, usize::from(walker.octant % 8));
-            let near = Floats::from_bits(permuted(near.to_bits(), order));
-            let entered = near.simd_le(Floats::from_bits(permuted(far.to_bits(), order)));
-            let place = place_of(top);
-            let children = permuted(node.children(s), order).compress(entered);
-            children.store_slice(&mut stack[place..place + LANES]);
+            let order = node.order(s, top.octant() ^ turn);
+            // The sign bit marks a miss, so one permutation sorts both the distances and the misses.
+            let misses = near.simd_gt(far).to_vector().cast_unsigned();
+            let distances = permuted(if CLOSEST { near.to_bits() | misses } else { misses }, order);
+            self.opened[i].children = permuted(node.children(s), order).to_array();
             if CLOSEST {
-                near.compress(entered).store_slice(&mut distances[place..place + LANES]);
+                self.opened[i].distances = distances.to_array();
             }
-            self.moved.tops.0[i] = top + count_lanes(entered) as u32 - 1;
+            self.node_steps[i] =
+                Step { top, met: !distances.cast_signed().simd_lt(0).to_bitmask() as u8 };
         }
     }
 
-    /// Each ray tests its leaf. One that any hit ends goes to the bottom of its stack.
+    /// Each ray at a leaf tests its primitives.
     #[inline(always)]
-    fn step_in_leaves<S: Simd, const CLOSEST: bool>(
+    fn test_leaves<S: Simd, const CLOSEST: bool>(
         &mut self,
         s: S,
         lines: &[Line],
         rays: &Rays,
-        hits: &mut Hits,
+        hits: &Hits,
     ) {
-        for i in 0..self.at_leaves.count.min(self.candidates.len()) {
-            ask_for(s, lines, self.at_leaves.children.0[i + AHEAD], LANES);
-            let leaf = leaf_at(lines, Child(self.at_leaves.children.0[i]));
-            let top = self.at_leaves.tops.0[i];
-            let ray = ray_of(top);
-            let hit = leaf.intersect(&Packet {
-                origin: Vectors::splat(s, rays.origin.one(ray).into()),
-                direction: Vectors::splat(s, rays.direction.one(ray).into()),
-                time: splat(s, rays.time.0[ray]),
-            });
-            let limit = hits.distance.0[ray];
-            if CLOSEST {
-                // A hit before its own box could be culled or not, by the order of the walk.
-                let distance = hit.distance.max(self.distances[place_of(top)]);
-                let shapes = leaf.shapes(s);
-                let is_tied = distance.simd_eq(limit) & shapes.simd_lt(hits.shape.0[ray]);
-                let wins = hit.found & (distance.simd_lt(limit) | is_tied);
-                self.candidates[i] = Candidates {
-                    distances: wins.select(distance, splat(s, f32::INFINITY)).to_array(),
-                    shapes: shapes.to_array(),
-                    uv: [hit.uv[0].to_array(), hit.uv[1].to_array()],
-                };
+        for i in 0..self.at_leaves.count.min(IN_STEP) {
+            self.at_leaves.ask_for(s, lines, i + AHEAD, LANES);
+            let (child, top) = self.at_leaves.entries[i];
+            let leaf = leaf_at(lines, child);
+            let ray = top.ray();
+            let is_better = if CLOSEST {
+                let is_better;
+                (self.candidates[i], is_better) =
+                    Candidates::find(s, leaf, rays, hits, ray, self.distances[top.place()]);
+                is_better
             } else {
-                let is_blocked = (hit.found & hit.distance.simd_lt(limit)).any_true();
-                hits.distance.0[select_unpredictable(is_blocked, ray, SPARE)] = IDLE;
-                // The first ray's stack serves as well as its own.
-                self.moved.tops.0[self.moved.count + i] =
-                    select_unpredictable(is_blocked, 0, top - 1);
-            }
+                is_blocked(s, leaf, rays, hits, ray)
+            };
+            self.leaf_steps[i] = Step { top, met: is_better.into() };
         }
     }
 
-    /// Each ray at a leaf records its nearest candidate, and drops the children behind its hit.
+    /// Each ray that has a better hit records it, and drops the children behind it.
     #[inline(always)]
-    fn take_nearest<S: Simd>(&mut self, s: S, hits: &mut Hits) {
-        let count = self.at_leaves.count.min(self.candidates.len());
-        for (candidates, &top) in self.candidates[..count].iter().zip(&self.at_leaves.tops.0) {
-            let distances = Floats::load_array_ref(s, &candidates.distances);
-            let nearest = distances.reduce_min();
-            let lane = distances.simd_eq(nearest).to_bitmask().trailing_zeros() as usize % LANES;
-            let to = select_unpredictable(nearest < f32::INFINITY, ray_of(top), SPARE);
-            hits.distance.0[to] = nearest;
-            hits.shape.0[to] = candidates.shapes[lane];
-            hits.uv[0].0[to] = candidates.uv[0][lane];
-            hits.uv[1].0[to] = candidates.uv[1][lane];
+    fn take_hits<S: Simd>(&mut self, s: S, hits: &mut Hits) {
+        let mut winners = [0; ROOM];
+        let mut count = 0;
+        for i in 0..self.at_leaves.count.min(IN_STEP) {
+            winners[count % ROOM] = i as u8;
+            count += usize::from(self.leaf_steps[i].met != 0);
         }
-        let moved = &mut self.moved.tops.0[self.moved.count..];
-        for (moved, &top) in moved.iter_mut().zip(&self.at_leaves.tops.0[..count]) {
+        for &i in &winners[..count] {
+            let i = usize::from(i);
+            self.candidates[i].record(s, hits, self.leaf_steps[i].top.ray());
+        }
+        for &i in &winners[..count] {
+            let top = &mut self.leaf_steps[usize::from(i)].top;
             // Only the top of a deep stack is thinned; what is left below cannot win.
-            let place = place_of(top);
-            let from = place.saturating_sub(wide::LANES).max(ray_of(top) * self.stride as usize);
-            let length = (place - from) as u32;
+            let from =
+                top.place().saturating_sub(wide::LANES).max(top.ray() * self.stride as usize);
+            let length = top.place() - from;
             let distances = &mut self.distances[from..from + wide::LANES];
             let children = &mut self.children[from..from + wide::LANES];
-            let entries = wide::Floats::from_slice(s, distances);
-            let kept = entries.simd_le(hits.distance.0[ray_of(top)])
-                & wide::lane_numbers(s).simd_lt(length);
-            entries.compress(kept).store_slice(distances);
-            wide::Ints::from_slice(s, children).compress(kept).store_slice(children);
-            *moved = top - length + count_lanes(kept) as u32 - 1;
+            let is_near =
+                wide::Floats::from_slice(s, distances).simd_le(hits.distance.0[top.ray()]);
+            let kept = is_near.to_bitmask() & ((1 << length) - 1);
+            let mut to = 0;
+            for half in [0, LANES] {
+                let kept = (kept >> half) as u8;
+                packed(Floats::from_slice(s, &distances[half..half + LANES]), kept)
+                    .store_slice(&mut distances[to..to + LANES]);
+                packed(Ints::from_slice(s, &children[half..half + LANES]), kept)
+                    .store_slice(&mut children[to..to + LANES]);
+                to += kept.count_ones() as usize;
+            }
+            top.0 -= (length - to) as u32;
         }
     }
-}
 
-/// Starts to fetch `count` lines of a child.
-#[inline(always)]
-fn ask_for<S: Simd>(s: S, lines: &[Line], child: u32, count: usize) {
-    for line in 0..count {
-        prefetch(s, lines.as_ptr().wrapping_add(Child(child).line() + line));
+    /// Each ray pushes the children that it enters, and queues for the one at the top.
+    #[inline(always)]
+    fn move_on<S: Simd, const CLOSEST: bool>(&mut self, s: S, hits: &mut Hits) {
+        let children = &mut self.children[..];
+        let distances = &mut self.distances[..children.len()];
+        let node_steps = &self.node_steps[..self.at_nodes.count];
+        let leaf_steps = &self.leaf_steps[..self.at_leaves.count];
+        for (&Step { top, met }, opened) in node_steps.iter().zip(&self.opened) {
+            let room = top.place()..top.place() + LANES;
+            packed(Ints::load_array_ref(s, &opened.children), met)
+                .store_slice(&mut children[room.clone()]);
+            if CLOSEST {
+                let entries = Floats::from_bits(Ints::load_array_ref(s, &opened.distances));
+                packed(entries, met).store_slice(&mut distances[room]);
+            }
+        }
+        let mut sorter = Sorter::new(&mut self.at_nodes, &mut self.at_leaves);
+        for &Step { top, met } in node_steps {
+            let top = Top(top.0 + met.count_ones() - 1);
+            sorter.add(Child(children[top.place()]), top);
+        }
+        for &Step { top, met } in leaf_steps {
+            let is_blocked = !CLOSEST && met != 0;
+            if !CLOSEST {
+                hits.distance.0[select_unpredictable(is_blocked, top.ray(), SPARE)] = IDLE;
+            }
+            let top = select_unpredictable(is_blocked, Top::FINISHED, Top(top.0 - 1));
+            sorter.add(Child(children[top.place()]), top);
+        }
+        sorter.finish();
     }
 }

@@ -304,10 +304,6 @@ impl AreaLights {
 }
 
 impl Light for AreaLights {
-    fn lies_on_surfaces(&self) -> bool {
-        true
-    }
-
     #[inline(always)]
     fn sample<S: Simd>(&self, receiver: &Receiver<S>, u: [Floats<S>; 2]) -> LightSample<S> {
         let on = self.sample_surface(Some(receiver), u);

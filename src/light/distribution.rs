@@ -47,11 +47,26 @@ impl Distribution {
         Distribution { shares, items, guide, steps }
     }
 
+    /// Where each lane's `row` of the guide has `u`.
+    #[inline(always)]
+    fn place_in_guide<S: Simd>(&self, row: Ints<S>, u: Floats<S>) -> Ints<S> {
+        let step = to_ints(u * self.steps as f32).min(self.steps as u32 - 1);
+        row * (self.steps as u32 + 1) + step
+    }
+
+    /// Starts to fetch what [`Distribution::bracket`] reads.
+    #[inline(always)]
+    pub fn ask_for_bracket<S: Simd>(&self, row: Ints<S>, u: Floats<S>) {
+        let at = self.place_in_guide(row, u);
+        for lane in 0..LANES {
+            prefetch(u.simd, self.guide.as_ptr().wrapping_add(at[lane] as usize));
+        }
+    }
+
     /// The first and the last item that `u` can choose in each lane's `row`.
     #[inline(always)]
     pub fn bracket<S: Simd>(&self, row: Ints<S>, u: Floats<S>) -> [Ints<S>; 2] {
-        let step = to_ints(u * self.steps as f32).min(self.steps as u32 - 1);
-        let at = row * (self.steps as u32 + 1) + step;
+        let at = self.place_in_guide(row, u);
         let guide = &*self.guide;
         let mut ends = [at; 2];
         for lane in 0..LANES {
@@ -63,41 +78,63 @@ impl Distribution {
 
     /// Starts to fetch what a choice near `item` reads.
     #[inline(always)]
-    pub fn ask_for<S: Simd>(&self, s: S, row: u32, item: u32) {
-        prefetch(
-            s,
-            self.shares.as_ptr().wrapping_add(row as usize * (self.items + 1) + item as usize),
-        );
+    pub fn ask_for_item<S: Simd>(&self, row: Ints<S>, item: Ints<S>) {
+        let at = row * (self.items as u32 + 1) + item;
+        for lane in 0..LANES {
+            prefetch(at.simd, self.shares.as_ptr().wrapping_add(at[lane] as usize));
+        }
     }
 
     /// The item that `u` chooses in each lane's `row`, and where in that item's range `u` lies.
     #[inline(always)]
-    pub fn choose<S: Simd>(&self, row: Ints<S>, mut u: Floats<S>) -> (Ints<S>, Floats<S>) {
-        let s = u.simd;
+    pub fn choose<S: Simd>(&self, row: Ints<S>, u: Floats<S>) -> (Ints<S>, Floats<S>) {
         if self.items == 1 {
-            return (Ints::splat(s, 0), u);
+            (Ints::splat(u.simd, 0), u)
+        } else if self.shares.len() == self.items + 1 && self.items <= FEW_ITEMS {
+            self.choose_among_few(u)
+        } else {
+            self.choose_within(row, self.bracket(row, u), u)
         }
+    }
+
+    #[inline(always)]
+    fn choose_among_few<S: Simd>(&self, u: Floats<S>) -> (Ints<S>, Floats<S>) {
+        let s = u.simd;
+        let mut item = Ints::splat(s, 0);
+        let mut low = [0.0; LANES];
+        let mut width = splat(s, self.shares[1] as f32);
+        for ends in self.shares[1..].windows(2) {
+            let is_reached = u.simd_ge(rounded_up(ends[0]));
+            item = is_reached.select(item + 1, item);
+            width = is_reached.select(splat(s, (ends[1] - ends[0]) as f32), width);
+            for lane in 0..LANES {
+                low[lane] = select_unpredictable(ends[0] <= f64::from(u[lane]), ends[0], low[lane]);
+            }
+        }
+        (item, stretched(u, low, width))
+    }
+
+    /// As [`Distribution::choose`], given the [`Distribution::bracket`].
+    #[inline(always)]
+    pub fn choose_within<S: Simd>(
+        &self,
+        row: Ints<S>,
+        [first, last]: [Ints<S>; 2],
+        u: Floats<S>,
+    ) -> (Ints<S>, Floats<S>) {
         let shares = &*self.shares;
         let starts = row * (self.items as u32 + 1);
-        let mut at = starts;
-        if shares.len() == self.items + 1 && self.items <= FEW_ITEMS {
-            for &share in &shares[1..self.items] {
-                at = u.simd_ge(rounded_up(share)).select(at + 1, at);
+        let mut at = starts + first;
+        let mut left = last - first + 1;
+        // Binary searches in step, without branches, so that their loads overlap.
+        while left.simd_gt(1).any_true() {
+            let half = left >> 1;
+            let middle = at + half;
+            for lane in 0..LANES {
+                let is_reached = shares[middle[lane] as usize] <= f64::from(u[lane]);
+                at[lane] = select_unpredictable(is_reached, middle[lane], at[lane]);
             }
-        } else {
-            let [first, last] = self.bracket(row, u);
-            at += first;
-            let mut left = last - first + 1;
-            // Binary searches in step, without branches, so that their loads overlap.
-            while left.simd_gt(1).any_true() {
-                let half = left >> 1;
-                let middle = at + half;
-                for lane in 0..LANES {
-                    let is_reached = shares[middle[lane] as usize] <= f64::from(u[lane]);
-                    at[lane] = select_unpredictable(is_reached, middle[lane], at[lane]);
-                }
-                left -= half;
-            }
+            left -= half;
         }
         let mut low = [0.0; LANES];
         let mut width = u;
@@ -106,11 +143,17 @@ impl Distribution {
             low[lane] = ends[0];
             width[lane] = (ends[1] - ends[0]) as f32;
         }
-        for lane in 0..LANES {
-            u[lane] = (f64::from(u[lane]) - low[lane]) as f32;
-        }
-        (at - starts, (u / width.max(f32::MIN_POSITIVE)).min(1.0))
+        (at - starts, stretched(u, low, width))
     }
+}
+
+/// Where `u` lies in the range that starts at `low`.
+#[inline(always)]
+fn stretched<S: Simd>(mut u: Floats<S>, low: [f64; LANES], width: Floats<S>) -> Floats<S> {
+    for lane in 0..LANES {
+        u[lane] = (f64::from(u[lane]) - low[lane]) as f32;
+    }
+    (u / width.max(f32::MIN_POSITIVE)).min(1.0)
 }
 
 /// The least f32 that is not below `value`.

@@ -30,8 +30,8 @@ pub struct Sky {
     texels: Paged<[f32; 4]>,
     /// The height on the unit sphere of the top of each row, and of the bottom of the last.
     levels: Vec<f32>,
-    rows: Distribution,
-    columns: Distribution,
+    pub(super) rows: Distribution,
+    pub(super) columns: Distribution,
 }
 
 impl Environment {
@@ -117,7 +117,7 @@ fn turned<S: Simd>(w: Vectors<S>, rotation: Option<Mat3>) -> Vectors<S> {
 
 impl Sky {
     #[inline(always)]
-    fn texels<S: Simd>(&self, row: Ints<S>, column: Ints<S>) -> LightEval<S> {
+    pub(super) fn texels<S: Simd>(&self, row: Ints<S>, column: Ints<S>) -> LightEval<S> {
         let at = row * self.width + column;
         let texels = &*self.texels;
         let mut fields = [splat(at.simd, 0.0); 4];
@@ -134,17 +134,12 @@ impl Sky {
         LightEval { radiance: Vectors::new(red, green, blue), pdf }
     }
 
-    /// Starts to fetch what [`Sky::sample`] will read of the large tables.
+    /// Starts to fetch some texels.
     #[inline(always)]
-    pub fn prepare<S: Simd>(&self, [u, v]: [Floats<S>; 2]) {
-        let s = u.simd;
-        let (row, _) = self.rows.choose(Ints::splat(s, 0), v);
-        for column in self.columns.bracket(row, u) {
-            let at = row * self.width + column;
-            for lane in 0..LANES {
-                self.columns.ask_for(s, row[lane], column[lane]);
-                prefetch(s, self.texels.as_ptr().wrapping_add(at[lane] as usize));
-            }
+    pub(super) fn ask_for<S: Simd>(&self, row: Ints<S>, column: Ints<S>) {
+        let at = row * self.width + column;
+        for lane in 0..LANES {
+            prefetch(at.simd, self.texels.as_ptr().wrapping_add(at[lane] as usize));
         }
     }
 
@@ -173,6 +168,17 @@ impl Sky {
     fn choose<S: Simd>(&self, [u, v]: [Floats<S>; 2]) -> (Vectors<S>, LightEval<S>) {
         let (row, down) = self.rows.choose(Ints::splat(u.simd, 0), v);
         let (column, across) = self.columns.choose(row, u);
+        (self.direction(row, column, [across, down]), self.texels(row, column))
+    }
+
+    /// Through a point of a texel, evenly by solid angle.
+    #[inline(always)]
+    pub(super) fn direction<S: Simd>(
+        &self,
+        row: Ints<S>,
+        column: Ints<S>,
+        [across, down]: [Floats<S>; 2],
+    ) -> Vectors<S> {
         let mut top = down;
         let mut bottom = down;
         for lane in 0..LANES {
@@ -182,6 +188,6 @@ impl Sky {
         let y = (bottom - top).mul_add(down, top);
         let [cos, sin] = cos_sin((to_floats(column) + across) / self.width as f32 - 0.5);
         let ring = (1.0 - y * y).max(0.0).sqrt();
-        (turned(Vectors::new(ring * sin, y, -ring * cos), self.rotation), self.texels(row, column))
+        turned(Vectors::new(ring * sin, y, -ring * cos), self.rotation)
     }
 }

@@ -3,16 +3,20 @@
 use crate::geometry::Packet;
 use crate::math::lanes::*;
 
+/// Where the shadow rays of a light go.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shadows {
+    /// Nothing can stand in its way.
+    None,
+    /// All its samples are points of the scene's own shapes.
+    BetweenSurfaces,
+    Anywhere,
+}
+
 /// A light, seen from a packet of points.
 pub trait Light {
-    /// Whether all its samples are points of the scene's own shapes.
-    fn lies_on_surfaces(&self) -> bool {
-        false
-    }
-
-    /// Whether anything can stand in its way.
-    fn casts_shadows(&self) -> bool {
-        true
+    fn shadows(&self) -> Shadows {
+        Shadows::Anywhere
     }
 
     /// Picks a direction from which it may shine on `receiver`, with two values in [0, 1).
@@ -21,6 +25,35 @@ pub trait Light {
     /// What a scattered `ray` finds of it, at a `hit` or else beyond the scene, and the pdf with
     /// which [`Light::sample`] would have picked that ray.
     fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, hit: Option<&EmitterHit<S>>) -> LightEval<S>;
+}
+
+/// A light that is sampled for a whole batch of points, and may have done some of that ahead.
+pub trait BatchLight {
+    fn shadows(&self) -> Shadows;
+
+    /// As [`Light::sample`], for the packet at `at`.
+    fn sample_at<S: Simd>(
+        &self,
+        at: usize,
+        receiver: &Receiver<S>,
+        u: [Floats<S>; 2],
+    ) -> LightSample<S>;
+}
+
+impl<L: Light> BatchLight for L {
+    fn shadows(&self) -> Shadows {
+        Light::shadows(self)
+    }
+
+    #[inline(always)]
+    fn sample_at<S: Simd>(
+        &self,
+        _at: usize,
+        receiver: &Receiver<S>,
+        u: [Floats<S>; 2],
+    ) -> LightSample<S> {
+        self.sample(receiver, u)
+    }
 }
 
 /// The points to be lit.

@@ -6,12 +6,14 @@ mod distribution;
 mod environment;
 mod interface;
 mod point;
+mod sky_samples;
 mod sun;
 
 pub use area::{AreaLights, Emission, EmissionSide, Emitter};
 pub use environment::{Environment, Sky};
-pub use interface::{EmitterHit, Light, LightEval, LightSample, Receiver};
+pub use interface::{BatchLight, EmitterHit, Light, LightEval, LightSample, Receiver, Shadows};
 pub use point::{Falloff, PointLight, Spot};
+pub use sky_samples::SkySamples;
 pub use sun::Sun;
 
 use crate::geometry::Packet;
@@ -68,6 +70,11 @@ impl Lights {
         (self.point_chance == 0.0).then_some(Extended(self))
     }
 
+    /// Whether all its samples are points of the scene's own shapes.
+    pub fn lies_on_surfaces(&self) -> bool {
+        self.sky_chance == 0.0 && self.point_chance == 0.0
+    }
+
     /// The sky, if it takes every light sample.
     pub fn only_sky(&self) -> Option<&Sky> {
         match &self.environment {
@@ -103,8 +110,8 @@ impl Lights {
 pub struct Extended<'a>(&'a Lights);
 
 impl Light for Extended<'_> {
-    fn lies_on_surfaces(&self) -> bool {
-        self.0.lies_on_surfaces()
+    fn shadows(&self) -> Shadows {
+        Light::shadows(self.0)
     }
 
     #[inline(always)]
@@ -119,8 +126,8 @@ impl Light for Extended<'_> {
 }
 
 impl Light for Lights {
-    fn lies_on_surfaces(&self) -> bool {
-        self.sky_chance == 0.0 && self.point_chance == 0.0
+    fn shadows(&self) -> Shadows {
+        if self.lies_on_surfaces() { Shadows::BetweenSurfaces } else { Shadows::Anywhere }
     }
 
     #[inline(never)]

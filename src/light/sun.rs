@@ -1,6 +1,6 @@
 //! Light from one exact direction. It takes no sample values.
 
-use super::interface::{EmitterHit, Light, LightEval, LightSample, Receiver};
+use super::interface::{EmitterHit, Light, LightEval, LightSample, Receiver, Shadows};
 use crate::geometry::{FAR, Packet};
 use crate::math::lanes::*;
 use glam::Vec3;
@@ -14,8 +14,8 @@ pub struct Sun {
 }
 
 impl Light for Sun {
-    fn casts_shadows(&self) -> bool {
-        self.shadows
+    fn shadows(&self) -> Shadows {
+        if self.shadows { Shadows::Anywhere } else { Shadows::None }
     }
 
     #[inline(always)]

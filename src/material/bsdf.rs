@@ -54,7 +54,12 @@ impl<S: Simd> BsdfSample<S> {
     /// The sample of `bsdf` in a direction `wi` that was picked with its pdf.
     #[inline(always)]
     pub fn towards(bsdf: &impl Bsdf<S>, wo: Vectors<S>, wi: Vectors<S>) -> Self {
-        let (value, pdf) = bsdf.eval_with_pdf(wo, wi);
+        BsdfSample::weighted(wi, bsdf.eval_with_pdf(wo, wi))
+    }
+
+    /// The same, given what [`Bsdf::eval_with_pdf`] gives.
+    #[inline(always)]
+    pub fn weighted(wi: Vectors<S>, (value, pdf): (Vectors<S>, Floats<S>)) -> Self {
         let weight = (value * (1.0 / pdf)).only(pdf.simd_gt(0.0));
         BsdfSample::reflected(wi, weight, pdf)
     }

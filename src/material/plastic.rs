@@ -14,13 +14,11 @@ use std::f32::consts::FRAC_1_PI;
 
 const STEPS: usize = 32;
 
-/// What a coat does to light, over all its microfacets.
-pub struct Coat {
-    /// From outside, at evenly spaced cosines from 0 to 1.
-    transmittance: [f32; STEPS + 1],
-    /// For diffuse light from inside.
-    internal_reflectance: f32,
-}
+/// What some coats do to light, over all their microfacets. Each has a record for each of [`STEPS`]
+/// even steps of the cosine: the transmittance from outside at both ends of the step, and the
+/// reflectance for diffuse light from inside.
+#[derive(Default)]
+pub struct Coats(Vec<Record>);
 
 struct Shares {
     reflected: f32,
@@ -57,19 +55,35 @@ fn shares<S: Simd>(s: S, cos_theta: f32, eta: f32, roughness: Roughness) -> Shar
     Shares { reflected: sums.reflected / cells, transmitted: sums.transmitted / cells }
 }
 
-impl Coat {
-    pub fn new(ior: f32, roughness: Roughness) -> Coat {
+impl Coats {
+    /// Gives the new coat's number.
+    pub fn add(&mut self, ior: f32, roughness: Roughness) -> u32 {
         let at = |cos_theta: f32, eta: f32| vectorized!(s => shares(s, cos_theta, eta, roughness));
         // Even steps in the square of the cosine weigh directions as diffuse light does.
         const INSIDE: usize = 256;
         let inside =
             (0..INSIDE).map(|i| at(((i as f32 + 0.5) / INSIDE as f32).sqrt(), 1.0 / ior).reflected);
-        Coat {
-            transmittance: std::array::from_fn(|i| {
-                at((i as f32 / STEPS as f32).max(1e-4), ior).transmitted
-            }),
-            internal_reflectance: inside.sum::<f32>() / INSIDE as f32,
-        }
+        let internal = inside.sum::<f32>() / INSIDE as f32;
+        let ends: [f32; STEPS + 1] =
+            std::array::from_fn(|i| at((i as f32 / STEPS as f32).max(1e-4), ior).transmitted);
+        self.0.extend(
+            ends.windows(2).map(|ends| [ends[0], ends[1], internal, 0.0, 0.0, 0.0, 0.0, 0.0]),
+        );
+        (self.0.len() / STEPS - 1) as u32
+    }
+
+    #[inline(always)]
+    fn internal_reflectance<S: Simd>(&self, coat: Ints<S>) -> Floats<S> {
+        let [_, _, internal, ..] = gather(&self.0, coat * STEPS as u32);
+        internal
+    }
+
+    #[inline(always)]
+    fn transmittance<S: Simd>(&self, coat: Ints<S>, cos_theta: Floats<S>) -> Floats<S> {
+        let at = cos_theta.max_precise(0.0).min(1.0 - f32::EPSILON) * STEPS as f32;
+        let step = to_ints(at);
+        let [low, high, ..] = gather(&self.0, coat * STEPS as u32 + step);
+        (high - low).mul_add(at - to_floats(step), low)
     }
 }
 
@@ -81,7 +95,7 @@ pub struct Base<'a, S: Simd> {
     pub ior: Floats<S>,
     /// The tint of the coat's reflection.
     pub specular: Vectors<S>,
-    pub coats: &'a [Coat],
+    pub coats: &'a Coats,
     pub coat_number: Ints<S>,
 }
 
@@ -89,10 +103,7 @@ impl<S: Simd> Base<'_, S> {
     /// The albedo with all the bounces under the coat, and the widening of the beam on its way out.
     #[inline(always)]
     fn effective_albedo(&self) -> Vectors<S> {
-        let mut internal = self.ior;
-        for lane in 0..LANES {
-            internal[lane] = self.coats[self.coat_number[lane] as usize].internal_reflectance;
-        }
+        let internal = self.coats.internal_reflectance(self.coat_number);
         let returned = (self.albedo * internal).select(self.nonlinear, Vectors::grey(internal));
         let gain = Vectors::new(
             1.0 / (1.0 - returned.x),
@@ -159,16 +170,25 @@ pub struct RoughPlastic<'a, S: Simd> {
 impl<S: Simd> RoughPlastic<'_, S> {
     #[inline(always)]
     fn transmittance(&self, w: Vectors<S>) -> Floats<S> {
-        let at = w.z.max_precise(0.0).min(1.0 - f32::EPSILON) * STEPS as f32;
-        let step = to_ints(at);
-        let mut low = at;
-        let mut high = at;
-        for lane in 0..LANES {
-            let table = &self.base.coats[self.base.coat_number[lane] as usize].transmittance;
-            low[lane] = table[step[lane] as usize];
-            high[lane] = table[step[lane] as usize + 1];
-        }
-        (high - low).mul_add(at - to_floats(step), low)
+        self.base.coats.transmittance(self.base.coat_number, w.z)
+    }
+
+    /// The BSDF's value and pdf, given the `transmittance` towards `wo`.
+    #[inline(always)]
+    fn eval_under(
+        &self,
+        transmittance: Floats<S>,
+        wo: Vectors<S>,
+        wi: Vectors<S>,
+    ) -> (Vectors<S>, Floats<S>) {
+        let reflection = self.rough.reflection(wo, wi);
+        let coat =
+            fresnel_dielectric(reflection.cos_theta, self.base.ior).reflectance * reflection.value;
+        let diffuse = self.base.diffuse(wo, wi, transmittance * self.transmittance(wi));
+        let diffuse_pdf = wi.z.max(0.0) * FRAC_1_PI;
+        let pdf = (reflection.pdf - diffuse_pdf)
+            .mul_add(self.base.coat_chance(transmittance), diffuse_pdf);
+        (self.base.specular.mul_add(coat, diffuse), pdf)
     }
 }
 
@@ -185,21 +205,15 @@ impl<S: Simd> Bsdf<S> for RoughPlastic<'_, S> {
 
     #[inline(always)]
     fn eval_with_pdf(&self, wo: Vectors<S>, wi: Vectors<S>) -> (Vectors<S>, Floats<S>) {
-        let transmittance = self.transmittance(wo);
-        let reflection = self.rough.reflection(wo, wi);
-        let coat =
-            fresnel_dielectric(reflection.cos_theta, self.base.ior).reflectance * reflection.value;
-        let diffuse = self.base.diffuse(wo, wi, transmittance * self.transmittance(wi));
-        let diffuse_pdf = wi.z.max(0.0) * FRAC_1_PI;
-        let pdf = (reflection.pdf - diffuse_pdf)
-            .mul_add(self.base.coat_chance(transmittance), diffuse_pdf);
-        (self.base.specular.mul_add(coat, diffuse), pdf)
+        self.eval_under(self.transmittance(wo), wo, wi)
     }
 
     #[inline(always)]
     fn sample(&self, wo: Vectors<S>, [u, v]: [Floats<S>; 2]) -> BsdfSample<S> {
-        let (on_coat, u) = choose(u, self.base.coat_chance(self.transmittance(wo)));
+        let transmittance = self.transmittance(wo);
+        let (on_coat, u) = choose(u, self.base.coat_chance(transmittance));
         let glossy = self.rough.sample_reflection(wo, [u, v]);
-        BsdfSample::towards(self, wo, glossy.select(on_coat, cosine_hemisphere([u, v])))
+        let wi = glossy.select(on_coat, cosine_hemisphere([u, v]));
+        BsdfSample::weighted(wi, self.eval_under(transmittance, wo, wi))
     }
 }

@@ -9,7 +9,7 @@ use super::glossy::Glossy;
 use super::metallic_roughness::MetallicRoughness;
 use super::microfacet::Microfacet;
 use super::mirror::Mirror;
-use super::plastic::{Base, Coat, Plastic, RoughPlastic};
+use super::plastic::{Base, Coats, Plastic, RoughPlastic};
 use super::rough_glass::RoughGlass;
 use super::roughness::{LEAST_ALPHA, NormalDistribution, RoughLanes, Roughness};
 use crate::math::isa::within;
@@ -36,7 +36,7 @@ pub struct BsdfTable {
     records: Vec<Record>,
     /// What only conductors and plastics have.
     details: Vec<Record>,
-    coats: Vec<Coat>,
+    coats: Coats,
 }
 
 /// In each lane, the BSDF of that lane's material. Each kind that is present is worked out for the
@@ -131,7 +131,8 @@ pub struct ViewerSide<S: Simd> {
 impl BsdfTable {
     /// Each model comes with the typical value of its roughness map, or 1.
     pub fn new(models: impl Iterator<Item = (BsdfModel, f32)>) -> BsdfTable {
-        let mut table = BsdfTable { records: Vec::new(), details: Vec::new(), coats: Vec::new() };
+        let mut table =
+            BsdfTable { records: Vec::new(), details: Vec::new(), coats: Coats::default() };
         let mut known_coats = HashMap::new();
         for (model, typical) in models {
             let Parameters { tag, roughness, ior, metallic, coat, eta, k, nonlinear } =
@@ -141,10 +142,9 @@ impl BsdfTable {
             if matches!(model, BsdfModel::Plastic { .. }) {
                 let alpha = roughness.alpha * typical;
                 let key = (ior.to_bits(), alpha.to_bits(), is_beckmann);
-                coat_number = *known_coats.entry(key).or_insert_with(|| {
-                    table.coats.push(Coat::new(ior, Roughness { alpha, ..roughness }));
-                    table.coats.len() as u32 - 1
-                });
+                coat_number = *known_coats
+                    .entry(key)
+                    .or_insert_with(|| table.coats.add(ior, Roughness { alpha, ..roughness }));
             }
             let [tag, is_beckmann, nonlinear, coat_number] =
                 [tag as u32, is_beckmann.into(), nonlinear.into(), coat_number].map(f32::from_bits);

@@ -10,6 +10,9 @@ use crate::math::lanes::*;
 use glam::{Affine2, Vec3A};
 use std::sync::Arc;
 
+/// Texels are fetched this many look-ups before their own.
+const AHEAD: usize = 16;
+
 /// For each surface whose colour has a tiled, bilinear image: the image, and the map onto it.
 pub struct TiledImages {
     images: Vec<Option<Arc<Image>>>,
@@ -76,11 +79,16 @@ impl TiledImages {
         let count = std::mem::take(&mut look_ups.count);
         let LookUps { targets, surfaces, corners, weights: [across, down], .. } = &*look_ups;
         let image = |i: usize| self.images[surfaces.0[i] as usize].as_deref();
+        let ask_for = |i: usize| {
+            if i < count
+                && let Some(image) = image(i)
+            {
+                image.ask_for(s, corners.0[i] as usize);
+            }
+        };
+        (0..AHEAD).for_each(ask_for);
         for i in 0..count {
-            let Some(image) = image(i) else { continue };
-            image.ask_for(s, corners.0[i] as usize);
-        }
-        for i in 0..count {
+            ask_for(i + AHEAD);
             let Some(image) = image(i) else { continue };
             let weights = [[across[0].0[i], across[1].0[i]], [down[0].0[i], down[1].0[i]]];
             let texel: Vec3A = image.blend_one(corners.0[i] as usize, weights);

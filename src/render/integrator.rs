@@ -6,7 +6,7 @@
 use super::paths::{Column2, Finished, Paths, SampleValues, Vertices};
 use super::vertex::Vertex;
 use crate::geometry::{FAR, Hits, IDLE, Occlusion, Rays, Stack};
-use crate::light::{Light, LightEval, Receiver, Sky};
+use crate::light::{BatchLight, Light, LightEval, Receiver, Shadows, SkySamples};
 use crate::material::tiled::LookUps;
 use crate::math::columns::{BATCH, Columns};
 use crate::math::isa::vectorized;
@@ -36,6 +36,8 @@ pub struct Integrator<'a> {
     stack: Stack,
     /// If the scene has cut-outs.
     passage: Option<Box<Passage<'a>>>,
+    /// If the sky takes every light sample.
+    sky_samples: Option<Box<SkySamples<'a>>>,
     /// By slot.
     results: [[f32; 3]; BATCH],
 }
@@ -64,6 +66,7 @@ impl<'a> Integrator<'a> {
             scene,
             stack: scene.bvh.stack(),
             passage: scene.cutouts.as_ref().map(|cutouts| Passage::new(cutouts, &scene.surfaces)),
+            sky_samples: scene.lights.only_sky().map(SkySamples::new),
             results: [[0.0; 3]; BATCH],
         })
     }
@@ -133,12 +136,14 @@ impl<'a> Integrator<'a> {
             // Add the direct light: from one point of the lights, and from each sun.
             if layout.light {
                 self.u.light.draw(sampler, &self.paths, layout.light_pair(bounce));
-                if let Some(sky) = lights.only_sky() {
-                    vectorized!(prepare_sky: s => self.prepare_sky(s, sky));
-                }
-                match lights.without_points() {
-                    Some(extended) => self.sample_lights(&extended),
-                    None => self.sample_lights(lights),
+                if let Some(mut sky) = self.sky_samples.take() {
+                    sky.choose(&self.u.light.0, self.paths.count);
+                    self.sample_lights(&*sky);
+                    self.sky_samples = Some(sky);
+                } else if let Some(extended) = lights.without_points() {
+                    self.sample_lights(&extended);
+                } else {
+                    self.sample_lights(lights);
                 }
             }
             for sun in &lights.suns {
@@ -268,11 +273,18 @@ impl<'a> Integrator<'a> {
                             paths.medium_ior.pack(kept, goes_on, paths.medium_ior.get(s, at));
                         }
                     }
-                    paths.radiance.pack(kept, goes_on, radiance);
+
                     if layout.time {
                         paths.time.pack(kept, goes_on, ray.time);
                     }
-                    self.vertices.pack(kept, goes_on, &interaction, all_diffuse);
+                    if goes_on.all_true() {
+                        // With a constant mask, nothing is shuffled.
+                        paths.radiance.set(kept, radiance);
+                        self.vertices.pack(kept, Mask::splat(s, true), &interaction, all_diffuse);
+                    } else {
+                        paths.radiance.pack(kept, goes_on, radiance);
+                        self.vertices.pack(kept, goes_on, &interaction, all_diffuse);
+                    }
                     let tiled = goes_on & interaction.tiled;
                     if tiled.any_true() {
                         let places = (lane_numbers(s) + kept as u32).expand(goes_on);
@@ -303,20 +315,14 @@ impl<'a> Integrator<'a> {
         }
     }
 
-    #[inline(always)]
-    fn prepare_sky<S: Simd>(&self, s: S, sky: &Sky) {
-        for at in (0..self.paths.count).step_by(LANES) {
-            sky.prepare(self.u.light.get(s, at));
-        }
-    }
-
     /// Next-event estimation: adds one sample of `light` to each path, unless it is hidden.
-    fn sample_lights(&mut self, light: &impl Light) {
+    fn sample_lights(&mut self, light: &impl BatchLight) {
+        let shadows = light.shadows();
         vectorized!(spawn_shadow_rays: s => self.spawn_shadow_rays(s, light));
-        if light.casts_shadows() {
+        if shadows != Shadows::None {
             self.scene.bvh.occlude(
                 &self.shadow_rays,
-                light.lies_on_surfaces() && self.passage.is_none(),
+                shadows == Shadows::BetweenSurfaces && self.passage.is_none(),
                 &mut self.occlusion,
                 &mut self.stack,
             );
@@ -330,7 +336,7 @@ impl<'a> Integrator<'a> {
     }
 
     #[inline(always)]
-    fn spawn_shadow_rays<S: Simd>(&mut self, s: S, light: &impl Light) {
+    fn spawn_shadow_rays<S: Simd>(&mut self, s: S, light: &impl BatchLight) {
         let Scene { surfaces, layout, mis, .. } = self.scene;
         self.shadow_rays.count = self.paths.count;
         for at in (0..self.paths.count).step_by(LANES) {
@@ -338,8 +344,9 @@ impl<'a> Integrator<'a> {
                 position: self.vertices.origin.get(s, at),
                 time: self.paths.time.get(s, at),
             };
-            let sample = light.sample(&receiver, self.u.light.get(s, at));
-            let vertex = Vertex::new(s, surfaces, &self.paths, &self.vertices, at);
+            let sample = light.sample_at(at, &receiver, self.u.light.get(s, at));
+            let mut room = None;
+            let vertex = Vertex::new(s, surfaces, &self.paths, &self.vertices, at, &mut room);
             let (value, bsdf_pdf) = vertex.eval(sample.wi);
             let one = splat(s, 1.0);
             let weight = if *mis {
@@ -380,7 +387,8 @@ impl<'a> Integrator<'a> {
         let Scene { surfaces, layout, .. } = self.scene;
         self.rays.count = self.paths.count;
         for at in (0..self.paths.count).step_by(LANES) {
-            let vertex = Vertex::new(s, surfaces, &self.paths, &self.vertices, at);
+            let mut room = None;
+            let vertex = Vertex::new(s, surfaces, &self.paths, &self.vertices, at, &mut room);
             let sample = vertex.sample(self.u.bsdf.get(s, at));
             let throughput = self.paths.throughput.get(s, at) * sample.weight;
             let mut origin = self.vertices.origin.get(s, at);

@@ -13,23 +13,25 @@ pub struct Vertex<'a, S: Simd> {
     shading_normal: Vectors<S>,
     color: Vectors<S>,
     /// `None` if every lane is diffuse.
-    mixed: Option<Mixed<'a, S>>,
+    mixed: Option<&'a Mixed<'a, S>>,
 }
 
-struct Mixed<'a, S: Simd> {
+pub struct Mixed<'a, S: Simd> {
     bsdf: MixedBsdf<'a, S>,
     /// Towards the viewer.
     wo: Vectors<S>,
 }
 
 impl<'a, S: Simd> Vertex<'a, S> {
+    /// The BSDFs go in the caller's `room`: they are too large to move at no cost.
     #[inline(always)]
-    pub fn new(
+    pub fn new<'scene>(
         s: S,
-        surfaces: &'a Surfaces,
+        surfaces: &'scene Surfaces,
         paths: &Paths,
         vertices: &Vertices,
         at: usize,
+        room: &'a mut Option<Mixed<'scene, S>>,
     ) -> Self {
         let mut vertex = Vertex {
             geometric_normal: vertices.geometric_normal.get(s, at),
@@ -53,7 +55,7 @@ impl<'a, S: Simd> Vertex<'a, S> {
         if !bsdf.is_diffuse().all_true() {
             let wo = vertices.wo.get(s, at);
             vertex.shading_normal = vertex.usable_normal(&bsdf, wo);
-            vertex.mixed = Some(Mixed { bsdf, wo });
+            vertex.mixed = Some(room.insert(Mixed { bsdf, wo }));
         }
         vertex
     }

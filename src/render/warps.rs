@@ -1,6 +1,6 @@
 //! What a sampler may ask of the scene that it will serve.
 
-use crate::light::{AreaLights, Light};
+use crate::light::AreaLights;
 use crate::math::hash::unit;
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;

@@ -117,7 +117,7 @@ impl<'a> Passage<'a> {
             match outcome {
                 Outcome::Dim { light } => {
                     let before = light.get(s, at);
-                    light.set(at, (before * (1.0 - coverage.opacity)).select(found, before));
+                    light.set(at, before * found.select(1.0 - coverage.opacity, splat(s, 1.0)));
                 }
                 Outcome::Stop { sample_indices, hits } => {
                     let indices = sample_indices.get(s, at);

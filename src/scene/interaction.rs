@@ -369,9 +369,12 @@ impl Surfaces {
                     along = select_pair(spheres, warp::sphere_uv(outward), along);
                 }
             }
-            let blend = attributes.normal_at(along);
-            let usable = facets.with(SMOOTH) & blend.dot(blend).simd_gt(1e-12);
-            shading_normal = blend.normalize().select(usable, outward);
+            shading_normal = outward;
+            if facets.with(SMOOTH).any_true() {
+                let blend = attributes.normal_at(along);
+                let usable = facets.with(SMOOTH) & blend.dot(blend).simd_gt(1e-12);
+                shading_normal = blend.normalize().select(usable, outward);
+            }
 
             // Textures are looked up for all the lanes of one surface at a time.
             uv = attributes.uv_at(along);

@@ -1,0 +1,88 @@
+//! Samples an image sky for a whole batch.
+//!
+//! A sample reads three large tables, each at a place that the one before gives. So the batch reads
+//! one table at a time, and asks for what it will read of the next.
+
+use super::environment::Sky;
+use super::interface::{BatchLight, LightEval, LightSample, Receiver, Shadows};
+use crate::geometry::FAR;
+use crate::math::columns::Column;
+use crate::math::isa::vectorized;
+use crate::math::lanes::*;
+
+pub struct SkySamples<'a> {
+    sky: &'a Sky,
+    rows: Column<u32>,
+    /// The first and the last column that each sample can choose, and the one that it does.
+    brackets: [Column<u32>; 2],
+    columns: Column<u32>,
+    /// Where each sample lies in its texel.
+    across: Column<f32>,
+    down: Column<f32>,
+}
+
+impl<'a> SkySamples<'a> {
+    pub fn new(sky: &'a Sky) -> Box<Self> {
+        Box::new(SkySamples {
+            sky,
+            rows: Column::default(),
+            brackets: Default::default(),
+            columns: Column::default(),
+            across: Column::default(),
+            down: Column::default(),
+        })
+    }
+
+    /// Chooses the texels of the first `count` pairs of values.
+    pub fn choose(&mut self, u: &[Column<f32>; 2], count: usize) {
+        vectorized!(choose_texels: s => self.choose_texels(s, u, count));
+    }
+
+    #[inline(always)]
+    fn choose_texels<S: Simd>(&mut self, s: S, [u, v]: &[Column<f32>; 2], count: usize) {
+        let sky = self.sky;
+        for at in (0..count).step_by(LANES) {
+            let (row, down) = sky.rows.choose(Ints::splat(s, 0), v.get(s, at));
+            self.rows.set(at, row);
+            self.down.set(at, down);
+            sky.columns.ask_for_bracket(row, u.get(s, at));
+        }
+        for at in (0..count).step_by(LANES) {
+            let row = self.rows.get(s, at);
+            let bracket = sky.columns.bracket(row, u.get(s, at));
+            for end in 0..2 {
+                self.brackets[end].set(at, bracket[end]);
+                sky.columns.ask_for_item(row, bracket[end]);
+            }
+        }
+        for at in (0..count).step_by(LANES) {
+            let row = self.rows.get(s, at);
+            let bracket = [self.brackets[0].get(s, at), self.brackets[1].get(s, at)];
+            let (column, across) = sky.columns.choose_within(row, bracket, u.get(s, at));
+            self.columns.set(at, column);
+            self.across.set(at, across);
+            sky.ask_for(row, column);
+        }
+    }
+}
+
+impl BatchLight for SkySamples<'_> {
+    fn shadows(&self) -> Shadows {
+        Shadows::Anywhere
+    }
+
+    #[inline(always)]
+    fn sample_at<S: Simd>(
+        &self,
+        at: usize,
+        receiver: &Receiver<S>,
+        _u: [Floats<S>; 2],
+    ) -> LightSample<S> {
+        let s = receiver.time.simd;
+        let row = self.rows.get(s, at);
+        let column = self.columns.get(s, at);
+        let wi = self.sky.direction(row, column, [self.across.get(s, at), self.down.get(s, at)]);
+        let LightEval { radiance, pdf } = self.sky.texels(row, column);
+        LightSample { wi, t_max: splat(s, FAR), radiance, pdf, is_delta: Mask::splat(s, false) }
+    }
+}

@@ -163,6 +163,32 @@ fn a_bundle_and_a_stream_find_the_same_bits_on_every_kind_of_shape() {
 }
 
 #[test]
+fn rays_that_a_bundle_hands_to_the_stream_keep_their_hits() {
+    let mut rng = Rng::new(7);
+    // A long cloud of specks, so that a ray is handed more nodes than its stack takes.
+    let mut speck = || {
+        let corner = in_cube(&mut rng) * Vec3::new(20.0, 1.0, 1.0);
+        Shape::triangle([(); 3].map(|()| corner + in_cube(&mut rng) * 0.03))
+    };
+    let shapes: Vec<Shape> = (0..30000).map(|_| speck()).collect();
+    let bvh = Bvh::new(&shapes, |_| false);
+    for (width, limit) in [(0.1, 25.0), (0.3, FAR), (1.0, 25.0), (1.0, FAR)] {
+        let mut ray = || {
+            (
+                in_cube(&mut rng) * width - Vec3::X * 22.0,
+                (Vec3::X + in_cube(&mut rng) * 0.01).normalize(),
+            )
+        };
+        let rays: Vec<_> = (0..BATCH).map(|_| ray()).collect();
+        let together = trace(&bvh, &rays, limit);
+        assert!(together.iter().any(|hit| hit.2) && together.iter().any(|hit| !hit.2));
+        for (ray, together) in rays.iter().zip(together) {
+            assert_eq!(trace(&bvh, &[*ray; 64], limit)[63], together);
+        }
+    }
+}
+
+#[test]
 fn the_hits_do_not_depend_on_the_threads_that_built_the_bvh() {
     let mut rng = Rng::new(6);
     let shapes = [triangles(&teapot::teapot(20)), slivers(&mut rng)].concat();

@@ -182,14 +182,17 @@ mod tests {
                 let total: f64 = weights.iter().sum();
                 for _ in 0..50 {
                     let values: [f32; LANES] = std::array::from_fn(|_| rng.unit());
-                    let chosen = vectorized!(s => {
+                    let (chosen, places) = vectorized!(s => {
                         let row = Ints::splat(s, row as u32);
-                        distribution.choose(row, Floats::load_array(s, values)).0.to_array()
+                        let (item, place) = distribution.choose(row, Floats::load_array(s, values));
+                        (item.to_array(), place.to_array())
                     });
-                    for (value, item) in values.into_iter().zip(chosen) {
+                    for ((value, item), place) in values.into_iter().zip(chosen).zip(places) {
                         let before: f64 = weights[..item as usize].iter().sum();
-                        let range = before..before + weights[item as usize];
-                        assert!(range.contains(&(f64::from(value) * total)), "{items}: {value}");
+                        let exact = (f64::from(value) * total - before) / weights[item as usize];
+                        assert!((0.0..1.0).contains(&exact), "{items}: {value}");
+                        // Three roundings to f32.
+                        assert!((f64::from(place) - exact).abs() < 2e-7, "{items}: {value}");
                     }
                 }
             }

@@ -86,3 +86,38 @@ impl BatchLight for SkySamples<'_> {
         LightSample { wi, t_max: splat(s, FAR), radiance, pdf, is_delta: Mask::splat(s, false) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::light::{Environment, Light};
+    use crate::math::columns::BATCH;
+    use crate::math::hash::Rng;
+    use crate::picture::Picture;
+    use glam::{Mat3, Vec3};
+
+    #[test]
+    fn a_batch_gets_the_samples_of_single_packets() {
+        let mut rng = Rng::new(1);
+        for (width, height) in [(1, 1), (1, 20), (5, 1), (6, 3), (200, 100)] {
+            let picture = Picture::from_fn(width, height, |_, _| [rng.unit().powi(8); 3]);
+            let environment =
+                Environment::image(&picture, Vec3::ONE, Some(Mat3::from_rotation_x(1.0)));
+            let Environment::Image(sky) = &environment else { panic!("the sky is black") };
+            let u = [(); 2].map(|()| Column(std::array::from_fn(|_| rng.unit())));
+            let mut samples = SkySamples::new(sky);
+            samples.choose(&u, BATCH);
+            vectorized!(s => for at in (0..BATCH).step_by(LANES) {
+                let receiver = Receiver { position: Vectors::zero(s), time: splat(s, 0.0) };
+                let u = [u[0].get(s, at), u[1].get(s, at)];
+                let batched = samples.sample_at(at, &receiver, u);
+                let single = environment.sample(&receiver, u);
+                for lane in 0..LANES {
+                    assert_eq!(batched.wi.lane(lane), single.wi.lane(lane));
+                    assert_eq!(batched.radiance.lane(lane), single.radiance.lane(lane));
+                    assert_eq!(batched.pdf[lane], single.pdf[lane]);
+                }
+            });
+        }
+    }
+}

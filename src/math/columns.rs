@@ -109,3 +109,19 @@ impl Columns {
         [self.0[0].0[at], self.0[1].0[at], self.0[2].0[at]]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::isa::vectorized;
+
+    #[test]
+    fn every_mask_packs_its_lanes_in_order() {
+        let mut column = Column::<u32>::default();
+        for bits in 0..1 << LANES {
+            vectorized!(s => column.pack(3, Mask::from_bitmask(s, bits), lane_numbers(s)));
+            let kept: Vec<u32> = (0..LANES as u32).filter(|lane| bits >> lane & 1 == 1).collect();
+            assert_eq!(column.0[3..3 + kept.len()], kept);
+        }
+    }
+}

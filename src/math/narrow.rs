@@ -63,7 +63,11 @@ pub fn packed<S: Simd, V: SimdBase<S, ByteVector = fearless_simd::u8x32<S>>>(
     values: V,
     kept: u8,
 ) -> V {
-    let from = Ints::load_array_ref(values.token(), &PACKINGS.0[usize::from(kept)]);
+    let s = values.token();
+    if const { <S::f32s as SimdBase<S>>::LEN } < LANES {
+        return values.bitcast::<Ints<S>>().compress(Mask::from_bitmask(s, kept.into())).bitcast();
+    }
+    let from = Ints::load_array_ref(s, &PACKINGS.0[usize::from(kept)]);
     permuted(values.bitcast(), from).bitcast()
 }
 

@@ -14,7 +14,7 @@ use super::{equal_time, pairs, samplers, source};
 use crate::error::{Result, option_error};
 use crate::observer::{Notes, Observer};
 use crate::picture::Region;
-use crate::render::{RenderOptions, estimate, plan};
+use crate::render::{RenderOptions, estimate, plan, table_notes};
 use crate::sampler::{MAX_COUNT, SamplerSpec};
 use crate::scene::Scene;
 use std::path::PathBuf;
@@ -198,7 +198,7 @@ pub fn compare(
             equal_time::fall_back_to_best_count(&trials, sampler, first)?;
         }
         let count = render.stop_after.unwrap_or(first.planned_spp);
-        notes.extend(samplers::table_notes(sampler, scene, region, count, options.trials));
+        notes.extend(table_notes(sampler, scene, region, count, options.trials));
     }
 
     let one_trial = first.iter().map(|render| render.spp).sum::<f64>() * region.area() as f64;

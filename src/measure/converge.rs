@@ -21,7 +21,7 @@ use crate::error::Result;
 use crate::files::hash_text;
 use crate::observer::{Notes, Observer};
 use crate::picture::Region;
-use crate::render::{RenderOptions, Renderer, plan};
+use crate::render::{RenderOptions, Renderer, plan, table_notes};
 use crate::sampler::SamplerSpec;
 use crate::scene::Scene;
 use std::path::PathBuf;
@@ -146,7 +146,7 @@ pub fn converge(
     for sampler in samplers {
         plan(scene, sampler, &render_at(top))?;
         sampler.check_count(top)?;
-        notes.extend(samplers::table_notes(sampler, scene, region, top, options.trials));
+        notes.extend(table_notes(sampler, scene, region, top, options.trials));
     }
     let mut journal = match &options.journal {
         Some(path) => Journal::open(path, options.restart, observer)?,

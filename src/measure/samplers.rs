@@ -2,9 +2,7 @@
 
 use crate::error::{Result, option_error, usage};
 use crate::observer::Notes;
-use crate::picture::Region;
-use crate::sampler::{MAX_COUNT, SamplerSpec, TableUse, Takers};
-use crate::scene::Scene;
+use crate::sampler::{MAX_COUNT, SamplerSpec};
 use std::path::PathBuf;
 
 /// Fails unless there is a sampler and none comes twice. Notes what a reader should know of each.
@@ -39,16 +37,4 @@ pub fn rising_counts(counts: &[u64]) -> Result<Vec<u64>> {
 /// The files that were read for `samplers`.
 pub fn input_files(samplers: &[SamplerSpec]) -> impl Iterator<Item = PathBuf> {
     samplers.iter().filter_map(|sampler| sampler.input.clone())
-}
-
-/// What a reader should know if `sampler` is a table that renders `region` with `count` samples.
-pub fn table_notes(
-    sampler: &SamplerSpec,
-    scene: &Scene,
-    region: Region,
-    count: u64,
-    trials: u32,
-) -> Vec<String> {
-    let takers = Takers::Pixels { region, frame_width: scene.frame().width, trials };
-    sampler.table_notes(&TableUse { count, dimensions: 2 * scene.layout.pairs() as usize, takers })
 }

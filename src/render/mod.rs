@@ -28,6 +28,6 @@ pub(crate) use progressive::render_and_keep;
 pub use progressive::render_progressive;
 pub use reference::render_reference;
 pub use renderer::render;
-pub(crate) use renderer::{Renderer, Strategy, plan};
+pub(crate) use renderer::{Renderer, Strategy, plan, table_notes};
 pub use summary::{RenderSummary, Timing};
 pub(crate) use warps::setup;

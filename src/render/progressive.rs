@@ -6,13 +6,13 @@ use super::header::save_images;
 use super::job::{Job, Split};
 use super::monitor::Monitor;
 use super::options::{ProgressiveOptions, Shard};
-use super::renderer::{Renderer, Strategy, plan};
+use super::renderer::{Renderer, Strategy, plan, table_notes};
 use super::summary::{RenderSummary, Timing};
 use crate::error::{Error, Result, invalid, option_error, usage};
 use crate::files::{self, Lock, MayReplace};
 use crate::observer::Observer;
 use crate::picture::Picture;
-use crate::sampler::{MAX_COUNT, SamplerSpec, TableUse, Takers};
+use crate::sampler::{MAX_COUNT, SamplerSpec};
 use crate::scene::Scene;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -255,11 +255,9 @@ impl LongRender<'_> {
             .iter()
             .chain(&sampler.count_note(job.spp))
             .for_each(|note| observer.note(note));
-        let takers =
-            Takers::Pixels { region: job.region, frame_width: scene.frame().width, trials: 1 };
-        let wanted =
-            TableUse { count: job.spp, dimensions: 2 * scene.layout.pairs() as usize, takers };
-        sampler.table_notes(&wanted).iter().for_each(|note| observer.note(note));
+        table_notes(sampler, scene, job.region, job.spp, 1)
+            .iter()
+            .for_each(|note| observer.note(note));
         self.check()?;
         let lock =
             options.checkpoint.as_deref().map(|path| Lock::take(path, observer)).transpose()?;

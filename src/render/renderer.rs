@@ -10,8 +10,8 @@ use super::whole_image;
 use crate::error::{Error, Result};
 use crate::math::hash::derive;
 use crate::observer::Observer;
-use crate::picture::Picture;
-use crate::sampler::{Checked, ImagePoints, Sampler, SamplerSpec};
+use crate::picture::{Picture, Region};
+use crate::sampler::{Checked, ImagePoints, Sampler, SamplerSpec, TableUse, Takers};
 use crate::scene::Scene;
 use rayon::prelude::*;
 
@@ -121,4 +121,16 @@ fn make_tables(sampler: &dyn Sampler) {
         let pixels: [u32; 16] = std::array::from_fn(|i| 16 * run + i as u32);
         sampler.fill(&pixels, &[0; 16], 0, &mut [0.0; 16], &mut [0.0; 16]);
     });
+}
+
+/// What a reader should know if `sampler` is a table that renders `region` with `count` samples.
+pub fn table_notes(
+    sampler: &SamplerSpec,
+    scene: &Scene,
+    region: Region,
+    count: u64,
+    trials: u32,
+) -> Vec<String> {
+    let takers = Takers::Pixels { region, frame_width: scene.frame().width, trials };
+    sampler.table_notes(&TableUse { count, dimensions: 2 * scene.layout.pairs() as usize, takers })
 }

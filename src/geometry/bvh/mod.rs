@@ -4,8 +4,8 @@
 //! BVH is walked: it is the least (distance, shape number) among the primitives whose leaf box
 //! that lane enters.
 //!
-//! `pieces`, `binary` and `collapse` build it; `bundle` and `stream` walk it; `list` stands in for
-//! it where shapes are few.
+//! `pieces`, `binary` and `collapse` build it; `bundle` and `stream` walk it, with `beam`, `lone`
+//! and `queue`; `list` stands in for it where shapes are few.
 
 mod beam;
 mod binary;

@@ -232,8 +232,9 @@ impl Stream {
             }
             let order = node.order(s, top.octant() ^ turn);
             // The sign bit marks a miss, so one permutation sorts both the distances and the misses.
-            let misses = near.simd_gt(far).to_vector().cast_unsigned();
-            let distances = permuted(if CLOSEST { near.to_bits() | misses } else { misses }, order);
+            let misses = (!near.simd_le(far)).to_vector().cast_unsigned();
+            let distances =
+                permuted(if CLOSEST { near.abs().to_bits() | misses } else { misses }, order);
             self.opened[i].children = permuted(node.children(s), order).to_array();
             if CLOSEST {
                 self.opened[i].distances = distances.to_array();

@@ -9,7 +9,8 @@ use crate::math::hash::{Rng, derive};
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
 use crate::observer::Observer;
-use crate::sampler::sequence::pmj02::{matrices, times};
+use crate::sampler::sequence::digital::times;
+use crate::sampler::sequence::pmj02::matrices;
 use crate::sampler::sequence::pmj02opt::{Flips, LEVELS, NODES};
 use fearless_simd::f32x16;
 use rayon::prelude::*;
@@ -68,7 +69,7 @@ impl State {
 /// Table `number`. The arithmetic is unfused and in a fixed order, so it is the same everywhere.
 pub fn anneal(number: u32) -> Flips {
     let mut rng = Rng::new(derive(0x0b1e, number.into()));
-    let top = |matrix: &[u32], i: usize| times(matrix, i).reverse_bits() >> (32 - LEVELS);
+    let top = |matrix: &[u32], i: usize| times(matrix, i as u32).reverse_bits() >> (32 - LEVELS);
     let tops = matrices().map(|matrix| std::array::from_fn::<_, POINTS, _>(|i| top(&matrix, i)));
     let mut state = State {
         words: tops.map(|axis| axis.map(|top| (2 * top + 1) << (31 - LEVELS))),

@@ -7,6 +7,12 @@ use crate::sampler::kernel::{Draw, Kernel};
 /// One column for each bit of the index. A column's lowest bit is the value's highest.
 pub type Matrix = [u32; 32];
 
+/// The sum over GF(2) of the `columns` that the bits of `vector` pick.
+pub fn times(columns: &[u32], vector: u32) -> u32 {
+    let picked = columns.iter().enumerate().filter(|(bit, _)| vector >> bit & 1 == 1);
+    picked.fold(0, |sum, (_, column)| sum ^ column)
+}
+
 /// How each pixel gets points of its own.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scramble {

@@ -4,7 +4,7 @@
 //! Each doubling puts a new point in the free half of every strip. Which old point's strip goes to
 //! which new point is a fixed xor of the index, so nothing is searched for.
 
-use super::digital::Matrix;
+use super::digital::{Matrix, times};
 use super::tables::{Tables, Variety, candidates, spaced, with_classes};
 use crate::math::hash::Rng;
 use crate::math::nearest::Neighbours;
@@ -60,21 +60,12 @@ pub fn pmj02(rng: &mut Rng, count: usize, candidates: u32) -> Vec<[u32; 2]> {
     points
 }
 
-/// The xor of the `columns` that the bits of `index` choose.
-pub fn times(columns: &[u32], index: usize) -> u32 {
-    columns
-        .iter()
-        .enumerate()
-        .filter(|(bit, _)| index >> bit & 1 == 1)
-        .fold(0, |sum, (_, column)| sum ^ column)
-}
-
 /// The digital sequence of which every pmj02 sequence is an Owen scramble.
 pub fn matrices() -> [Matrix; 2] {
     [0, 1].map(|axis| {
         let mut columns = [0; 32];
         for level in 0..32 {
-            columns[level] = times(&columns, partners(level as u32)[axis]) | 1 << level;
+            columns[level] = times(&columns, partners(level as u32)[axis] as u32) | 1 << level;
         }
         columns
     })
@@ -106,7 +97,7 @@ pub fn pmj02_4d(rng: &mut Rng, count: usize) -> Vec<[u32; 4]> {
         order.push(1 << level | rng.word() & ((1 << level) - 1));
         let cell = |(bit, &column): (usize, &u32)| {
             let indices = [1 << bit, column as usize];
-            let values = (0..4).map(|axis| times(&matrices[axis % 2], indices[axis / 2]));
+            let values = (0..4).map(|axis| times(&matrices[axis % 2], indices[axis / 2] as u32));
             values
                 .zip(strata_4d(level + 1))
                 .fold(0, |cell, (value, bits)| cell << bits | u64::from(value & ((1 << bits) - 1)))
@@ -116,7 +107,7 @@ pub fn pmj02_4d(rng: &mut Rng, count: usize) -> Vec<[u32; 4]> {
         }
     }
     let joined = |(i, [x, y]): (usize, [u32; 2])| {
-        let [z, w] = second[times(&order, i) as usize];
+        let [z, w] = second[times(&order, i as u32) as usize];
         [x, y, z, w]
     };
     first.into_iter().enumerate().map(joined).collect()

@@ -1,7 +1,8 @@
 //! Sobol's (0,2)-sequence in every pair, with searched linear scrambles and orders, randomised by a
 //! digital shift alone. docs/tuned.md gives the construction.
 
-use super::tuning::{LEVELS, SCRAMBLES, TUNED_PAIRS, TunedTables, point, times};
+use super::digital::times;
+use super::tuning::{LEVELS, SCRAMBLES, TUNED_PAIRS, TunedTables, point};
 use super::z_curve::ZCurve;
 use crate::math::lanes::*;
 use crate::math::narrow;

@@ -1,5 +1,6 @@
 //! The searched tables of `tuned` and `lattice`, and their text in assets/.
 
+use super::digital::times;
 use std::fmt::Write;
 
 /// The bits of a value that a scramble sets.
@@ -16,12 +17,6 @@ pub type LinearScramble = [[u32; DIGITS]; 2];
 
 /// The columns of a unit upper-triangular matrix, which reorders each power-of-two prefix.
 pub type Order = [u32; LEVELS];
-
-/// The sum over GF(2) of the `columns` that the bits of `vector` pick.
-pub fn times(columns: &[u32], vector: u32) -> u32 {
-    let picked = columns.iter().enumerate().filter(|(bit, _)| vector >> bit & 1 == 1);
-    picked.fold(0, |sum, (_, column)| sum ^ column)
-}
 
 /// Pascal's matrix times `index`: the digits of Sobol's second dimension, the first one lowest.
 pub fn pascal(mut index: u32) -> u32 {

@@ -120,7 +120,7 @@ impl<S: Simd> RoughLanes<S> {
     }
 }
 
-/// A visible normal, by inverting the distribution of slopes with Newton's method. The map is
+/// A visible normal, by inverting the distribution of slopes with Halley's method. The map is
 /// continuous, so strata stay whole (Jakob, 2014).
 #[inline(never)]
 fn sample_beckmann<S: Simd>(
@@ -138,13 +138,17 @@ fn sample_beckmann<S: Simd>(
         // The unknown is the error function of the slope towards the viewer.
         let highest = erf(cot);
         let wanted = u * (1.0 + highest + tan * FRAC_1_SQRT_PI * exp(-cot * cot));
-        let mut x = highest - (highest + 1.0) * erf((-ln(u)).max(0.0).sqrt());
-        for _ in 0..4 {
+        // From this guess, two steps leave an error below 1e-6 in the share of slopes, at any angle.
+        let power = 0.45 + 0.55 / tan.mul_add(2.0, 1.0);
+        let mut x = highest - (highest + 1.0) * exp(ln(1.0 - u) * power);
+        for _ in 0..2 {
             let slope = erf_inverse(x);
-            let reached = 1.0 + x + tan * FRAC_1_SQRT_PI * exp(-slope * slope);
-            x = (x - (reached - wanted) / (1.0 - slope * tan).max(1e-4))
-                .max(-1.0 + 1e-7)
-                .min(highest);
+            let bell = exp(-slope * slope);
+            let excess = 1.0 + x + tan * FRAC_1_SQRT_PI * bell - wanted;
+            let rate = (1.0 - slope * tan).max(1e-4);
+            let plain = rate * rate * bell;
+            let curved = (excess * tan).mul_add(0.25 / FRAC_1_SQRT_PI, plain).max(plain * 0.25);
+            x = (x - excess * rate * bell / curved).max(-1.0 + 1e-7).min(highest);
         }
         let along = erf_inverse(x) * alpha;
         let aside = erf_inverse(v.mul_add(2.0, -1.0)) * alpha;
@@ -154,4 +158,33 @@ fn sample_beckmann<S: Simd>(
         Vectors::new(sin * aside - cos * along, -(sin * along + cos * aside), splat(s, 1.0))
             .normalize()
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::hash::Rng;
+    use crate::math::isa::vectorized;
+    use glam::Vec3;
+
+    #[test]
+    fn a_beckmann_slope_has_the_share_of_slopes_below_it_that_was_asked_for() {
+        let mut rng = Rng::new(1);
+        for _ in 0..20000 {
+            let alpha = LEAST_ALPHA.powf(rng.unit());
+            let cos = 1e-3f32.powf(rng.unit());
+            let wo = Vec3::new((1.0 - cos * cos).sqrt(), 0.0, cos);
+            let u = rng.unit();
+            let normal = vectorized!(s => {
+                sample_beckmann(splat(s, alpha), Vectors::splat(s, wo), [splat(s, u), splat(s, 0.5)]).lane(0)
+            });
+            let tan = f64::from(alpha * wo.x / wo.z);
+            let below = |slope: f64| {
+                1.0 + libm::erf(slope) + tan * f64::from(FRAC_1_SQRT_PI) * (-slope * slope).exp()
+            };
+            let share = below(f64::from(-normal.x / normal.z / alpha)) / below(1.0 / tan);
+            // The special functions have five or six digits.
+            assert!((share - f64::from(u)).abs() < 1e-5, "{alpha} {cos} {u}: {share}");
+        }
+    }
 }

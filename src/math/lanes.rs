@@ -1,5 +1,6 @@
 //! Sixteen-lane numbers and vectors, so that packet code reads like the scalar formula.
 
+pub use super::gather::{Record, gather};
 pub use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f32x16, i32x16, mask32x16, u8x64, u32x16};
 use glam::Vec3;
@@ -73,7 +74,7 @@ pub fn prefetch<S: Simd, T>(s: S, address: *const T) {
 }
 
 /// `mask.select(new, old)`, for a result that is stored where `old` came from. With floats the
-/// compiler makes that a masked store, which takes Zen 3 twelve times as long as a plain one.
+/// compiler makes that a masked store, which on Zen 3 more than doubles the time of a list.
 #[inline(always)]
 pub fn blend<S: Simd, V: SimdBase<S, ByteVector = u8x64<S>>>(mask: Mask<S>, new: V, old: V) -> V {
     mask.select(new.bitcast::<Ints<S>>(), old.bitcast()).bitcast()
@@ -83,43 +84,6 @@ pub fn blend<S: Simd, V: SimdBase<S, ByteVector = u8x64<S>>>(mask: Mask<S>, new:
 #[inline(always)]
 pub fn select_pair<S: Simd, F: Real<S>>(mask: F::Mask, first: [F; 2], second: [F; 2]) -> [F; 2] {
     [mask.select(first[0], second[0]), mask.select(first[1], second[1])]
-}
-
-/// Eight fields, packed to be [`gather`]ed. Keep the code that packs and unpacks one side by side.
-pub type Record = [f32; 8];
-
-/// Loads one record a lane and returns one vector a field.
-#[inline(always)]
-pub fn gather<S: Simd>(records: &[Record], at: Ints<S>) -> [Floats<S>; 8] {
-    let s = at.simd;
-    let mut rows = [splat(s, 0.0); 8];
-    if at.simd_eq(at[0]).all_true() {
-        for (row, &field) in rows.iter_mut().zip(&records[at[0] as usize]) {
-            *row = splat(s, field);
-        }
-        return rows;
-    }
-    #[cfg(target_arch = "x86_64")]
-    if const { <S::f32s as SimdBase<S>>::LEN } == 8 {
-        let low = super::narrow::gather(records, at.split().0);
-        let high = super::narrow::gather(records, at.split().1);
-        for field in 0..8 {
-            rows[field] = low[field].combine(high[field]);
-        }
-        return rows;
-    }
-    for i in 0..8 {
-        let even = f32x8::load_array_ref(s, &records[at[2 * i] as usize]);
-        rows[i] = even.combine(f32x8::load_array_ref(s, &records[at[2 * i + 1] as usize]));
-    }
-    // Parting the even places from the odd ones, three times over, transposes a 16 x 8 matrix.
-    for _ in 0..3 {
-        let old = rows;
-        for i in 0..4 {
-            (rows[i], rows[i + 4]) = old[2 * i].deinterleave(old[2 * i + 1]);
-        }
-    }
-    rows
 }
 
 /// Points, directions or colours, one a lane.
@@ -185,11 +149,6 @@ impl<S: Simd> Vectors<S> {
         Self::splat(s, Vec3::ZERO)
     }
 
-    #[inline(always)]
-    pub fn abs(self) -> Self {
-        Self::new(self.x.abs(), self.y.abs(), self.z.abs())
-    }
-
     /// Takes the `lanes` of `new`. See [`blend`].
     #[inline(always)]
     pub fn replace(&mut self, lanes: Mask<S>, new: Self) {
@@ -204,6 +163,11 @@ impl<S: Simd> Vectors<S> {
     #[inline(always)]
     pub fn grey(value: Floats<S>) -> Self {
         Self::new(value, value, value)
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self::new(self.x.abs(), self.y.abs(), self.z.abs())
     }
 
     #[inline(always)]

@@ -4,6 +4,7 @@ pub mod columns;
 pub mod divide;
 pub mod field;
 pub mod frame;
+mod gather;
 pub mod hash;
 pub mod isa;
 pub mod lanes;

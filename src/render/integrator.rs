@@ -273,7 +273,6 @@ impl<'a> Integrator<'a> {
                             paths.medium_ior.pack(kept, goes_on, paths.medium_ior.get(s, at));
                         }
                     }
-
                     if layout.time {
                         paths.time.pack(kept, goes_on, ray.time);
                     }

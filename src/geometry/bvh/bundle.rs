@@ -17,7 +17,7 @@ pub const BUNDLE: usize = PACKETS * LANES;
 const PACKETS: usize = 4;
 /// Rays whose directions differ by more than this on an axis do not start as a bundle.
 const WIDEST_SPREAD: f32 = 0.4;
-/// A node that no more rays enter is left to the stream.
+/// A node is left to the stream if at most so many rays enter it.
 const FEW_RAYS: u32 = 10;
 /// A packet's test of one primitive takes as long as so many rays' tests of a whole leaf.
 const RAYS_WORTH_A_PRIMITIVE: f32 = 0.8;
@@ -70,6 +70,7 @@ pub fn trace<const CLOSEST: bool>(
         vectorized!(any_hit: s => Walk::<_, false> { s, rays, at, hits }.run(bvh, stack, stream))
     }
 }
+
 /// One bundle on its way through the BVH.
 struct Walk<'a, S: Simd, const CLOSEST: bool> {
     s: S,
@@ -90,7 +91,6 @@ impl<S: Simd, const CLOSEST: bool> Walk<'_, S, CLOSEST> {
         most.reduce_max()
     }
 
-    /// A box on the stack is referred to as eight times its node's line, plus its slot.
     #[inline(always)]
     fn run(mut self, bvh: &WideBvh, stack: &mut [u64], mut stream: Option<&mut Stream>) {
         let s = self.s;
@@ -112,7 +112,8 @@ impl<S: Simd, const CLOSEST: bool> Walk<'_, S, CLOSEST> {
         }
     }
 
-    /// Gives the rays that have left some node to the stream, as bits.
+    /// Walks the BVH, and gives a bit for each ray that has left some node to the stream. A box on
+    /// the stack is referred to as eight times its node's line, plus its slot.
     #[inline(always)]
     fn follow(
         &mut self,

@@ -41,8 +41,10 @@ impl Environment {
         let levels: Vec<f64> =
             (0..=height).map(|row| libm::cos(PI * row as f64 / height as f64)).collect();
         let color = |pixel: &[f32; 3]| Vec3::from(*pixel) * tint;
-        let weights: Vec<f64> =
-            picture.pixels.par_iter().map(|pixel| color(pixel).as_dvec3().element_sum()).collect();
+        let mut weights: Paged<f64> = Paged::zeroed(picture.pixels.len());
+        weights.par_iter_mut().zip(&picture.pixels).for_each(|(weight, pixel)| {
+            *weight = color(pixel).as_dvec3().element_sum();
+        });
         let row_weight = |(row, texels): (usize, &[f64])| {
             texels.iter().sum::<f64>() * (levels[row] - levels[row + 1])
         };
@@ -52,7 +54,7 @@ impl Environment {
             return Environment::Constant(Vec3::ZERO);
         }
         let mut texels: Paged<[f32; 4]> = Paged::zeroed(weights.len());
-        texels.par_iter_mut().zip(&picture.pixels).zip(&weights).for_each(
+        texels.par_iter_mut().zip(&picture.pixels).zip(&*weights).for_each(
             |((texel, pixel), weight)| {
                 *texel = color(pixel).extend((weight / total) as f32).into();
             },

@@ -6,8 +6,8 @@ use std::alloc::{Layout, handle_alloc_error};
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
-/// A slice in memory pages of its own. So no record straddles two cache lines, and what is never
-/// written takes no memory.
+/// A slice in memory pages of its own. So no record straddles two cache lines, and pages that are
+/// never written take no memory.
 pub struct Paged<T> {
     pages: MmapMut,
     element: PhantomData<T>,
@@ -17,9 +17,22 @@ impl<T: Pod> Paged<T> {
     pub fn zeroed(count: usize) -> Paged<T> {
         let layout = Layout::array::<T>(count).expect("a scene's limits keep tables small enough");
         let pages = MmapMut::map_anon(layout.size()).unwrap_or_else(|_| handle_alloc_error(layout));
+        ask_for_huge_pages(&pages);
         Paged { pages, element: PhantomData }
     }
 }
+
+/// They fill with fewer faults, and scattered reads miss the TLB less. A refusal costs only speed.
+#[cfg(target_os = "linux")]
+fn ask_for_huge_pages(pages: &MmapMut) {
+    const HUGE_PAGE_BYTES: usize = 2 << 20;
+    if pages.len() >= HUGE_PAGE_BYTES {
+        let _ = pages.advise(memmap2::Advice::HugePage);
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_huge_pages(_: &MmapMut) {}
 
 impl<T: Pod> Deref for Paged<T> {
     type Target = [T];

@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use crate::files;
 use crate::geometry::MAX_COORDINATE;
+use memchr::{memchr, memchr_iter};
 
 /// White space to Unicode, but not to ASCII.
 const VERTICAL_TAB: char = '\x0b';
@@ -19,7 +20,7 @@ pub struct Statement<'a> {
 
 /// A `#` starts a comment, unless it is inside a name such as `Material#2` or `Material #2`.
 fn without_comment(line: &str) -> &str {
-    if !line.as_bytes().contains(&b'#') {
+    if memchr(b'#', line.as_bytes()).is_none() {
         return line;
     }
     let named = ["usemtl", "newmtl", "mtllib", "map_"]
@@ -39,12 +40,22 @@ fn without_comment(line: &str) -> &str {
     line.match_indices('#').find(starts_comment).map_or(line, |(at, _)| line[..at].trim_end())
 }
 
+/// Finds the ends of short lines sooner than `str::lines` does.
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    let mut start = 0;
+    memchr_iter(b'\n', text.as_bytes()).chain([text.len()]).map(move |end| {
+        let line = &text[start..end];
+        start = end + 1;
+        line
+    })
+}
+
 pub fn for_each(
     text: &str,
     file: &str,
     mut take: impl FnMut(Statement) -> Result<()>,
 ) -> Result<()> {
-    let mut lines = text.lines().zip(1..);
+    let mut lines = lines(text).zip(1..);
     let mut joined = String::new();
     let is_plain = text.is_ascii() && !text.contains(VERTICAL_TAB);
     while let Some((text, line)) = lines.next() {

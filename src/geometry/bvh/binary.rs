@@ -4,6 +4,8 @@
 use super::node::Walks;
 use super::pieces::{Aabb, Piece};
 use crate::math::narrow::LANES;
+use crate::math::paged::Paged;
+use bytemuck::{Pod, Zeroable};
 use glam::Vec3A;
 
 const BINS: usize = 16;
@@ -13,7 +15,8 @@ const DEEPEST_HEURISTIC: u32 = 64;
 const PARALLEL: usize = 4096;
 
 /// A node. A tree is a list of them in which each comes right after its second half.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub struct Branch {
     pub bounds: Aabb,
     /// Its pieces.
@@ -26,13 +29,45 @@ pub struct Branch {
 }
 
 /// Reorders `pieces`, of which there must be one.
-pub fn build(pieces: &mut [Piece], walks: Walks) -> Vec<Branch> {
-    let mut tree = Vec::new();
+pub fn build(pieces: &mut [Piece], walks: Walks) -> Paged<Branch> {
+    let mut tree = Runs::default();
     let least_shared = PARALLEL.max(pieces.len() / (4 * rayon::current_num_threads()));
     let plan = Plan { walks, least_shared };
     let whole = Part { first: 0, depth: 0, extent: Extent::of(pieces), pieces };
     add(whole, plan, &mut tree);
-    tree
+    tree.joined()
+}
+
+/// A list of branches, in the runs that threads made, so that each branch is copied only once.
+#[derive(Default)]
+struct Runs {
+    runs: Vec<Vec<Branch>>,
+    count: usize,
+}
+
+impl Runs {
+    fn push(&mut self, branch: Branch) {
+        match self.runs.last_mut() {
+            Some(run) => run.push(branch),
+            None => self.runs.push(vec![branch]),
+        }
+        self.count += 1;
+    }
+
+    fn append(&mut self, other: Runs) {
+        self.runs.extend(other.runs);
+        self.count += other.count;
+    }
+
+    fn joined(self) -> Paged<Branch> {
+        let mut tree = Paged::zeroed(self.count);
+        let mut start = 0;
+        for run in self.runs {
+            tree[start..start + run.len()].copy_from_slice(&run);
+            start += run.len();
+        }
+        tree
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -66,7 +101,7 @@ struct Part<'a> {
     extent: Extent,
 }
 
-fn add(part: Part, plan: Plan, tree: &mut Vec<Branch>) {
+fn add(part: Part, plan: Plan, tree: &mut Runs) {
     let Part { pieces, first, depth, extent } = part;
     let Plan { walks, least_shared } = plan;
     let count = pieces.len();
@@ -98,16 +133,16 @@ fn add(part: Part, plan: Plan, tree: &mut Vec<Branch>) {
     };
     let high_start;
     if count > least_shared {
-        let mut high_tree = Vec::new();
+        let mut high_tree = Runs::default();
         rayon::join(|| add(low, plan, tree), || add(high, plan, &mut high_tree));
-        high_start = tree.len();
-        tree.append(&mut high_tree);
+        high_start = tree.count;
+        tree.append(high_tree);
     } else {
         add(low, plan, tree);
-        high_start = tree.len();
+        high_start = tree.count;
         add(high, plan, tree);
     }
-    branch.to_first_half = (tree.len() - high_start) as u32 + 1;
+    branch.to_first_half = (tree.count - high_start) as u32 + 1;
     tree.push(branch);
 }
 

@@ -100,8 +100,8 @@ fn cost_as_leaf(branch: &Branch, walks: Walks) -> f32 {
     }
 }
 
-fn costs(tree: &[Branch], walks: Walks) -> Vec<Costs> {
-    let mut all: Vec<Costs> = Vec::with_capacity(tree.len());
+fn costs(tree: &[Branch], walks: Walks) -> Paged<Costs> {
+    let mut all: Paged<Costs> = Paged::zeroed(tree.len());
     for (index, branch) in tree.iter().enumerate() {
         let mut costs = [cost_as_leaf(branch, walks); LANES - 1];
         if let Some([low, high]) = halves(tree, index) {
@@ -111,15 +111,15 @@ fn costs(tree: &[Branch], walks: Walks) -> Vec<Costs> {
                 costs[slots - 1] = costs[slots - 2].min(shared(slots));
             }
         }
-        all.push(costs);
+        all[index] = costs;
     }
     all
 }
 
 struct Collapser {
     walks: Walks,
-    tree: Vec<Branch>,
-    costs: Vec<Costs>,
+    tree: Paged<Branch>,
+    costs: Paged<Costs>,
     first_node_line: usize,
     nodes: Vec<NodeRows>,
     leaf_lengths: Vec<u8>,

@@ -3,11 +3,13 @@
 
 use crate::geometry::shape::{Bounds, Outline, Shape};
 use crate::geometry::spawn::ROUNDING;
+use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 /// A box that is quick to join with others.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub struct Aabb {
     pub min: Vec3A,
     pub max: Vec3A,

@@ -12,6 +12,8 @@ from bench import ROOMS, ROOT, Bench, Row, output
 # A fifth of the image's rows, with this many rays in each pixel: the default count of a render.
 SPP = 64
 FAR = 1e30
+# A cast takes a fraction of a second, so a slow spell of the machine can cover several.
+TURNS = 9
 
 
 def unit(vectors: Any) -> Any:
@@ -49,7 +51,7 @@ def cast(bench: Bench, work: str, mode: str, rays: Any) -> tuple[Row, Any]:
     embree = [bench.scratch / "embree", *words, "peer.f32"]
     turns = [
         (json.loads(output(*embree, folder=bench.scratch)), bench.kernels(*words, "ours.f32"))
-        for _ in range(3)
+        for _ in range(TURNS)
     ]
     times = {call: min(theirs[call] for theirs, _ in turns) for call in turns[0][0]}
     seconds = min(own for _, own in turns)

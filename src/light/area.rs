@@ -31,6 +31,8 @@ pub struct Emission {
     pub side: EmissionSide,
     /// The index of a texture that multiplies the radiance.
     pub texture: Option<usize>,
+    /// Whether camera rays pass through the surface, as if it were not there.
+    pub is_hidden: bool,
     /// Set for a cut-out, where a light sample could land in a hole.
     pub is_left_to_scattering: bool,
 }

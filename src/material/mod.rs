@@ -15,6 +15,7 @@ mod roughness;
 mod table;
 mod texels;
 pub mod texture;
+mod thin_glass;
 pub mod tiled;
 
 pub use bsdf::{Bsdf, BsdfFlags, BsdfSample};
@@ -90,6 +91,10 @@ pub enum BsdfModel {
         ior: f32,
         roughness: Roughness,
     },
+    /// Both faces of a pane in one surface. The colour tints what goes straight on.
+    ThinGlass {
+        ior: f32,
+    },
 }
 
 impl Material {
@@ -135,7 +140,7 @@ impl BsdfModel {
 
     pub fn flags(self) -> BsdfFlags {
         let delta = match self {
-            BsdfModel::Mirror | BsdfModel::Glass { .. } => true,
+            BsdfModel::Mirror | BsdfModel::Glass { .. } | BsdfModel::ThinGlass { .. } => true,
             BsdfModel::Conductor { roughness, .. } | BsdfModel::Plastic { roughness, .. } => {
                 roughness.is_smooth()
             }
@@ -143,7 +148,12 @@ impl BsdfModel {
         };
         BsdfFlags {
             delta,
-            transmission: matches!(self, BsdfModel::Glass { .. } | BsdfModel::RoughGlass { .. }),
+            transmission: matches!(
+                self,
+                BsdfModel::Glass { .. }
+                    | BsdfModel::RoughGlass { .. }
+                    | BsdfModel::ThinGlass { .. }
+            ),
         }
     }
 }

@@ -12,6 +12,7 @@ use super::mirror::Mirror;
 use super::plastic::{Base, Coats, Plastic, RoughPlastic};
 use super::rough_glass::RoughGlass;
 use super::roughness::{LEAST_ALPHA, NormalDistribution, RoughLanes, Roughness};
+use super::thin_glass::ThinGlass;
 use crate::math::isa::within;
 use crate::math::lanes::*;
 use glam::Vec3;
@@ -29,6 +30,7 @@ enum Tag {
     Plastic,
     RoughPlastic,
     RoughGlass,
+    ThinGlass,
 }
 
 /// The parameters of every material, packed for packets to gather.
@@ -51,6 +53,7 @@ pub struct MixedBsdf<'a, S: Simd> {
     /// The index on the far side over that on the viewer's.
     eta: Floats<S>,
     ior: Floats<S>,
+    /// What [`ViewerSide::medium_ior`] becomes for a path that passes through.
     pub ior_behind: Floats<S>,
     radiance_scale: Floats<S>,
     metallic: Floats<S>,
@@ -115,6 +118,7 @@ impl Parameters {
             BsdfModel::RoughGlass { ior, roughness } => {
                 Parameters { ior, roughness, ..plain(Tag::RoughGlass) }
             }
+            BsdfModel::ThinGlass { ior } => Parameters { ior, ..plain(Tag::ThinGlass) },
         }
     }
 }
@@ -179,6 +183,7 @@ impl BsdfTable {
         // overlap, the faces do not alternate, and only the path knows which medium it is in.
         let ratio =
             viewer.medium_ior.simd_gt(0.0).select(viewer.medium_ior, ior_in_front) / ior_behind;
+        let is_thin = tag.to_bits().simd_eq(Tag::ThinGlass as u32);
         MixedBsdf {
             table: self,
             material,
@@ -189,7 +194,7 @@ impl BsdfTable {
                 alpha: (alpha * textured.roughness).max(LEAST_ALPHA).min(1.0),
             },
             eta: ior_behind / ior_in_front,
-            ior_behind,
+            ior_behind: is_thin.select(viewer.medium_ior, ior_behind),
             radiance_scale: ratio * ratio,
             ior,
             metallic: (metallic * textured.metallic).min(1.0),
@@ -215,6 +220,7 @@ impl<S: Simd> MixedBsdf<'_, S> {
         self.tag.simd_eq(Tag::Mirror as u32)
             | self.tag.simd_eq(Tag::Glass as u32)
             | self.tag.simd_eq(Tag::Conductor as u32)
+            | self.tag.simd_eq(Tag::ThinGlass as u32)
     }
 
     /// The lanes that a light sample can reach from behind.
@@ -281,6 +287,7 @@ impl<S: Simd> MixedBsdf<'_, S> {
         self.visit_if_present(visitor, Tag::RoughPlastic, RoughPlastic { base, rough });
         let transmittance = color * self.radiance_scale;
         self.visit_if_present(visitor, Tag::RoughGlass, RoughGlass { transmittance, eta, rough });
+        self.visit_if_present(visitor, Tag::ThinGlass, ThinGlass { tint: color, ior });
     }
 
     /// Kept out of line, so that the path loop stays small where all is diffuse.

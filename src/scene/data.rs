@@ -9,7 +9,7 @@ use crate::material::Material;
 use crate::material::texture::Texture;
 use crate::math::warp::DiskMapping;
 use crate::picture::{Picture, Region};
-use glam::{Affine3A, Mat3, Vec3};
+use glam::{Affine3A, Mat3, Vec2, Vec3};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -46,7 +46,10 @@ impl SceneData {
                 position: None,
                 look_at: None,
                 up: None,
+                projection: Projection::Perspective,
                 fov: 40.0,
+                shift: Vec2::ZERO,
+                clip: None,
                 aperture: 0.0,
                 focus: None,
                 is_mirrored: false,
@@ -76,8 +79,12 @@ pub struct CameraData {
     pub position: Option<Vec3>,
     pub look_at: Option<Vec3>,
     pub up: Option<Vec3>,
-    /// Vertical, in degrees.
+    pub projection: Projection,
+    /// Vertical, in degrees. Only a perspective camera has one.
     pub fov: f32,
+    /// Moves the image's window right by `x` of its widths, and up by `y` of its heights.
+    pub shift: Vec2,
+    pub clip: Option<Clip>,
     /// The radius of the lens.
     pub aperture: f32,
     /// The distance that is sharp; `None` is that of `look_at`.
@@ -85,6 +92,23 @@ pub struct CameraData {
     /// Whether left and right are swapped.
     pub is_mirrored: bool,
     pub place: Place,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Projection {
+    Perspective,
+    /// Parallel rays, from a window that reaches `half_height` above and below its centre.
+    Orthographic {
+        half_height: f32,
+    },
+}
+
+/// Camera rays see only what lies between two planes, at these depths along the view axis.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Clip {
+    pub near: f32,
+    /// It may be infinite.
+    pub far: f32,
 }
 
 impl CameraData {
@@ -99,12 +123,10 @@ impl CameraData {
         self.is_mirrored = to_world.matrix3.determinant() < 0.0;
     }
 
-    /// The nearest that we have to parallel rays, over `half_height` each way.
+    /// As [`CameraData::set_pose`], with parallel rays over `half_height` each way.
     pub fn set_orthographic(&mut self, to_world: Affine3A, half_height: f32) {
-        const DISTANCE: f32 = 100.0;
-        let back = to_world.transform_vector3(Vec3::Z).normalize_or_zero();
-        self.set_pose(Affine3A::from_translation(back * half_height * DISTANCE) * to_world);
-        self.fov = (2.0 / DISTANCE).to_degrees();
+        self.set_pose(to_world);
+        self.projection = Projection::Orthographic { half_height };
     }
 }
 
@@ -132,6 +154,8 @@ pub struct EnvironmentData {
     pub image: Option<Picture>,
     /// From the image's frame to the world; its columns are orthonormal.
     pub rotation: Option<Mat3>,
+    /// Whether camera rays see black in its place.
+    pub is_hidden: bool,
 }
 
 /// One shape or mesh, with how it looks and where it stands.

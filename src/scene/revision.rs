@@ -4,7 +4,7 @@
 //! corrections touch it, so files of all other scenes stay as good as new.
 
 /// This renderer's revision. Raise it with any change to an image, and add a [`Correction`].
-pub const REVISION: u32 = 3;
+pub const REVISION: u32 = 4;
 
 /// For serde: files that name no revision are of the first.
 pub fn first_revision() -> u32 {
@@ -23,17 +23,34 @@ pub enum Correction {
     DefaultView,
     LightSampling,
     SphereCenter,
+    CameraModel,
+    HiddenEmitters,
+    ThinGlass,
+    DefaultSky,
+    DistantLights,
+    HashedChoices,
+    /// [`Correction::HashedChoices`], where the old choices did not average out.
+    RepeatedChoices,
+    GltfReading,
+    MitsubaReading,
+    MeshReading,
 }
 
 impl Correction {
     /// The first revision that has it.
     pub fn revision(self) -> u32 {
-        if self >= Correction::LightSampling { 3 } else { 2 }
+        if self >= Correction::CameraModel {
+            4
+        } else if self >= Correction::LightSampling {
+            3
+        } else {
+            2
+        }
     }
 
     /// Otherwise it changes only the noise, and older references hold.
     fn changes_true_image(self) -> bool {
-        self != Correction::LightSampling
+        !matches!(self, Correction::LightSampling | Correction::HashedChoices)
     }
 
     /// What was wrong before it.
@@ -48,6 +65,16 @@ impl Correction {
             Correction::DefaultView => "the default view of a room",
             Correction::LightSampling => "the sampling of spheres and of textured emitters",
             Correction::SphereCenter => "rays from the centre of a sphere",
+            Correction::CameraModel => "orthographic cameras, clipping or lens shift",
+            Correction::HiddenEmitters => "emitters that are hidden from the camera",
+            Correction::ThinGlass => "thin-walled glass",
+            Correction::DefaultSky => "the default sky of a model whose emitters light little",
+            Correction::DistantLights => "point lights far from the origin",
+            Correction::HashedChoices => "the random choices at cut-outs and in rough glass",
+            Correction::RepeatedChoices => "cut-outs without pixel sampling",
+            Correction::GltfReading => "the reading of a glTF file",
+            Correction::MitsubaReading => "the reading of a Mitsuba scene",
+            Correction::MeshReading => "the reading of an OBJ or PLY mesh",
         }
     }
 }

@@ -57,6 +57,13 @@ pub struct Opacity {
     pub cutoff: Option<f32>,
 }
 
+impl Opacity {
+    /// Whether it may lie between 0 and 1, so that rays stop at random.
+    pub fn is_partial(&self) -> bool {
+        self.cutoff.is_none() && self.factor > 0.0 && (self.factor < 1.0 || self.map.is_some())
+    }
+}
+
 /// A BSDF, with those of its parameters that are not the colour. `alpha` is GGX's width.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum BsdfModel {

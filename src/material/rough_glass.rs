@@ -1,13 +1,12 @@
 //! A rough dielectric (Walter and others, 2007).
 //!
 //! The pair of values picks the microfacet, whose Fresnel reflectance then decides between reflection
-//! and refraction, by a hash of the pair. Deciding first, by a stretched value, would let samplers
+//! and refraction, by a hashed value. Deciding first, by a stretched value, would let samplers
 //! shape that choice too, but its weights multiply inside the glass and double the variance.
 
 use super::bsdf::{Bsdf, BsdfSample, reflect};
 use super::fresnel::fresnel_dielectric;
 use super::roughness::RoughLanes;
-use crate::math::hash::{derive, unit};
 use crate::math::lanes::*;
 
 pub struct RoughGlass<S: Simd> {
@@ -16,6 +15,8 @@ pub struct RoughGlass<S: Simd> {
     /// The index on the far side over that on the viewer's.
     pub eta: Floats<S>,
     pub rough: RoughLanes<S>,
+    /// In [0, 1), and independent of the pair of values.
+    pub lobe_sample: Floats<S>,
 }
 
 /// `wo` refracted at a microfacet. Under total reflection it lies in the microfacet's plane.
@@ -24,17 +25,6 @@ pub fn refract<S: Simd>(wo: Vectors<S>, normal: Vectors<S>, eta: Floats<S>) -> V
     let cos_theta = wo.dot(normal);
     let cos_transmitted = fresnel_dielectric(cos_theta, eta).cos_transmitted;
     normal.mul_add(cos_theta / eta - cos_transmitted, wo * (-1.0 / eta))
-}
-
-/// A third value in [0, 1).
-#[inline(always)]
-fn hash_pair<S: Simd>([u, v]: [Floats<S>; 2]) -> Floats<S> {
-    let mut values = u;
-    for lane in 0..LANES {
-        let hash = derive(u[lane].to_bits().into(), v[lane].to_bits().into());
-        values[lane] = unit((hash >> 32) as u32);
-    }
-    values
 }
 
 impl<S: Simd> Bsdf<S> for RoughGlass<S> {
@@ -74,8 +64,9 @@ impl<S: Simd> Bsdf<S> for RoughGlass<S> {
     #[inline(always)]
     fn sample(&self, wo: Vectors<S>, u: [Floats<S>; 2]) -> BsdfSample<S> {
         let half = self.rough.sample_visible_normal(wo, u);
-        let reflects =
-            hash_pair(u).simd_lt(fresnel_dielectric(wo.dot(half).min(1.0), self.eta).reflectance);
+        let reflects = self
+            .lobe_sample
+            .simd_lt(fresnel_dielectric(wo.dot(half).min(1.0), self.eta).reflectance);
         let wi = reflect(wo, half).select(reflects, refract(wo, half, self.eta));
         let succeeds = reflects.select(wi.z.simd_gt(0.0), wi.z.simd_lt(0.0));
         let sample = BsdfSample::towards(self, wo, wi);

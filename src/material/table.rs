@@ -34,11 +34,14 @@ enum Tag {
 }
 
 /// The parameters of every material, packed for packets to gather.
+#[derive(Default)]
 pub struct BsdfTable {
     records: Vec<Record>,
     /// What only conductors and plastics have.
     details: Vec<Record>,
     coats: Coats,
+    /// Whether any BSDF reads the `lobe_sample` of [`BsdfTable::gather`].
+    pub takes_lobe_samples: bool,
 }
 
 /// In each lane, the BSDF of that lane's material. Each kind that is present is worked out for the
@@ -59,6 +62,7 @@ pub struct MixedBsdf<'a, S: Simd> {
     metallic: Floats<S>,
     /// The reflectance or the tint of a coat.
     coat: Vectors<S>,
+    lobe_sample: Floats<S>,
 }
 
 /// What textures have made of each lane's material.
@@ -135,13 +139,13 @@ pub struct ViewerSide<S: Simd> {
 impl BsdfTable {
     /// Each model comes with the typical value of its roughness map, or 1.
     pub fn new(models: impl Iterator<Item = (BsdfModel, f32)>) -> BsdfTable {
-        let mut table =
-            BsdfTable { records: Vec::new(), details: Vec::new(), coats: Coats::default() };
+        let mut table = BsdfTable::default();
         let mut known_coats = HashMap::new();
         for (model, typical) in models {
             let Parameters { tag, roughness, ior, metallic, coat, eta, k, nonlinear } =
                 Parameters::of(model);
             let is_beckmann = roughness.distribution == NormalDistribution::Beckmann;
+            table.takes_lobe_samples |= matches!(model, BsdfModel::RoughGlass { .. });
             let mut coat_number = 0;
             if matches!(model, BsdfModel::Plastic { .. }) {
                 let alpha = roughness.alpha * typical;
@@ -167,12 +171,14 @@ impl BsdfTable {
         table
     }
 
+    /// `lobe_sample` is a value in [0, 1), with which a sample of rough glass picks its lobe.
     #[inline(always)]
     pub fn gather<S: Simd>(
         &self,
         material: Ints<S>,
         textured: Textured<S>,
         viewer: ViewerSide<S>,
+        lobe_sample: Floats<S>,
     ) -> MixedBsdf<'_, S> {
         let [tag, alpha, ior, metallic, red, green, blue, is_beckmann] =
             gather(&self.records, material);
@@ -199,6 +205,7 @@ impl BsdfTable {
             ior,
             metallic: (metallic * textured.metallic).min(1.0),
             coat: Vectors::new(red, green, blue),
+            lobe_sample,
         }
     }
 }
@@ -264,7 +271,7 @@ impl<S: Simd> MixedBsdf<'_, S> {
 
     #[inline(always)]
     fn for_each_detailed_kind(&self, visitor: &mut impl Visitor<S>) {
-        let MixedBsdf { color, eta, ior, coat, .. } = *self;
+        let MixedBsdf { color, eta, ior, coat, lobe_sample, .. } = *self;
         let [eta_r, eta_g, eta_b, k_r, k_g, k_b, nonlinear, coat_number] =
             gather(&self.table.details, self.material);
         let rough = RoughLanes { ggx: self.microfacet, is_beckmann: self.is_beckmann };
@@ -286,7 +293,11 @@ impl<S: Simd> MixedBsdf<'_, S> {
         self.visit_if_present(visitor, Tag::Plastic, Plastic { base });
         self.visit_if_present(visitor, Tag::RoughPlastic, RoughPlastic { base, rough });
         let transmittance = color * self.radiance_scale;
-        self.visit_if_present(visitor, Tag::RoughGlass, RoughGlass { transmittance, eta, rough });
+        self.visit_if_present(
+            visitor,
+            Tag::RoughGlass,
+            RoughGlass { transmittance, eta, rough, lobe_sample },
+        );
         self.visit_if_present(visitor, Tag::ThinGlass, ThinGlass { tint: color, ior });
     }
 

@@ -26,32 +26,32 @@ impl Probe {
     }
 
     #[inline(always)]
-    fn bsdf<S: Simd>(&self, s: S) -> MixedBsdf<'_, S> {
+    fn bsdf<S: Simd>(&self, s: S, lobe_sample: f32) -> MixedBsdf<'_, S> {
         let viewer =
             ViewerSide { front_face: Mask::splat(s, self.front_face), medium_ior: splat(s, 0.0) };
         let one = splat(s, 1.0);
         let textured =
             Textured { color: Vectors::splat(s, self.color), roughness: one, metallic: one };
-        self.table.gather(Ints::splat(s, 0), textured, viewer)
+        self.table.gather(Ints::splat(s, 0), textured, viewer, splat(s, lobe_sample))
     }
 
     fn eval(&self, wo: Vec3, wi: Vec3) -> Vec3 {
-        vectorized!(s => self.bsdf(s).eval(Vectors::splat(s, wo), Vectors::splat(s, wi)).lane(0))
+        vectorized!(s => self.bsdf(s, 0.0).eval(Vectors::splat(s, wo), Vectors::splat(s, wi)).lane(0))
     }
 
     fn pdf(&self, wo: Vec3, wi: Vec3) -> f32 {
-        vectorized!(s => self.bsdf(s).pdf(Vectors::splat(s, wo), Vectors::splat(s, wi))[0])
+        vectorized!(s => self.bsdf(s, 0.0).pdf(Vectors::splat(s, wo), Vectors::splat(s, wi))[0])
     }
 
     #[inline(always)]
-    fn sample_with<S: Simd>(&self, s: S, wo: Vec3, [u, v]: [f32; 2]) -> Scattered {
-        let sample = self.bsdf(s).sample(Vectors::splat(s, wo), [splat(s, u), splat(s, v)]);
+    fn sample_with<S: Simd>(&self, s: S, wo: Vec3, [u, v, lobe]: [f32; 3]) -> Scattered {
+        let sample = self.bsdf(s, lobe).sample(Vectors::splat(s, wo), [splat(s, u), splat(s, v)]);
         let is_delta = sample.is_delta.all_true();
         Scattered { wi: sample.wi.lane(0), weight: sample.weight.lane(0), is_delta }
     }
 
     fn sample(&self, wo: Vec3, rng: &mut Rng) -> Scattered {
-        let u = [rng.unit(), rng.unit()];
+        let u = [rng.unit(), rng.unit(), rng.unit()];
         vectorized!(s => self.sample_with(s, wo, u))
     }
 

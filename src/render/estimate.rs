@@ -36,7 +36,7 @@ fn trial(scene: &Scene, region: Region, spp: u64, time: Duration) -> Result<f64>
             integrator.add([region.x + x, y], 0, spp.clamp(1, integrator.room() as u64) as usize);
             x = (x + 1) % region.width;
         }
-        samples += integrator.trace(&*sampler).len();
+        samples += integrator.trace(&*sampler, 0).len();
     }
     let threads = rayon::current_num_threads()
         .min(std::thread::available_parallelism().map_or(1, usize::from));

@@ -13,6 +13,7 @@ use crate::math::isa::vectorized;
 use crate::math::lanes::*;
 use crate::sampler::Sampler;
 use crate::scene::Scene;
+use crate::scene::choices::Choice;
 use crate::scene::cutouts::Passage;
 use glam::Vec3;
 
@@ -91,8 +92,9 @@ impl<'a> Integrator<'a> {
     }
 
     /// Empties the batch, and gives the radiance of its samples in the order they were added.
-    pub fn trace(&mut self, sampler: &dyn Sampler) -> &[[f32; 3]] {
-        let Scene { layout, lights, bvh, .. } = self.scene;
+    /// `seed` is the sampler's, and decides the choices that take no dimension.
+    pub fn trace(&mut self, sampler: &dyn Sampler, seed: u64) -> &[[f32; 3]] {
+        let Scene { layout, lights, bvh, surfaces, .. } = self.scene;
         let count = self.paths.count;
 
         // Generate the camera rays. Without pixel, lens or time samples, a pixel has only one.
@@ -117,7 +119,7 @@ impl<'a> Integrator<'a> {
             }
             bvh.intersect(&self.rays, &mut self.hits, &mut self.stack);
             if let Some(passage) = &mut self.passage {
-                passage.intersect(&self.rays, &self.paths.index, &mut self.hits);
+                passage.intersect(&self.rays, self.paths.choices(seed, bounce), &mut self.hits);
             }
 
             // Add the light that is emitted there, and end the paths that cannot go on.
@@ -153,6 +155,11 @@ impl<'a> Integrator<'a> {
             // Sample the BSDF for the next ray.
             let Some(pair) = layout.scatter_pair(bounce) else { break };
             self.u.bsdf.draw(sampler, &self.paths, Some(pair));
+            if surfaces.bsdfs.as_ref().is_some_and(|bsdfs| bsdfs.takes_lobe_samples) {
+                let choices = self.paths.choices(seed, bounce);
+                let values = &mut self.vertices.lobe_sample.0[..self.paths.count];
+                vectorized!(choose_lobes: _s => choices.draw(Choice::Lobe, 0, values));
+            }
             vectorized!(sample_bsdfs: s => self.sample_bsdfs(s));
 
             if let Some(pair) = layout.roulette_pair(bounce) {

@@ -93,7 +93,7 @@ impl Passes<'_> {
                 }
                 next += usize::from(count as u64 == wanted);
             }
-            let mut samples = integrator.trace(self.sampler);
+            let mut samples = integrator.trace(self.sampler, self.sampler.seed);
             if self.sampler.check().is_err() {
                 return false;
             }
@@ -111,7 +111,7 @@ impl Passes<'_> {
                     integrator.add(position(span.pixel), span.first_index as u32, span.count);
                     add_finite(
                         &mut pixels[span.pixel].second,
-                        integrator.trace(second_sampler).iter(),
+                        integrator.trace(second_sampler, second_sampler.seed).iter(),
                     );
                 }
             }

@@ -4,6 +4,7 @@ use crate::geometry::{Side, spawn_ray_origin};
 use crate::math::columns::{Column, Columns};
 use crate::math::lanes::*;
 use crate::sampler::Sampler;
+use crate::scene::choices::Choices;
 use crate::scene::interaction::SurfaceInteraction;
 
 /// The paths that are still going. Those that end are squeezed out, so packets stay full.
@@ -30,6 +31,11 @@ impl Paths {
     #[inline(always)]
     pub fn present<S: Simd>(&self, s: S, at: usize) -> Mask<S> {
         lane_numbers(s).simd_lt((self.count - at) as u32)
+    }
+
+    #[inline(always)]
+    pub fn choices(&self, seed: u64, bounce: u32) -> Choices<'_> {
+        Choices { seed, bounce, pixels: &self.pixel, indices: &self.index }
     }
 
     /// Makes `count` paths of the first one, for consecutive samples.
@@ -68,6 +74,8 @@ pub struct Vertices {
     pub metallic: Column<f32>,
     /// 1 where the viewer is outside, and else 0.
     pub front_face: Column<u32>,
+    /// For rough glass. It is drawn just before the BSDFs are sampled.
+    pub lobe_sample: Column<f32>,
 }
 
 impl Vertices {

@@ -51,7 +51,7 @@ impl<'a, S: Simd> Vertex<'a, S> {
             roughness: vertices.roughness.get(s, at),
             metallic: vertices.metallic.get(s, at),
         };
-        let bsdf = bsdfs.gather(surface, textured, side);
+        let bsdf = bsdfs.gather(surface, textured, side, vertices.lobe_sample.get(s, at));
         if !bsdf.is_diffuse().all_true() {
             let wo = vertices.wo.get(s, at);
             vertex.shading_normal = vertex.usable_normal(&bsdf, wo);

@@ -55,11 +55,17 @@ impl Sampler for Placed<'_> {
 }
 
 impl Samples {
-    fn trace(&mut self, integrator: &mut Integrator, at: [u32; 2], sampler: &dyn Sampler) {
+    fn trace(
+        &mut self,
+        integrator: &mut Integrator,
+        at: [u32; 2],
+        sampler: &dyn Sampler,
+        seed: u64,
+    ) {
         while self.colors.len() < self.places.len() {
             let count = integrator.room().min(self.places.len() - self.colors.len());
             integrator.add(at, self.colors.len() as u32, count);
-            let found = integrator.trace(&Placed(&self.places, sampler));
+            let found = integrator.trace(&Placed(&self.places, sampler), seed);
             self.colors.extend(found.iter().map(|&color| Vec3::from(color)));
         }
         self.non_finite = self.colors.iter().filter(|color| !color.is_finite()).count() as u32;
@@ -140,7 +146,9 @@ pub fn render(
         }
         pixels.par_iter_mut().enumerate().for_each_init(
             || Integrator::new(scene),
-            |integrator, (i, pixel)| pixel.trace(integrator, region.position(i), sampler),
+            |integrator, (i, pixel)| {
+                pixel.trace(integrator, region.position(i), sampler, film.job.seed)
+            },
         );
         monitor.observer.progress((points.len() - frozen) as u64);
         frozen = points.len();

@@ -162,7 +162,7 @@ impl SamplerSpec {
     /// As [`SamplerSpec::build`], for use inside the crate, which must not trust a user's values.
     pub(crate) fn build_checked(&self, setup: &Setup) -> Result<Checked> {
         let foreign = if self.is_built_in { None } else { Some(self.name.clone()) };
-        Ok(Checked::new(self.build(setup)?, foreign))
+        Ok(Checked::new(self.build(setup)?, setup.seed, foreign))
     }
 
     /// Fails now if it has fewer than `count` points, and not after a long render.

@@ -110,6 +110,7 @@ impl Scene {
                 || lights.environment.is_left_to_scattering()
                 || flat.surfaces.iter().any(needs_scattered_ray),
         };
+        note_hashed_choices(&flat.surfaces, layout, &mut findings);
         let transmits = |shape: u32| {
             flat.surfaces[flat.owners[shape as usize] as usize].material.model.flags().transmission
         };
@@ -225,6 +226,19 @@ fn note_corrected_materials(flat: &Flattened, findings: &mut Findings) {
             }
             _ => continue,
         };
+    }
+}
+
+fn note_hashed_choices(surfaces: &[Surface], layout: Layout, findings: &mut Findings) {
+    for Surface { material, .. } in surfaces {
+        let stops_at_random = material.opacity.is_some_and(|opacity| opacity.is_partial());
+        let picks_lobe =
+            layout.bounces > 0 && matches!(material.model, BsdfModel::RoughGlass { .. });
+        if stops_at_random && !layout.pixel && !layout.lens {
+            findings.corrections.insert(Correction::RepeatedChoices);
+        } else if stops_at_random || picks_lobe {
+            findings.corrections.insert(Correction::HashedChoices);
+        }
     }
 }
 

@@ -1,18 +1,17 @@
 //! Surfaces with holes. They have a BVH of their own, so that solid shapes lose no speed.
 //!
 //! A shadow ray is dimmed by each that it passes. Any other ray meets one with the chance of its
-//! opacity, by a hash of the ray, as in pbrt-v4: their number is unbounded, so they can take no
-//! dimensions.
+//! opacity, by a hashed choice: their number is unbounded, so they can take no dimensions.
 
+use super::choices::{Choice, Choices};
 use super::interaction::Surfaces;
 use crate::geometry::{Bvh, Hits, IDLE, Occlusion, PacketHits, Rays, Shape, Stack};
 use crate::math::columns::{Column, Columns};
-use crate::math::hash::{derive, unit};
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
 
 /// A ray that has passed so many sees no more of them.
-const MAX_LAYERS: u64 = 1024;
+const MAX_LAYERS: u32 = 1024;
 
 pub struct Cutouts {
     bvh: Bvh,
@@ -42,7 +41,7 @@ pub struct Passage<'a> {
 enum Outcome<'a> {
     /// They stop at random, and their hit replaces the solid one.
     Stop {
-        sample_indices: &'a Column<u32>,
+        choices: Choices<'a>,
         hits: &'a mut Hits,
     },
     Dim {
@@ -63,9 +62,9 @@ impl<'a> Passage<'a> {
     }
 
     /// Replaces the solid `hits` of `rays` where a cut-out stops the ray first.
-    pub fn intersect(&mut self, rays: &Rays, sample_indices: &Column<u32>, hits: &mut Hits) {
+    pub fn intersect(&mut self, rays: &Rays, choices: Choices, hits: &mut Hits) {
         self.rest.t_max.0 = hits.distance.0;
-        self.follow(rays, Outcome::Stop { sample_indices, hits });
+        self.follow(rays, Outcome::Stop { choices, hits });
     }
 
     /// Dims the `light` of the shadow `rays` that nothing solid stops.
@@ -98,7 +97,7 @@ impl<'a> Passage<'a> {
         &mut self,
         s: S,
         rays: &Rays,
-        layer: u64,
+        layer: u32,
         outcome: &mut Outcome,
     ) -> bool {
         let mut any_goes_on = false;
@@ -119,9 +118,10 @@ impl<'a> Passage<'a> {
                     let before = light.get(s, at);
                     light.set(at, before * found.select(1.0 - coverage.opacity, splat(s, 1.0)));
                 }
-                Outcome::Stop { sample_indices, hits } => {
-                    let indices = sample_indices.get(s, at);
-                    passes &= hash_rays(rest.direction, indices, layer).simd_ge(coverage.opacity);
+                Outcome::Stop { choices, hits } => {
+                    let mut u = splat(s, 0.0);
+                    choices.draw(Choice::Cutout { layer }, at, u.as_mut_slice());
+                    passes &= u.simd_ge(coverage.opacity);
                     hits.replace(at, found & !passes, &PacketHits { distance, ..hit });
                 }
             }
@@ -135,16 +135,4 @@ impl<'a> Passage<'a> {
         }
         any_goes_on
     }
-}
-
-/// A value in [0, 1) for each ray.
-#[inline(always)]
-fn hash_rays<S: Simd>(direction: Vectors<S>, sample_indices: Ints<S>, layer: u64) -> Floats<S> {
-    let mut values = direction.x;
-    for lane in 0..LANES {
-        let [x, y, z] = direction.lane(lane).to_array().map(|value| u64::from(value.to_bits()));
-        let hash = derive(derive(x << 32 | y, z << 32 | u64::from(sample_indices[lane])), layer);
-        values[lane] = unit((hash >> 32) as u32);
-    }
-    values
 }

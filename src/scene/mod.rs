@@ -3,6 +3,7 @@
 pub(crate) mod budget;
 mod build;
 pub(crate) mod camera;
+pub(crate) mod choices;
 pub(crate) mod cutouts;
 pub(crate) mod data;
 pub(crate) mod filter;

@@ -29,7 +29,8 @@ pub enum Correction {
     DefaultSky,
     DistantLights,
     HashedChoices,
-    /// [`Correction::HashedChoices`], where the old choices did not average out.
+    /// [`Correction::HashedChoices`], where camera rays are the same for every seed. So were their
+    /// choices, and a reference took its own error for less than it was.
     RepeatedChoices,
     GltfReading,
     MitsubaReading,
@@ -71,7 +72,9 @@ impl Correction {
             Correction::DefaultSky => "the default sky of a model whose emitters light little",
             Correction::DistantLights => "point lights far from the origin",
             Correction::HashedChoices => "the random choices at cut-outs and in rough glass",
-            Correction::RepeatedChoices => "cut-outs without pixel sampling",
+            Correction::RepeatedChoices => {
+                "the noise of cut-outs without pixel sampling, which every seed shared"
+            }
             Correction::GltfReading => "the reading of a glTF file",
             Correction::MitsubaReading => "the reading of a Mitsuba scene",
             Correction::MeshReading => "the reading of an OBJ or PLY mesh",

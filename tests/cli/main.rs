@@ -3,6 +3,7 @@
 mod adaptive;
 mod bad_input;
 mod calibration;
+mod choices;
 mod commands;
 mod export;
 mod formats;

@@ -6,14 +6,16 @@ use std::sync::OnceLock;
 
 pub struct Checked {
     sampler: Box<dyn Sampler>,
+    /// That which it was built with.
+    pub seed: u64,
     /// The name of a sampler that is not built in.
     foreign: Option<String>,
     first_fault: OnceLock<String>,
 }
 
 impl Checked {
-    pub fn new(sampler: Box<dyn Sampler>, foreign: Option<String>) -> Checked {
-        Checked { sampler, foreign, first_fault: OnceLock::new() }
+    pub fn new(sampler: Box<dyn Sampler>, seed: u64, foreign: Option<String>) -> Checked {
+        Checked { sampler, seed, foreign, first_fault: OnceLock::new() }
     }
 
     /// Fails if any value so far was outside [0, 1). Whatever was made of them must be discarded.

@@ -132,11 +132,6 @@ impl Shape {
         }
     }
 
-    pub fn translate(&mut self, offset: Vec3) {
-        let (Shape::Flat { origin: point, .. } | Shape::Sphere { center: point, .. }) = self;
-        *point += offset;
-    }
-
     /// The least and greatest height of the shape above a plane.
     pub fn heights(&self, point: Vec3, normal: Vec3) -> [f32; 2] {
         let up = |v: Vec3| Vec3::X * v.dot(normal);

@@ -84,7 +84,7 @@ impl Scene {
             assets: assets.hash(),
             sampling: data.integrator.sampling(),
         };
-        Scene::build(data, identity, assets.findings)
+        Scene::build(data, identity, assets.findings, crate::render::preview)
     }
 }
 

@@ -42,6 +42,11 @@ impl Emission {
         self.radiance != Vec3::ZERO
     }
 
+    /// Whether it is an emitter that camera rays pass through.
+    pub fn hides(&self) -> bool {
+        self.is_hidden && self.emits()
+    }
+
     /// In proportion to the power that a unit of area sends out, if it is sampled.
     fn brightness(&self, textures: &[Texture]) -> f64 {
         let sides = if self.side == EmissionSide::Both { 2.0 } else { 1.0 };

@@ -194,7 +194,9 @@ fn nothing_white_gives_back_more_than_it_gets() {
     let mut rng = Rng::new(5);
     let coated =
         |alpha| BsdfModel::MetallicRoughness { alpha, metallic: 0.0, coat: Vec3::splat(0.04) };
-    for model in rough_models().into_iter().chain([0.02, 0.06, 0.12, 1.0].map(coated)) {
+    let others =
+        [0.02, 0.06, 0.12, 1.0].map(coated).into_iter().chain([BsdfModel::ThinGlass { ior: 1.5 }]);
+    for model in rough_models().into_iter().chain(others) {
         for cos_view in [1.0, 0.7, 0.5, 0.3, 0.1] {
             let probe = Probe::new(model, Vec3::ONE, true);
             let (albedo, error) = probe.albedo(direction(cos_view, 0.0), &mut rng);
@@ -253,6 +255,34 @@ fn glass_obeys_snell_and_splits_by_fresnel_by_chi_square() {
         }
         let due = share * DRAWS;
         assert!((reflected - due).powi(2) <= 15.1 * due * (1.0 - share), "{degrees}: {reflected}");
+    }
+}
+
+#[test]
+fn thin_glass_goes_straight_on_and_reflects_as_two_faces_by_chi_square() {
+    const DRAWS: f64 = 100_000.0;
+    let mut rng = Rng::new(8);
+    let tint = Vec3::new(0.9, 0.5, 0.1);
+    // One face of index 1.5: head-on, at Brewster's angle, and at 80 degrees.
+    for (degrees, face) in [(0.0, 0.04), (56.3099, 0.073_96), (80.0, 0.387_70f64)] {
+        let inner_bounces = (0..50).map(|trips| (1.0 - face).powi(2) * face.powi(2 * trips + 1));
+        let share = face + inner_bounces.sum::<f64>();
+        for front_face in [true, false] {
+            let probe = Probe::new(BsdfModel::ThinGlass { ior: 1.5 }, tint, front_face);
+            let wo = direction(f32::to_radians(degrees).cos(), rng.unit());
+            let mut reflected = 0.0;
+            for _ in 0..DRAWS as usize {
+                let Scattered { wi, weight, is_delta } = probe.sample(wo, &mut rng);
+                let due = if wi.z > 0.0 { ((-wo).with_z(wo.z), Vec3::ONE) } else { (-wo, tint) };
+                assert!(is_delta && (wi, weight) == due);
+                reflected += f64::from(wi.z > 0.0);
+            }
+            let due = share * DRAWS;
+            assert!(
+                (reflected - due).powi(2) <= 15.1 * due * (1.0 - share),
+                "{degrees}: {reflected}"
+            );
+        }
     }
 }
 

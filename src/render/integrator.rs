@@ -3,6 +3,7 @@
 //! A batch of paths goes through each step together. That makes one call to the sampler for each
 //! pair of dimensions, and lets the paths that are left close ranks after every bounce.
 
+use super::hidden::{Unscattered, skip_hidden_emitters};
 use super::paths::{Column2, Finished, Paths, SampleValues, Vertices};
 use super::vertex::Vertex;
 use crate::geometry::{FAR, Hits, IDLE, Occlusion, Rays, Stack};
@@ -110,6 +111,11 @@ impl<'a> Integrator<'a> {
         self.u.lens.draw(sampler, &self.paths, layout.lens_pair());
         self.u.time.draw(sampler, &self.paths, layout.time_pair());
         vectorized!(generate_camera_rays: s => self.generate_camera_rays(s));
+        if self.scene.hides_emitters {
+            let Integrator { scene, rays, hits, stack, passage, .. } = self;
+            skip_hidden_emitters(scene, rays, hits, stack, passage.as_deref_mut());
+        }
+        let mut unscattered = self.scene.hides_environment.then(Unscattered::all);
 
         for bounce in 0..=layout.bounces {
             // Find the next vertex of each path.
@@ -120,6 +126,9 @@ impl<'a> Integrator<'a> {
             bvh.intersect(&self.rays, &mut self.hits, &mut self.stack);
             if let Some(passage) = &mut self.passage {
                 passage.intersect(&self.rays, self.paths.choices(seed, bounce), &mut self.hits);
+            }
+            if let Some(unscattered) = &unscattered {
+                unscattered.end_escaped(&self.paths, &mut self.hits);
             }
 
             // Add the light that is emitted there, and end the paths that cannot go on.
@@ -161,6 +170,9 @@ impl<'a> Integrator<'a> {
                 vectorized!(choose_lobes: _s => choices.draw(Choice::Lobe, 0, values));
             }
             vectorized!(sample_bsdfs: s => self.sample_bsdfs(s));
+            if let Some(unscattered) = &mut unscattered {
+                unscattered.update(surfaces, &self.paths, &self.vertices, &self.rays);
+            }
 
             if let Some(pair) = layout.roulette_pair(bounce) {
                 self.u.roulette.draw(sampler, &self.paths, Some(pair));
@@ -184,7 +196,7 @@ impl<'a> Integrator<'a> {
             let rays = camera.generate_rays(position, lens_sample);
             self.rays.origin.set(at, rays.origin);
             self.rays.direction.set(at, rays.direction);
-            self.rays.t_max.set(at, splat(s, FAR));
+            self.rays.t_max.set(at, rays.t_max);
             if layout.time {
                 let [time, _] = self.u.time.get(s, at);
                 self.rays.time.set(at, time);

@@ -1,13 +1,15 @@
 //! From a scene's plain data to the form that the integrator reads.
 
-use super::camera::{Camera, Framing};
+use super::camera::Camera;
 use super::cutouts::Cutouts;
 use super::data::{CameraData, EnvironmentData, Findings, SceneData};
+use super::default_sky::{NEUTRAL_SKY, Preview, SkyTrial};
 use super::flatten::Flattened;
+use super::framing::Framing;
 use super::interaction::{Attributes, Surface, Surfaces};
 use super::layout::Layout;
-use super::precision::Viewpoint;
 use super::revision::Correction;
+use super::world::World;
 use super::{Identity, Scene};
 use crate::error::{Result, invalid, list};
 use crate::geometry::{Bvh, LIST_LIMIT, Shape};
@@ -18,26 +20,40 @@ use crate::picture::Region;
 use glam::Vec3;
 use std::sync::Arc;
 
-/// The radiance around a bare model that has no light of its own.
-const NEUTRAL_SKY: f32 = 0.8;
-
 impl Scene {
     /// The image has the size that `identity` gives.
     pub(crate) fn build(
         mut data: SceneData,
         identity: Identity,
         mut findings: Findings,
+        preview: Preview,
     ) -> Result<Scene> {
         if data.studio {
             super::studio::add(&mut data, identity.size)?;
         }
-        let SceneData { name, integrator, suns, point_lights, .. } = data;
-        let textures: Arc<[Texture]> = data.textures.into();
-        let is_unlit = data.environment.radiance.is_none() && data.environment.image.is_none();
-        let (flat, mut environment) =
-            rayon::join(|| Flattened::new(data.objects), || environment(data.environment));
+        // Every field is named, so that a new one with a place in space is not left out of `World`.
+        let SceneData {
+            name,
+            summary,
+            size: own_size,
+            filter,
+            camera,
+            integrator,
+            environment: sky,
+            suns,
+            point_lights,
+            textures,
+            objects,
+            regions,
+            is_bare_model,
+            studio: _,
+        } = data;
+        let textures: Arc<[Texture]> = textures.into();
+        let is_unlit = sky.radiance.is_none() && sky.image.is_none();
+        let hides_environment = sky.is_hidden;
+        let (flat, mut environment) = rayon::join(|| Flattened::new(objects), || environment(sky));
         let mut flat = flat?;
-        if data.is_bare_model && flat.shapes.is_empty() {
+        if is_bare_model && flat.shapes.is_empty() {
             return Err(invalid!(
                 "{name}: the model has no faces with an area; points, lines and curves cannot be rendered"
             ));
@@ -51,17 +67,29 @@ impl Scene {
         let emissions: Vec<Emission> =
             flat.surfaces.iter().map(|surface| surface.emission).collect();
         let glows = emissions.iter().any(Emission::emits) || !point_lights.is_empty();
-        let has_neutral_sky = data.is_bare_model && !glows && is_unlit;
+        let has_neutral_sky = is_bare_model && !glows && is_unlit;
         if has_neutral_sky {
-            environment = Environment::Constant(Vec3::splat(NEUTRAL_SKY));
+            environment = NEUTRAL_SKY;
         }
         let lit_from_outside = !environment.is_black() || !suns.is_empty();
         if !glows && !lit_from_outside {
             findings.warnings.push(format!("{name}: nothing emits light"));
         }
 
-        let mut views = views(&data.camera, identity.size, &flat.shapes, glows, lit_from_outside)?;
-        keep_precise(&name, &mut views, &mut flat.shapes, &mut findings);
+        let views_at = |size, glows| views(&camera, size, &flat.shapes, glows, lit_from_outside);
+        let mut sky_trial = None;
+        // A point light is there to light the model. An emitting material may be a mere detail.
+        if is_bare_model && glows && is_unlit && !lit_from_outside && point_lights.is_empty() {
+            let size = SkyTrial::size_for(own_size);
+            let under_sky = views_at(identity.size, false)?.remove(0);
+            sky_trial = Some(SkyTrial { size, views: views_at(size, true)?, under_sky });
+        }
+        let views = views_at(identity.size, glows)?;
+        let mut world =
+            World { shapes: flat.shapes, views, sky_trial, point_lights, suns, environment };
+        world.keep_precise(&name, &mut findings);
+        let World { shapes, mut views, sky_trial, point_lights, suns, environment } = world;
+        flat.shapes = shapes;
         if flat.shapes.iter().any(
             |shape| matches!(shape, Shape::Sphere { center, .. } if *center == views[0].position),
         ) {
@@ -130,16 +158,18 @@ impl Scene {
         );
         let mut scene = Scene {
             name,
-            summary: data.summary,
-            regions: scaled_regions(data.regions, data.size, identity.size),
+            summary,
+            regions: scaled_regions(regions, own_size, identity.size),
             identity,
             camera: views.remove(0),
-            filter: data.filter.sampler(),
+            filter: filter.sampler(),
             layout,
             mis: integrator.mis,
             bvh,
             cutouts: Cutouts::new(cut_out, solid.len()),
             has_neutral_sky,
+            hides_emitters: emissions.iter().any(Emission::hides),
+            hides_environment,
             emitter_bvh,
             surfaces,
             lights,
@@ -147,21 +177,29 @@ impl Scene {
             warnings: findings.warnings,
             corrections: findings.corrections,
         };
-        scene.take_open_side(views);
+        let has_sky = sky_trial.is_some_and(|trial| scene.add_sky_if_dark(trial, preview));
+        if !has_sky && let Some(view) = scene.open_side(views) {
+            scene.camera = view;
+            scene.corrections.insert(Correction::DefaultView);
+        }
+        if !scene.camera.is_plain() {
+            scene.corrections.insert(Correction::CameraModel);
+        }
+        scene.hides_environment = hides_environment && !scene.lights.environment.is_black();
+        if scene.hides_emitters || scene.hides_environment {
+            scene.corrections.insert(Correction::HiddenEmitters);
+        }
         Ok(scene)
     }
 
-    /// Takes the first of `others` that shows far more light than the usual view.
-    fn take_open_side(&mut self, others: Vec<Camera>) {
+    /// The first of `others` that shows far more light than the scene's camera.
+    pub(super) fn open_side(&self, others: Vec<Camera>) -> Option<Camera> {
         if others.is_empty() {
-            return;
+            return None;
         }
         let lit = |view: &Camera| self.probe(view, self.frame()).lit;
         let usual = lit(&self.camera);
-        if let Some(view) = others.into_iter().find(|view| lit(view) > 10 * usual + 8) {
-            self.camera = view;
-            self.corrections.insert(Correction::DefaultView);
-        }
+        others.into_iter().find(|view| lit(view) > 10 * usual + 8)
     }
 }
 
@@ -193,23 +231,6 @@ fn views(
     Ok(views)
 }
 
-/// Makes a far camera the origin, and warns of rounding that can still show.
-fn keep_precise(name: &str, views: &mut [Camera], shapes: &mut [Shape], findings: &mut Findings) {
-    let mut viewpoint = Viewpoint::new(views[0].position, shapes);
-    let coordinate_warning = viewpoint.coordinate_warning();
-    if viewpoint.is_far_from_origin() || viewpoint.sees_huge_sphere(shapes) {
-        findings.corrections.insert(Correction::LargeCoordinates);
-    }
-    if viewpoint.is_far_from_origin() {
-        let offset = -viewpoint.position;
-        shapes.iter_mut().for_each(|shape| shape.translate(offset));
-        views.iter_mut().for_each(|view| view.position += offset);
-        viewpoint.position += offset;
-    }
-    let warnings = coordinate_warning.into_iter().chain(viewpoint.offset_warning(shapes));
-    findings.warnings.extend(warnings.map(|warning| format!("{name}: {warning}")));
-}
-
 fn note_corrected_materials(flat: &Flattened, findings: &mut Findings) {
     // The shapes of one surface are of one kind.
     for (i, shape) in flat.shapes.iter().enumerate() {
@@ -221,6 +242,7 @@ fn note_corrected_materials(flat: &Flattened, findings: &mut Findings) {
             (Shape::Flat { .. }, BsdfModel::Glass { .. }) => {
                 findings.corrections.insert(Correction::FlatGlass)
             }
+            (_, BsdfModel::ThinGlass { .. }) => findings.corrections.insert(Correction::ThinGlass),
             (_, BsdfModel::Mirror) if surface.smooth => {
                 findings.corrections.insert(Correction::SmoothMirror)
             }

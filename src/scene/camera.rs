@@ -1,91 +1,56 @@
-//! A thin-lens camera, and a view for scenes that give none.
+//! A perspective or orthographic camera, with a thin lens, lens shift and clipping.
 
-use super::data::CameraData;
-use crate::geometry::{Bounds, Shape};
+use super::data::{CameraData, Clip, Projection};
+use super::framing::Framing;
+use super::frustum::{Edge, Frustum};
+use crate::geometry::{FAR, ROUNDING, Shape};
 use crate::math::lanes::*;
 use crate::math::warp::DiskMapping;
-use glam::{Quat, Vec3};
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
 
-/// From where a camera without a position looks at the shapes, in a frame with y up.
-#[derive(Clone, Copy)]
-pub enum Framing {
-    /// From this direction, far enough to see them all.
-    From(Vec3),
-    /// From just inside their bounds, at the front.
-    Inside,
-}
-
-impl Framing {
-    /// For an object on its own.
-    pub fn above_and_aside() -> Framing {
-        Framing::From(Vec3::new(0.55, 0.45, 1.0).normalize())
-    }
-
-    /// For a room: the sides that may be open, the usual one first.
-    pub const OPEN_SIDES: [Framing; 4] = [
-        Framing::From(Vec3::Z),
-        Framing::From(Vec3::NEG_Z),
-        Framing::From(Vec3::X),
-        Framing::From(Vec3::NEG_X),
-    ];
-
-    /// Where to stand to look at `target`. `slope` is the tangent of half the vertical field of view.
-    fn position(self, shapes: &[Shape], target: Vec3, up: Vec3, slope: f32, aspect: f32) -> Vec3 {
-        let direction = match self {
-            Framing::From(direction) => direction,
-            Framing::Inside => Vec3::Z,
-        };
-        let back = Quat::from_rotation_arc(Vec3::Y, up) * direction;
-        let right = up.cross(back).normalize();
-        let above = back.cross(right);
-        let distance = |corner: Vec3| {
-            let p = corner - target;
-            match self {
-                Framing::From(_) => {
-                    p.dot(back) + 1.08 * p.dot(above).abs().max(p.dot(right).abs() / aspect) / slope
-                }
-                Framing::Inside => 0.9 * back.dot(p),
-            }
-        };
-        let corners = shapes.iter().flat_map(|shape| shape.bounds().corners());
-        target + back * corners.map(distance).reduce(f32::max).unwrap_or(1.0)
-    }
-}
+/// How many pixels past the image's edge the widest filter can place a sample, and some more.
+const FILTER_MARGIN: f32 = 1.5;
 
 pub struct Camera {
     pub position: Vec3,
+    pub optics: Optics,
+}
+
+/// All of a camera that does not depend on where it stands.
+pub struct Optics {
     forward: Vec3,
-    /// One pixel to the right and one down, on the plane at distance 1.
+    is_orthographic: bool,
+    /// One pixel to the right and one down; in perspective, on the plane at depth 1.
     steps: [Vec3; 2],
+    /// From the view axis to the image's centre, in pixels to the right and down.
+    shift: Vec2,
     /// Two radii of the lens.
     lens: [Vec3; 2],
     focus: f32,
+    /// `None` if neither plane cuts anything.
+    clip: Option<Clip>,
 }
 
 pub struct CameraRays<S: Simd> {
     pub origin: Vectors<S>,
     pub direction: Vectors<S>,
+    pub t_max: Floats<S>,
 }
 
 impl Camera {
     /// Without a position, the camera frames `shapes`.
     pub fn new(
         data: &CameraData,
-        [width, height]: [u32; 2],
+        size: [u32; 2],
         shapes: &[Shape],
         framing: Framing,
     ) -> Result<Camera, &'static str> {
-        let slope = libm::tan(f64::from(data.fov).to_radians() / 2.0) as f32;
-        let up = data.up.map_or(Vec3::Y, Vec3::normalize);
-        let middle = || Some(shapes.iter().map(Shape::bounds).reduce(Bounds::union)?.center());
-        let target = data.look_at.or_else(middle).unwrap_or(Vec3::NEG_Z);
-        let aspect = width as f32 / height as f32;
-        let position =
-            data.position.unwrap_or_else(|| framing.position(shapes, target, up, slope, aspect));
-        let forward = (target - position)
+        let pose = framing.pose(data, size, shapes);
+        let forward = (pose.target - pose.position)
             .try_normalize()
             .ok_or("the camera's position and look_at are the same point")?;
-        let right = forward.cross(up);
+        let right = forward.cross(pose.up);
         if right.length() <= 1e-6 {
             return Err(
                 "the camera looks straight along \"up\"; give another, such as up = [0, 0, -1]",
@@ -93,17 +58,82 @@ impl Camera {
         }
         let right = right.normalize();
         let axes = [if data.is_mirrored { -right } else { right }, forward.cross(right)];
-        Ok(Camera {
-            position,
+        let mut clip = data.clip.unwrap_or(Clip::NONE);
+        if clip.far <= clip.near {
+            return Err("the camera's far plane must lie beyond its near plane");
+        }
+        let is_orthographic = data.projection != Projection::Perspective;
+        let half_height = match data.projection {
+            Projection::Perspective => data.slope(),
+            Projection::Orthographic { half_height } => half_height,
+        };
+        let mut position = pose.position;
+        if is_orthographic && data.aperture == 0.0 {
+            // Parallel rays can start anywhere before the shapes, and from afar f32 blurs them.
+            let gap = empty_depth(position, forward, shapes) - half_height;
+            if gap > 0.0 {
+                let axis = (pose.target.as_dvec3() - position.as_dvec3()).normalize();
+                position = (position.as_dvec3() + axis * f64::from(gap)).as_vec3();
+                clip = Clip { near: (clip.near - gap).max(0.0), far: (clip.far - gap).max(0.0) };
+            }
+        }
+        let pixels = Vec2::from(size.map(|side| side as f32));
+        let optics = Optics {
             forward,
-            steps: axes.map(|axis| axis * (2.0 * slope / height as f32)),
+            is_orthographic,
+            steps: axes.map(|axis| axis * (2.0 * half_height / pixels.y)),
+            shift: data.shift * Vec2::new(pixels.x, -pixels.y),
             lens: axes.map(|axis| axis * data.aperture),
-            focus: data.focus.unwrap_or(position.distance(target)),
-        })
+            focus: data.focus.unwrap_or(pose.position.distance(pose.target)),
+            clip: None,
+        };
+        let mut camera = Camera { position, optics };
+        camera.optics.clip = camera.planes_that_cut(clip, pixels, shapes);
+        Ok(camera)
+    }
+
+    /// `clip` without a plane that cuts nothing, which would only change the rounding.
+    fn planes_that_cut(&self, clip: Clip, pixels: Vec2, shapes: &[Shape]) -> Option<Clip> {
+        let frustum = self.frustum(pixels);
+        let near_cuts = frustum.may_meet_any(shapes, clip.near.min(0.0), clip.near.max(0.0));
+        let far_cuts = frustum.may_meet_any(shapes, clip.far, f32::INFINITY);
+        (near_cuts || far_cuts)
+            .then_some(Clip { near: if near_cuts { clip.near } else { 0.0 }, far: clip.far })
+    }
+
+    /// Around all rays of an image of so many `pixels`.
+    fn frustum(&self, pixels: Vec2) -> Frustum {
+        let Optics { forward, is_orthographic, steps, shift, lens, focus, .. } = self.optics;
+        let edge = |[right, down]: [f32; 2]| {
+            let corner = shift + Vec2::new(right, down) * (0.5 * pixels + FILTER_MARGIN);
+            let window = steps[0] * corner.x + steps[1] * corner.y;
+            let rim = lens[0] * right + lens[1] * down;
+            let slope = forward + rim / focus;
+            if is_orthographic {
+                Edge { start: rim + window, slope }
+            } else {
+                Edge { start: rim, slope: slope + window }
+            }
+        };
+        Frustum {
+            position: self.position,
+            forward,
+            axes: steps,
+            edges: [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(edge),
+        }
     }
 
     pub fn has_lens(&self) -> bool {
-        self.lens[0] != Vec3::ZERO
+        self.optics.lens[0] != Vec3::ZERO
+    }
+
+    pub fn clips(&self) -> bool {
+        self.optics.clip.is_some()
+    }
+
+    /// Whether it is a perspective camera that neither shifts nor clips.
+    pub fn is_plain(&self) -> bool {
+        !self.optics.is_orthographic && self.optics.shift == Vec2::ZERO && !self.clips()
     }
 
     /// The rays through `[x, y]`, in pixels from the image's centre.
@@ -114,17 +144,40 @@ impl Camera {
         lens_sample: Option<[Floats<S>; 2]>,
     ) -> CameraRays<S> {
         let s = x.simd;
-        let position = Vectors::splat(s, self.position);
-        let row = Vectors::splat(s, self.steps[1]).mul_add(y, Vectors::splat(s, self.forward));
-        let through = Vectors::splat(s, self.steps[0]).mul_add(x, row);
-        let Some(sample) = lens_sample else {
-            return CameraRays { origin: position, direction: through.normalize() };
+        let Optics { forward, is_orthographic, steps, shift, lens, focus, clip } = &self.optics;
+        let forward = Vectors::splat(s, *forward);
+        let mut origin = Vectors::splat(s, self.position);
+        // The way from the origin to depth 1.
+        let mut through = forward;
+        let moved = if *is_orthographic { origin } else { through };
+        let row = Vectors::splat(s, steps[1]).mul_add(y + shift.y, moved);
+        let moved = Vectors::splat(s, steps[0]).mul_add(x + shift.x, row);
+        if *is_orthographic {
+            origin = moved;
+        } else {
+            through = moved;
+        }
+        if let Some(sample) = lens_sample {
+            let [a, b] = DiskMapping::Concentric.apply(sample);
+            let on_lens = Vectors::splat(s, lens[0]).mul_add(a, Vectors::splat(s, lens[1]) * b);
+            origin = origin + on_lens;
+            through = through.mul_add(splat(s, *focus), -on_lens);
+        }
+        let direction = through.normalize();
+        let Some(Clip { near, far }) = *clip else {
+            return CameraRays { origin, direction, t_max: splat(s, FAR) };
         };
-        let [a, b] = DiskMapping::Concentric.apply(sample);
-        let shift = Vectors::splat(s, self.lens[0]).mul_add(a, Vectors::splat(s, self.lens[1]) * b);
+        let secant = 1.0 / direction.dot(forward).max(ROUNDING);
         CameraRays {
-            origin: position + shift,
-            direction: through.mul_add(splat(s, self.focus), -shift).normalize(),
+            origin: direction.mul_add(secant * near, origin),
+            direction,
+            t_max: (secant * (far - near)).min(FAR),
         }
     }
+}
+
+/// A depth along `forward` before which there is surely no shape.
+fn empty_depth(position: Vec3, forward: Vec3, shapes: &[Shape]) -> f32 {
+    let depths = shapes.par_iter().map(|shape| shape.heights(position, forward)[0]);
+    depths.reduce_with(f32::min).unwrap_or(0.0) * (1.0 - 4.0 * ROUNDING)
 }

@@ -11,7 +11,7 @@ use crate::math::isa::vectorized;
 use crate::math::lanes::*;
 
 /// A ray that has passed so many sees no more of them.
-const MAX_LAYERS: u32 = 1024;
+pub const MAX_LAYERS: u32 = 1024;
 
 pub struct Cutouts {
     bvh: Bvh,
@@ -44,6 +44,10 @@ enum Outcome<'a> {
         choices: Choices<'a>,
         hits: &'a mut Hits,
     },
+    /// They all stop, even in a hole.
+    StopAll {
+        hits: &'a mut Hits,
+    },
     Dim {
         light: &'a mut Columns,
     },
@@ -65,6 +69,12 @@ impl<'a> Passage<'a> {
     pub fn intersect(&mut self, rays: &Rays, choices: Choices, hits: &mut Hits) {
         self.rest.t_max.0 = hits.distance.0;
         self.follow(rays, Outcome::Stop { choices, hits });
+    }
+
+    /// As [`Passage::intersect`], were the cut-outs without holes.
+    pub fn intersect_as_solid(&mut self, rays: &Rays, hits: &mut Hits) {
+        self.rest.t_max.0 = hits.distance.0;
+        self.follow(rays, Outcome::StopAll { hits });
     }
 
     /// Dims the `light` of the shadow `rays` that nothing solid stops.
@@ -117,6 +127,10 @@ impl<'a> Passage<'a> {
                 Outcome::Dim { light } => {
                     let before = light.get(s, at);
                     light.set(at, before * found.select(1.0 - coverage.opacity, splat(s, 1.0)));
+                }
+                Outcome::StopAll { hits } => {
+                    passes = Mask::splat(s, false);
+                    hits.replace(at, found, &hit);
                 }
                 Outcome::Stop { choices, hits } => {
                     let mut u = splat(s, 0.0);

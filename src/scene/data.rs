@@ -111,7 +111,17 @@ pub struct Clip {
     pub far: f32,
 }
 
+impl Clip {
+    /// All that is before the camera.
+    pub const NONE: Clip = Clip { near: 0.0, far: f32::INFINITY };
+}
+
 impl CameraData {
+    /// The tangent of half the vertical field of view.
+    pub fn slope(&self) -> f32 {
+        libm::tan(f64::from(self.fov).to_radians() / 2.0) as f32
+    }
+
     /// Stands at the origin of `to_world`, looking along its -z, with its y up and its x to the right.
     pub fn set_pose(&mut self, to_world: Affine3A) {
         let position = to_world.transform_point3(Vec3::ZERO);

@@ -254,6 +254,11 @@ impl Surfaces {
         self.facets.len()
     }
 
+    pub fn of_shape(&self, shape: u32) -> &Surface {
+        let [.., tag] = self.facets[shape as usize];
+        &self.all[(tag.to_bits() >> FLAG_BITS) as usize]
+    }
+
     /// Starts to fetch what [`Surfaces::interact`] reads of these shapes.
     #[inline(always)]
     pub fn ask_for<S: Simd>(&self, s: S, shapes: &[u32]) {

@@ -6,8 +6,11 @@ pub(crate) mod camera;
 pub(crate) mod choices;
 pub(crate) mod cutouts;
 pub(crate) mod data;
+mod default_sky;
 pub(crate) mod filter;
 mod flatten;
+mod framing;
+mod frustum;
 mod identity;
 pub(crate) mod interaction;
 pub(crate) mod layout;
@@ -15,6 +18,7 @@ mod precision;
 mod probe;
 pub(crate) mod revision;
 mod studio;
+mod world;
 
 pub(crate) use identity::Identity;
 
@@ -47,6 +51,9 @@ pub struct Scene {
     pub(crate) cutouts: Option<cutouts::Cutouts>,
     /// Whether nothing emitted, and a uniform sky was added.
     pub(crate) has_neutral_sky: bool,
+    /// Whether some emitting shape, and whether the environment, is hidden from the camera.
+    pub(crate) hides_emitters: bool,
+    pub(crate) hides_environment: bool,
     /// All that a ray can find glowing, if that is a few shapes among many.
     pub(crate) emitter_bvh: Option<Bvh>,
     pub(crate) surfaces: interaction::Surfaces,

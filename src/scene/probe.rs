@@ -2,7 +2,7 @@
 
 use super::Scene;
 use super::camera::Camera;
-use crate::geometry::{FAR, Hits, IDLE, Occlusion, Rays, Side, spawn_ray_origin};
+use crate::geometry::{Hits, IDLE, Occlusion, Rays, Side, spawn_ray_origin};
 use crate::light::{Light, Receiver};
 use crate::math::columns::BATCH;
 use crate::math::hash::Rng;
@@ -37,8 +37,8 @@ impl Scene {
             let packet = camera.generate_rays([x, y], None);
             rays.origin.set(at, packet.origin);
             rays.direction.set(at, packet.direction);
+            rays.t_max.set(at, packet.t_max);
         }
-        rays.t_max.0.fill(FAR);
         let mut stack = self.bvh.stack();
         let mut hits = Hits::default();
         self.bvh.intersect(&rays, &mut hits, &mut stack);
@@ -84,6 +84,8 @@ impl Scene {
             && self.lights.suns.is_empty()
         {
             "nothing emits light"
+        } else if probe.hit == 0 && self.camera.clips() {
+            "the camera sees no shape between its clipping planes; check camera.near and camera.far"
         } else if probe.hit == 0 {
             "the camera sees no shape; check its position and look_at"
         } else if self.layout.bounces == 0 {
@@ -92,6 +94,8 @@ impl Scene {
             "the emitters face away from all that is seen; emission_side = \"back\" turns one round"
         } else if probe.lit == 0 {
             "no light reaches what the camera sees; is it inside a closed shape, or outside the room?"
+        } else if self.hides_emitters {
+            "the emitters are hidden from the camera, and it sees nothing that they light"
         } else {
             "what is lit has a black material, or there are too few samples"
         };

@@ -1,8 +1,8 @@
 //! A floor and a soft light for a model that brings none. Under a uniform sky it has almost no
 //! shading, and all samplers tie.
 
-use super::camera::{Camera, Framing};
 use super::data::{Geometry, Object, Place, SceneData};
+use super::framing::Framing;
 use crate::error::Result;
 use crate::geometry::{Bounds, Outline, Shape};
 use crate::light::Emission;
@@ -39,9 +39,8 @@ pub fn add(data: &mut SceneData, size: [u32; 2]) -> Result<()> {
         boxes.ok_or_else(|| place.error("a studio needs a shape to stand in it"))?;
 
     let diagonal = [Shape::triangle([in_world.min, in_world.max, in_world.min])];
-    let camera = Camera::new(&data.camera, size, &diagonal, Framing::above_and_aside())
-        .map_err(|cause| data.camera.place.error(cause))?;
-    data.camera.position = Some(camera.position);
+    let pose = Framing::above_and_aside().pose(&data.camera, size, &diagonal);
+    data.camera.position = Some(pose.position);
     data.camera.look_at.get_or_insert(in_world.center());
 
     let radius = 0.5 * model.min.distance(model.max);

@@ -14,6 +14,12 @@ fn blend(patch: &[DVec3], rows: [f64; 4], columns: [f64; 4]) -> DVec3 {
     (0..16).map(|i| patch[i] * (rows[i / 4] * columns[i % 4])).sum()
 }
 
+/// How many triangles [`teapot`] makes.
+pub fn triangle_count(steps: u32) -> usize {
+    const PATCHES: usize = 32;
+    PATCHES * 2 * (steps as usize).pow(2)
+}
+
 /// A teapot 3.15 high on the plane y = 0, spout towards +x, with `steps` squared quads a patch.
 pub fn teapot(steps: u32) -> Mesh {
     let lines = include_str!("../../assets/teapot.txt").lines().filter(|l| !l.starts_with('#'));

@@ -1,6 +1,6 @@
 //! The limits on a scene. Readers keep them too: includes and instances can multiply past any memory.
 
-use super::data::{Geometry, Object};
+use super::data::{Geometry, Object, Place};
 use crate::error::Result;
 use crate::geometry::MAX_PRIMITIVES;
 
@@ -19,20 +19,26 @@ impl Budget {
     }
 
     pub fn spend(&mut self, object: &Object) -> Result<()> {
-        self.objects += 1;
-        self.primitives += match &object.geometry {
+        let primitives = match &object.geometry {
             Geometry::Shape(_) => 1,
             Geometry::Mesh(mesh) => mesh.triangles.len(),
         };
+        self.reserve(1, primitives, &object.place)
+    }
+
+    /// Counts `objects` that have `primitives` in all, before they are made.
+    pub fn reserve(&mut self, objects: usize, primitives: usize, place: &Place) -> Result<()> {
+        self.objects = self.objects.saturating_add(objects);
+        self.primitives = self.primitives.saturating_add(primitives);
         if self.objects > MAX_OBJECTS {
-            return Err(object
-                .place
-                .error(format!("the scene is past the limit of {MAX_OBJECTS} objects")));
+            return Err(
+                place.error(format!("the scene is past the limit of {MAX_OBJECTS} objects"))
+            );
         }
         if self.primitives > MAX_PRIMITIVES {
-            return Err(object
-                .place
-                .error(format!("the scene is past the limit of {MAX_PRIMITIVES} triangles")));
+            return Err(
+                place.error(format!("the scene is past the limit of {MAX_PRIMITIVES} triangles"))
+            );
         }
         Ok(())
     }

@@ -4,9 +4,11 @@ use super::keys::SceneKeys;
 use super::settings;
 use crate::error::{Error, Result, suggest};
 use crate::files::hash_text;
+use crate::import::assets::{Assets, locate};
 use crate::scene::data::Place;
 use serde::Deserialize;
 use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
@@ -23,8 +25,8 @@ enum Origin {
     File { text: String, lines: HashMap<Vec<String>, usize> },
     /// Made for a file in another format.
     Generated,
-    /// Changed by settings from the caller, who is then at fault.
-    Overridden,
+    /// Changed by settings from the caller, who is then at fault, and the values that they gave.
+    Overridden { given: Vec<Value> },
 }
 
 /// The paths that a message can be about are no longer than this, as in `shapes.0.material`.
@@ -118,8 +120,9 @@ impl Document {
         }
         // What was wrong before is not the caller's fault.
         self.keys()?;
-        self.origin = Origin::Overridden;
-        settings.iter().try_for_each(|setting| settings::apply(&mut self.table, setting))
+        let given = settings.iter().map(|setting| settings::apply(&mut self.table, setting));
+        self.origin = Origin::Overridden { given: given.collect::<Result<_>>()? };
+        Ok(())
     }
 
     pub(super) fn keys(&self) -> Result<SceneKeys> {
@@ -145,7 +148,7 @@ impl Document {
     pub(super) fn place(&self, path: &[&str]) -> Place {
         let name = &self.name;
         match (&self.origin, self.line(path)) {
-            (Origin::Overridden, _) => {
+            (Origin::Overridden { .. }, _) => {
                 Place { prefix: format!("{name}, with the settings given"), blames_caller: true }
             }
             (_, Some(line)) => Place::file(format!("{name}:{line}")),
@@ -153,18 +156,33 @@ impl Document {
         }
     }
 
-    /// The index of the entry that `name`, the value at `path`, refers to.
-    pub(super) fn find<T>(
+    /// The entry that `name`, the value at `path`, refers to, if a name is given.
+    pub(super) fn find<T: Copy>(
         &self,
         what: &str,
-        name: &str,
+        name: Option<&str>,
         path: &[&str],
-        among: &BTreeMap<String, T>,
-    ) -> Result<usize> {
-        among.keys().position(|key| key == name).ok_or_else(|| {
+        among: &BTreeMap<&str, T>,
+    ) -> Result<Option<T>> {
+        let Some(name) = name else { return Ok(None) };
+        among.get(name).map(|&entry| Some(entry)).ok_or_else(|| {
             let hint = suggest(name, among.keys());
             self.place(path).error(format!("{what} \"{name}\" is not defined; {hint}"))
         })
+    }
+
+    /// Where the file `name` is: beside the scene or else, if a setting named it, in the current folder.
+    pub(super) fn path(&self, name: &str, assets: &Assets) -> PathBuf {
+        let beside_scene = assets.path(name);
+        let is_callers = |given: &Value| settings::holds_text(given, name);
+        match &self.origin {
+            Origin::Overridden { given }
+                if !beside_scene.is_file() && given.iter().any(is_callers) =>
+            {
+                locate(Path::new(""), name).unwrap_or(beside_scene)
+            }
+            _ => beside_scene,
+        }
     }
 
     /// A hash of the keys that decide the true image, but for the size and the filter.

@@ -42,6 +42,10 @@ pub struct CameraKeys {
     pub look_at: Option<Point>,
     pub up: Option<Direction>,
     pub fov: Option<Fov>,
+    pub ortho_height: Option<Positive>,
+    pub shift: Option<Shift>,
+    pub near: Option<Length>,
+    pub far: Option<Positive>,
     pub aperture: Option<Length>,
     pub focus: Option<Positive>,
 }
@@ -62,6 +66,7 @@ pub struct EnvironmentKeys {
     pub radiance: Option<Radiance>,
     pub image: Option<String>,
     pub rotate: Option<Point>,
+    pub emission_visible: Option<bool>,
 }
 
 #[derive(Deserialize)]
@@ -115,7 +120,7 @@ typed_table! {
         Diffuse: color texture opacity opacity_texture,
         Glossy: color texture roughness roughness_texture opacity opacity_texture,
         Mirror: color texture opacity opacity_texture,
-        Glass: color texture ior roughness roughness_texture distribution opacity opacity_texture,
+        Glass: color texture ior thin roughness roughness_texture distribution opacity opacity_texture,
         Conductor: color texture eta k roughness roughness_texture distribution opacity opacity_texture,
         Plastic: color texture ior specular nonlinear roughness roughness_texture distribution opacity opacity_texture,
         Pbr: color texture ior metallic metallic_texture roughness roughness_texture opacity opacity_texture,
@@ -126,6 +131,7 @@ typed_table! {
     roughness_texture: String,
     distribution: NormalDistribution,
     ior: Ior,
+    thin: bool,
     eta: MetalIndex,
     k: MetalIndex,
     specular: Color,
@@ -151,11 +157,11 @@ typed_table! {
 
 typed_table! {
     ShapeKeys, ShapeKind {
-        Mesh: file vertices faces smooth scale rotate translate material emission emission_side emission_texture,
-        Sphere: center radius motion scale rotate translate material emission emission_side emission_texture,
-        Quad: corner edge_u edge_v scale rotate translate material emission emission_side emission_texture,
-        Disk: center normal radius scale rotate translate material emission emission_side emission_texture,
-        Teapot: steps smooth scale rotate translate material emission emission_side emission_texture,
+        Mesh: file vertices faces smooth scale rotate translate material emission emission_side emission_texture emission_visible,
+        Sphere: center radius motion scale rotate translate material emission emission_side emission_texture emission_visible,
+        Quad: corner edge_u edge_v scale rotate translate material emission emission_side emission_texture emission_visible,
+        Disk: center normal radius scale rotate translate material emission emission_side emission_texture emission_visible,
+        Teapot: steps smooth scale rotate translate material emission emission_side emission_texture emission_visible,
     }
     file: String,
     vertices: Vec<Point>,
@@ -176,4 +182,5 @@ typed_table! {
     emission: Radiance,
     emission_side: EmissionSide,
     emission_texture: String,
+    emission_visible: bool,
 }

@@ -1,11 +1,12 @@
 //! From the `[materials]` of a scene file to materials.
 
 use super::document::Document;
-use super::keys::{MaterialKeys, MaterialKind, SceneKeys};
+use super::keys::{MaterialKeys, MaterialKind};
 use crate::error::Result;
 use crate::material::texture::ScalarMap;
 use crate::material::{BsdfModel, Material, Opacity, Roughness};
 use glam::Vec3;
+use std::collections::BTreeMap;
 
 fn model(keys: &MaterialKeys) -> BsdfModel {
     let alpha = |usual| {
@@ -19,6 +20,7 @@ fn model(keys: &MaterialKeys) -> BsdfModel {
         MaterialKind::Diffuse => BsdfModel::Diffuse,
         MaterialKind::Glossy if alpha(0.2) > 0.0 => BsdfModel::Glossy { alpha: alpha(0.2) },
         MaterialKind::Glossy | MaterialKind::Mirror => BsdfModel::Mirror,
+        MaterialKind::Glass if keys.thin == Some(true) => BsdfModel::ThinGlass { ior },
         MaterialKind::Glass => BsdfModel::glass(ior, roughness),
         MaterialKind::Conductor => BsdfModel::Conductor {
             eta: keys.eta.map_or(Vec3::ZERO, |eta| eta.0.0),
@@ -40,21 +42,21 @@ fn model(keys: &MaterialKeys) -> BsdfModel {
 }
 
 impl Document {
-    /// `first_texture` is the index in the data of the first texture of `scene`.
+    /// `textures` holds the index in the data of each texture.
     pub(super) fn material(
         &self,
         name: &str,
         keys: &MaterialKeys,
-        scene: &SceneKeys,
-        first_texture: usize,
+        textures: &BTreeMap<&str, usize>,
     ) -> Result<Material> {
         keys.check_keys().map_err(|cause| self.place(&["materials", name]).error(cause))?;
-        let find = |key: &str, texture: &Option<String>| -> Result<Option<usize>> {
-            let Some(texture) = texture else { return Ok(None) };
-            Ok(Some(
-                first_texture
-                    + self.find("texture", texture, &["materials", name, key], &scene.textures)?,
-            ))
+        let is_rough =
+            keys.roughness.map_or(keys.roughness_texture.is_some(), |alpha| alpha.0 > 0.0);
+        if keys.thin == Some(true) && is_rough {
+            return Err(self.place(&["materials", name]).error("thin glass cannot be rough"));
+        }
+        let find = |key: &str, texture: &Option<String>| {
+            self.find("texture", texture.as_deref(), &["materials", name, key], textures)
         };
         let texture = find("texture", &keys.texture)?;
         let has_base =

@@ -1,16 +1,17 @@
 //! From a scene's keys to its plain data. A key that is absent leaves the data as it is.
 
 use super::document::Document;
-use super::keys::{LightKeys, LightKind, SceneKeys, TextureKeys, TextureKind};
+use super::keys::{CameraKeys, LightKeys, LightKind, SceneKeys, TextureKeys, TextureKind};
 use super::shapes::{ShapeReader, rotation};
 use crate::error::Result;
 use crate::import::assets::Assets;
 use crate::light::{PointLight, Spot, Sun};
-use crate::material::Material;
 use crate::material::texture::Texture;
 use crate::picture::{Bitmap, Region};
-use crate::scene::data::SceneData;
+use crate::scene::data::{CameraData, Clip, Findings, Projection, SceneData};
+use crate::scene::revision::Correction;
 use glam::{Mat3, Vec3};
+use std::collections::BTreeMap;
 
 /// Replaces `field` if a value is given.
 fn set<T>(field: &mut T, given: Option<impl Into<T>>) {
@@ -25,24 +26,24 @@ impl Document {
         set(&mut data.summary, keys.summary.clone());
         set(&mut data.size, keys.image.size.map(|size| size.0));
         set(&mut data.filter, keys.image.filter);
-        self.read_view(&keys, data);
+        if let Some(given) = &keys.camera {
+            self.read_camera(given, &mut data.camera, &mut assets.findings);
+        }
+        Document::read_integrator(&keys, data);
         data.regions = self.regions(&keys, data.size)?;
 
-        let first_texture = data.textures.len();
+        let mut textures = BTreeMap::new();
         for (name, texture) in &keys.textures {
+            textures.insert(name.as_str(), data.textures.len());
             data.textures.push(self.texture(name, texture, assets)?);
         }
-        let materials = keys
-            .materials
-            .iter()
-            .map(|(name, material)| self.material(name, material, &keys, first_texture));
-        let materials = materials.collect::<Result<Vec<Material>>>()?;
-        let reader =
-            ShapeReader { document: self, scene: &keys, materials: &materials, first_texture };
-        for index in 0..keys.shapes.len() {
-            reader.read(index, data, assets)?;
+        let mut materials = BTreeMap::new();
+        for (name, material) in &keys.materials {
+            materials.insert(name.as_str(), self.material(name, material, &textures)?);
         }
+        ShapeReader { document: self, materials, textures }.read_all(&keys.shapes, data, assets)?;
 
+        set(&mut data.environment.is_hidden, keys.environment.emission_visible.map(|shows| !shows));
         set(&mut data.environment.radiance, keys.environment.radiance.map(|radiance| radiance.0.0));
         if let Some(file) = &keys.environment.image {
             data.environment.image =
@@ -64,17 +65,35 @@ impl Document {
         Ok(())
     }
 
-    fn read_view(&self, keys: &SceneKeys, data: &mut SceneData) {
-        if let Some(given) = &keys.camera {
-            let camera = &mut data.camera;
-            camera.place = self.place(&["camera"]);
-            set(&mut camera.position, given.position.map(|point| point.0));
-            set(&mut camera.look_at, given.look_at.map(|point| point.0));
-            set(&mut camera.up, given.up.map(|up| up.0));
-            set(&mut camera.fov, given.fov.map(|fov| fov.0));
-            set(&mut camera.aperture, given.aperture.map(|radius| radius.0));
-            set(&mut camera.focus, given.focus.map(|distance| distance.0));
+    fn read_camera(&self, given: &CameraKeys, camera: &mut CameraData, findings: &mut Findings) {
+        camera.place = self.place(&["camera"]);
+        set(&mut camera.position, given.position.map(|point| point.0));
+        set(&mut camera.look_at, given.look_at.map(|point| point.0));
+        set(&mut camera.up, given.up.map(|up| up.0));
+        set(&mut camera.shift, given.shift.map(|shift| shift.0));
+        set(&mut camera.aperture, given.aperture.map(|radius| radius.0));
+        set(&mut camera.focus, given.focus.map(|distance| distance.0));
+        if let Some(height) = given.ortho_height {
+            camera.projection = Projection::Orthographic { half_height: 0.5 * height.0 };
+            if given.fov.is_some() {
+                let place = &camera.place.prefix;
+                findings
+                    .warnings
+                    .push(format!("{place}: fov is ignored, as ortho_height is given"));
+            }
+        } else if let Some(fov) = given.fov {
+            if camera.projection != Projection::Perspective {
+                findings.corrections.insert(Correction::CameraModel);
+            }
+            camera.projection = Projection::Perspective;
+            camera.fov = fov.0;
         }
+        let clip = camera.clip.get_or_insert(Clip::NONE);
+        set(&mut clip.near, given.near.map(|depth| depth.0));
+        set(&mut clip.far, given.far.map(|depth| depth.0));
+    }
+
+    fn read_integrator(keys: &SceneKeys, data: &mut SceneData) {
         let integrator = &mut data.integrator;
         set(&mut integrator.max_bounces, keys.integrator.max_bounces.map(|bounces| bounces.0));
         set(&mut integrator.pixel_sampling, keys.integrator.pixel_sampling);
@@ -106,7 +125,7 @@ impl Document {
     }
 
     fn picture(&self, file: &str, path: &[&str], assets: &mut Assets) -> Result<Bitmap> {
-        assets.picture(&assets.path(file)).map_err(|cause| self.place(path).error(cause))
+        assets.picture(&self.path(file, assets)).map_err(|cause| self.place(path).error(cause))
     }
 
     fn texture(&self, name: &str, keys: &TextureKeys, assets: &mut Assets) -> Result<Texture> {

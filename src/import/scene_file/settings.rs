@@ -24,7 +24,17 @@ fn value(text: &str) -> Value {
     numbers(text).unwrap_or_else(|| text.into())
 }
 
-pub fn apply(table: &mut Table, setting: &str) -> Result<()> {
+/// Whether `text` is `value`, or a string anywhere inside it.
+pub fn holds_text(value: &Value, text: &str) -> bool {
+    match value {
+        Value::Array(items) => items.iter().any(|item| holds_text(item, text)),
+        Value::Table(keys) => keys.values().any(|item| holds_text(item, text)),
+        _ => value.as_str() == Some(text),
+    }
+}
+
+/// Gives the value that it has set.
+pub fn apply(table: &mut Table, setting: &str) -> Result<Value> {
     let wrong = |why: &str| usage!("setting \"{setting}\": {why}");
     let (path, text) = setting
         .split_once('=')
@@ -42,5 +52,5 @@ pub fn apply(table: &mut Table, setting: &str) -> Result<()> {
         };
     }
     *place = value(text.trim());
-    Ok(())
+    Ok(place.clone())
 }

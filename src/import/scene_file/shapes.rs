@@ -1,23 +1,23 @@
 //! From the `[[shapes]]` of a scene file to objects.
 
 use super::document::Document;
-use super::keys::{SceneKeys, ShapeKeys, ShapeKind};
+use super::keys::{ShapeKeys, ShapeKind};
 use crate::error::{Error, Result};
-use crate::geometry::{Mesh, Outline, Shape, teapot::teapot};
+use crate::geometry::{Mesh, Outline, Shape, teapot};
 use crate::import::assets::Assets;
 use crate::import::{obj, ply};
 use crate::light::Emission;
 use crate::material::Material;
+use crate::scene::budget::Budget;
 use crate::scene::data::{Geometry, Object, Place, SceneData};
 use glam::{Affine3A, EulerRot, Quat, Vec3};
+use std::collections::BTreeMap;
 
 pub struct ShapeReader<'a> {
     pub document: &'a Document,
-    pub scene: &'a SceneKeys,
-    /// In the order of the scene's keys.
-    pub materials: &'a [Material],
-    /// The index in the data of the first texture of the keys.
-    pub first_texture: usize,
+    pub materials: BTreeMap<&'a str, Material>,
+    /// The index in the data of each texture.
+    pub textures: BTreeMap<&'a str, usize>,
 }
 
 /// By `degrees` about x, then y, then z.
@@ -52,6 +52,19 @@ fn inline_mesh(keys: &ShapeKeys, place: &Place) -> Result<Mesh> {
     })
 }
 
+fn teapot_steps(keys: &ShapeKeys) -> u32 {
+    keys.steps.map_or(16, |steps| steps.0)
+}
+
+/// Of any shape but a mesh from a file.
+fn primitive_count(keys: &ShapeKeys) -> usize {
+    match keys.kind {
+        ShapeKind::Teapot => teapot::triangle_count(teapot_steps(keys)),
+        ShapeKind::Mesh => keys.faces.as_ref().map_or(0, Vec::len),
+        ShapeKind::Quad | ShapeKind::Disk | ShapeKind::Sphere => 1,
+    }
+}
+
 /// The geometry of any shape but a mesh from a file.
 fn geometry(keys: &ShapeKeys, place: &Place) -> Result<Geometry> {
     let missing = |key: &str| place.error(format!("this shape needs the key \"{key}\""));
@@ -60,7 +73,7 @@ fn geometry(keys: &ShapeKeys, place: &Place) -> Result<Geometry> {
     let shape = match keys.kind {
         ShapeKind::Mesh => return Ok(Geometry::Mesh(inline_mesh(keys, place)?.into())),
         ShapeKind::Teapot => {
-            return Ok(Geometry::Mesh(teapot(keys.steps.map_or(16, |steps| steps.0)).into()));
+            return Ok(Geometry::Mesh(teapot::teapot(teapot_steps(keys)).into()));
         }
         ShapeKind::Quad => Shape::Flat {
             outline: Outline::Parallelogram,
@@ -95,28 +108,50 @@ fn geometry(keys: &ShapeKeys, place: &Place) -> Result<Geometry> {
 }
 
 impl ShapeReader<'_> {
+    /// Adds the objects of all `shapes` to `data`.
+    pub fn read_all(
+        &self,
+        shapes: &[ShapeKeys],
+        data: &mut SceneData,
+        assets: &mut Assets,
+    ) -> Result<()> {
+        // A few lines can ask for more than any memory, so what the keys tell is counted first.
+        let mut budget = Budget::default();
+        for (index, keys) in shapes.iter().enumerate().filter(|(_, keys)| keys.file.is_none()) {
+            let place = self.document.place(&["shapes", &index.to_string()]);
+            budget.reserve(1, primitive_count(keys), &place)?;
+        }
+        for (index, keys) in shapes.iter().enumerate() {
+            let first = data.objects.len();
+            self.read(index, keys, data, assets)?;
+            if keys.file.is_some() {
+                data.objects[first..].iter().try_for_each(|object| budget.spend(object))?;
+            }
+        }
+        Ok(())
+    }
+
     /// Adds the objects of shape number `index` to `data`.
-    pub fn read(&self, index: usize, data: &mut SceneData, assets: &mut Assets) -> Result<()> {
-        let ShapeReader { document, scene, .. } = self;
-        let keys = &scene.shapes[index];
+    fn read(
+        &self,
+        index: usize,
+        keys: &ShapeKeys,
+        data: &mut SceneData,
+        assets: &mut Assets,
+    ) -> Result<()> {
+        let ShapeReader { document, materials, textures } = self;
         let number = index.to_string();
         let path = |key| ["shapes", &number, key];
         let place = document.place(&["shapes", &number]);
         keys.check_keys().map_err(|cause| place.error(cause))?;
-        let material = match &keys.material {
-            Some(name) => Some(
-                self.materials
-                    [document.find("material", name, &path("material"), &scene.materials)?],
-            ),
-            None => None,
-        };
-        let texture = match &keys.emission_texture {
-            Some(name) => Some(
-                self.first_texture
-                    + document.find("texture", name, &path("emission_texture"), &scene.textures)?,
-            ),
-            None => None,
-        };
+        let material =
+            document.find("material", keys.material.as_deref(), &path("material"), materials)?;
+        let texture = document.find(
+            "texture",
+            keys.emission_texture.as_deref(),
+            &path("emission_texture"),
+            textures,
+        )?;
         let radiance = keys.emission.map(|radiance| radiance.0.0).or(texture.map(|_| Vec3::ONE));
 
         // The scene file's keys win over a model's own. A light without a material reflects nothing.
@@ -129,6 +164,7 @@ impl ShapeReader<'_> {
                 radiance: radiance.unwrap_or(own_radiance),
                 side: keys.emission_side.unwrap_or_default(),
                 texture,
+                is_hidden: keys.emission_visible == Some(false),
                 ..Emission::default()
             },
             smooth: keys.smooth.unwrap_or(true),
@@ -140,7 +176,7 @@ impl ShapeReader<'_> {
             return Ok(());
         };
         let textures = if material.is_none() { Some(&mut data.textures) } else { None };
-        let file = assets.path(file);
+        let file = document.path(file, assets);
         let parts = match crate::files::extension(&file).as_str() {
             "ply" => ply::load(&file, assets).map(|mesh| vec![obj::Part { mesh, look: None }]),
             _ => obj::load(&file, assets, textures),

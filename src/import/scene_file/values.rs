@@ -76,6 +76,7 @@ checked!(Color(v: Triple) if v.0.min_element() >= 0.0 && v.0.max_element() <= 1.
 checked!(Positive(v: f32) if v >= 1e-12, "a number above 0, at most 1e12");
 checked!(Length(v: f32) if v >= 0.0, "a number from 0 to 1e12");
 checked!(Repeats(v: [f32; 2]) if v.iter().all(|r| (1e-6..=1e6).contains(r)), "two numbers, each from 1e-6 to 1e6");
+checked!(Shift(v: [f32; 2]) if v.iter().all(|s| s.abs() <= 1e3), "two numbers, each within ±1000");
 checked!(Fov(v: f32) if (1e-4..180.0).contains(&v), "an angle in degrees, above 0 and below 180");
 checked!(Alpha(v: f32) if v == 0.0 || (0.001..=1.0).contains(&v), "0, or a number from 0.001 to 1");
 checked!(Share(v: f32) if (0.0..=1.0).contains(&v), "a number from 0 to 1");

@@ -2,12 +2,35 @@
 
 use crate::error::{Result, invalid};
 use crate::files;
+use crate::material::texture::Image;
 use crate::picture::{Bitmap, Decoded, Purpose};
 use crate::scene::data::Findings;
 use crate::scene::revision::Correction;
 use image::metadata::Orientation;
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// What a texture takes from an image file.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Channels {
+    /// Red, green and blue, from sRGB if the format holds whole numbers.
+    Color,
+    /// Red, green and blue, as they are stored.
+    Data,
+    /// The opacity, as grey.
+    Alpha,
+}
+
+/// A decoded image, and what decoding it found.
+struct SharedImage {
+    image: Arc<Image>,
+    findings: Findings,
+}
+
+/// By the hash of a file's bytes.
+type ImageCache = HashMap<(String, Channels), Arc<SharedImage>>;
 
 #[derive(Default)]
 pub struct Assets {
@@ -17,6 +40,10 @@ pub struct Assets {
     /// Whether the scene is a picture to look at, so that its one texture is turned upright.
     pub shows_picture: bool,
     hashes: String,
+    /// The hash of each file that was read.
+    known_files: HashMap<PathBuf, String>,
+    /// Shared with every fork.
+    images: Arc<Mutex<ImageCache>>,
 }
 
 impl Assets {
@@ -37,15 +64,79 @@ impl Assets {
             Some(bytes) => Cow::Borrowed(bytes),
             None => Cow::Owned(files::read(path)?),
         };
-        self.findings.inputs.push(path.to_owned());
-        self.hashes += &files::hash_text(&bytes);
+        self.known_files.insert(path.to_owned(), files::hash_text(&bytes));
+        self.count_again(path);
         Ok(bytes)
     }
 
-    /// A picture fit to be a texture or a sky.
+    /// For a file whose content the caller kept: a fingerprint holds a file's hash once for each use.
+    pub fn count_again(&mut self, path: &Path) {
+        if let Some(hash) = self.known_files.get(path) {
+            self.findings.inputs.push(path.to_owned());
+            self.hashes += hash;
+        }
+    }
+
+    /// The texels of an image file. All who ask for the same bytes and channels share them.
+    pub fn texels(&mut self, path: &Path, channels: Channels) -> Result<Arc<Image>> {
+        let key = self.known_files.get(path).map(|hash| (hash.clone(), channels));
+        if let Some(image) = key.and_then(|key| self.cached(&key)) {
+            self.count_again(path);
+            return Ok(image);
+        }
+        let bytes = self.bytes(path)?;
+        self.decode_texels(&bytes, &path.display().to_string(), channels)
+    }
+
+    /// As [`Assets::texels`], for an image inside another file. `name` is for messages.
+    pub fn decode_texels(
+        &mut self,
+        bytes: &[u8],
+        name: &str,
+        channels: Channels,
+    ) -> Result<Arc<Image>> {
+        let key = (files::hash_text(bytes), channels);
+        if let Some(image) = self.cached(&key) {
+            return Ok(image);
+        }
+        let mut decoder = self.fork();
+        let purpose = if channels == Channels::Color { self.purpose() } else { Purpose::Data };
+        let decoded = decoder.decode_image(bytes, name, purpose)?;
+        let bitmap =
+            if channels == Channels::Alpha { decoded.alpha_bitmap() } else { decoded.picture };
+        let image = Arc::new(Image::new(&bitmap));
+        let shared = Arc::new(SharedImage { image, findings: decoder.findings });
+        // Another thread may have decoded the same bytes meanwhile.
+        let shared = Arc::clone(self.image_cache().entry(key).or_insert(shared));
+        Ok(self.adopt(&shared))
+    }
+
+    fn image_cache(&self) -> MutexGuard<'_, ImageCache> {
+        self.images.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn cached(&mut self, key: &(String, Channels)) -> Option<Arc<Image>> {
+        let shared = Arc::clone(self.image_cache().get(key)?);
+        Some(self.adopt(&shared))
+    }
+
+    fn adopt(&mut self, shared: &SharedImage) -> Arc<Image> {
+        self.findings.corrections.extend(&shared.findings.corrections);
+        for warning in &shared.findings.warnings {
+            if !self.findings.warnings.contains(warning) {
+                self.findings.warnings.push(warning.clone());
+            }
+        }
+        Arc::clone(&shared.image)
+    }
+
+    fn purpose(&self) -> Purpose {
+        if self.shows_picture { Purpose::Viewing } else { Purpose::Texture }
+    }
+
+    /// A picture fit to be a sky.
     pub fn picture(&mut self, path: &Path) -> Result<Bitmap> {
-        let purpose = if self.shows_picture { Purpose::Viewing } else { Purpose::Texture };
-        Ok(self.image(path, purpose)?.picture)
+        Ok(self.image(path, self.purpose())?.picture)
     }
 
     pub fn image(&mut self, path: &Path, purpose: Purpose) -> Result<Decoded<Bitmap>> {
@@ -54,7 +145,7 @@ impl Assets {
     }
 
     /// Its values are finite and not negative.
-    pub fn decode_image(
+    fn decode_image(
         &mut self,
         bytes: &[u8],
         name: &str,
@@ -87,6 +178,7 @@ impl Assets {
         Assets {
             folder: self.folder.clone(),
             shows_picture: self.shows_picture,
+            images: Arc::clone(&self.images),
             ..Assets::default()
         }
     }
@@ -98,6 +190,7 @@ impl Assets {
         self.findings.warnings.extend(warnings);
         self.findings.corrections.extend(corrections);
         self.hashes += &fork.hashes;
+        self.known_files.extend(fork.known_files);
     }
 
     pub fn hash(&self) -> String {

@@ -29,7 +29,13 @@ pub enum Texture {
         cycles: f32,
         binary: bool,
     },
-    Image(Arc<Image>),
+    /// The image is looked up at `uv * repeat + offset`.
+    Image {
+        image: Arc<Image>,
+        filter: TexelFilter,
+        repeat: [f32; 2],
+        offset: [f32; 2],
+    },
     Mapped(Mapped),
 }
 
@@ -54,6 +60,8 @@ pub struct ScalarMap {
     pub texture: usize,
     /// Of red, green and blue.
     pub weights: Vec3,
+    /// Added to the weighted sum.
+    pub offset: f32,
     /// For a perceptual roughness, whose square is the width.
     pub squared: bool,
 }
@@ -63,7 +71,7 @@ pub const LUMINANCE: Vec3 = Vec3::new(0.212_671, 0.715_160, 0.072_169);
 
 impl ScalarMap {
     pub fn luminance(texture: usize) -> ScalarMap {
-        ScalarMap { texture, weights: LUMINANCE, squared: false }
+        ScalarMap { texture, weights: LUMINANCE, offset: 0.0, squared: false }
     }
 
     /// The number in `lanes`, and 1 in the others.
@@ -77,14 +85,15 @@ impl ScalarMap {
         let s = uv[0].simd;
         within!(s, {
             let color = textures[self.texture].look_up_apart(uv, lanes);
-            let value = color.dot(Vectors::splat(s, self.weights));
+            let value = color.dot(Vectors::splat(s, self.weights)) + self.offset;
             lanes.select(if self.squared { value * value } else { value }, splat(s, 1.0))
         })
     }
 
     /// Roughly the mean.
     pub fn typical(&self, textures: &[Texture]) -> f32 {
-        textures[self.texture].mean().dot(self.weights).powi(1 + i32::from(self.squared))
+        let mean = textures[self.texture].mean().dot(self.weights) + self.offset;
+        mean.powi(1 + i32::from(self.squared))
     }
 }
 
@@ -103,7 +112,7 @@ impl Mapped {
             let at = u * matrix2.x_axis[axis] + v * matrix2.y_axis[axis] + translation[axis];
             // Half a texel from the rim, nothing of the opposite side is blended in.
             let margin = match &*self.inner {
-                Texture::Image(image) => 0.5 / image.size[axis],
+                Texture::Image { image, .. } => 0.5 / image.size[axis],
                 _ => 0.0,
             };
             let folded = (at - (at * 0.5).round_ties_even() * 2.0).abs();
@@ -117,15 +126,13 @@ impl Mapped {
     }
 }
 
+/// Texels that any number of textures may share.
 pub struct Image {
     pub(super) size: [f32; 2],
     texels: Texels,
     stride: usize,
     /// Few images are ever asked for it.
     mean: OnceLock<Vec3>,
-    filter: TexelFilter,
-    repeat: [f32; 2],
-    offset: [f32; 2],
 }
 
 /// The texels that a look-up blends along one axis.
@@ -164,30 +171,17 @@ impl<S: Simd, const N: usize> Footprint<S, N> {
 }
 
 impl Texture {
-    /// The picture is looked up at `uv * repeat + offset`.
-    pub fn image(
-        picture: &Bitmap,
-        filter: TexelFilter,
-        repeat: [f32; 2],
-        offset: [f32; 2],
-    ) -> Texture {
-        Texture::Image(Arc::new(Image {
-            size: picture.size().map(|side| side as f32),
-            texels: Texels::new(picture),
-            mean: OnceLock::new(),
-            stride: (picture.size()[0] + 2 * BORDER) as usize,
-            filter,
-            repeat,
-            offset,
-        }))
+    /// `image`, once over the unit square.
+    pub fn image(image: Arc<Image>, filter: TexelFilter) -> Texture {
+        Texture::Image { image, filter, repeat: [1.0; 2], offset: [0.0; 2] }
     }
 
     /// If it is an image that repeats and is blended bilinearly: that, and the map onto it.
     pub(super) fn as_tiled_image(&self) -> Option<(&Arc<Image>, Affine2)> {
         match self {
-            Texture::Image(image) if image.filter == TexelFilter::Triangle => {
-                let scale = glam::Mat2::from_diagonal(image.repeat.into());
-                Some((image, Affine2::from_mat2_translation(scale, image.offset.into())))
+            Texture::Image { image, filter: TexelFilter::Triangle, repeat, offset } => {
+                let scale = glam::Mat2::from_diagonal((*repeat).into());
+                Some((image, Affine2::from_mat2_translation(scale, (*offset).into())))
             }
             Texture::Mapped(Mapped { inner, transform, wrap: [Wrap::Repeat, Wrap::Repeat] }) => {
                 let (image, own) = inner.as_tiled_image()?;
@@ -201,7 +195,7 @@ impl Texture {
         match self {
             Texture::Checker { colors, .. } => colors[0].midpoint(colors[1]),
             Texture::Zoneplate { .. } => Vec3::splat(0.5),
-            Texture::Image(image) => *image.mean.get_or_init(|| image.mean()),
+            Texture::Image { image, .. } => *image.mean.get_or_init(|| image.mean()),
             Texture::Mapped(mapped) => mapped.inner.mean(),
         }
     }
@@ -228,7 +222,10 @@ impl Texture {
                 let grey = if *binary { step } else { cos.mul_add(0.5, 0.5) };
                 Vectors::new(grey, grey, grey)
             }
-            Texture::Image(image) => image.look_up([u, v], lanes),
+            Texture::Image { image, filter, repeat, offset } => {
+                let uv = [u * repeat[0] + offset[0], v * repeat[1] + offset[1]];
+                image.look_up(*filter, uv, lanes)
+            }
             Texture::Mapped(mapped) => {
                 mapped.inner.look_up_apart(mapped.coordinates([u, v]), lanes)
             }
@@ -237,6 +234,15 @@ impl Texture {
 }
 
 impl Image {
+    pub fn new(bitmap: &Bitmap) -> Image {
+        Image {
+            size: bitmap.size().map(|side| side as f32),
+            texels: Texels::new(bitmap),
+            stride: (bitmap.size()[0] + 2 * BORDER) as usize,
+            mean: OnceLock::new(),
+        }
+    }
+
     fn mean(&self) -> Vec3 {
         let [width, height] = self.size.map(|side| side as usize);
         let border = BORDER as usize;
@@ -247,10 +253,15 @@ impl Image {
     }
 
     #[inline(never)]
-    fn look_up<S: Simd>(&self, uv: [Floats<S>; 2], lanes: Mask<S>) -> Vectors<S> {
+    fn look_up<S: Simd>(
+        &self,
+        filter: TexelFilter,
+        uv: [Floats<S>; 2],
+        lanes: Mask<S>,
+    ) -> Vectors<S> {
         within!(
             uv[0].simd,
-            match self.filter {
+            match filter {
                 TexelFilter::Box => self.blend::<S, 1>(uv, lanes),
                 TexelFilter::Triangle => self.blend::<S, 2>(uv, lanes),
                 TexelFilter::Gaussian => self.blend::<S, 4>(uv, lanes),
@@ -262,9 +273,8 @@ impl Image {
     #[inline(always)]
     fn blend<S: Simd, const N: usize>(&self, uv: [Floats<S>; 2], lanes: Mask<S>) -> Vectors<S> {
         let s = uv[0].simd;
-        let Image { repeat, offset, size, .. } = *self;
-        let across = Footprint::<S, N>::new(uv[0] * repeat[0] + offset[0], splat(s, size[0]));
-        let down = Footprint::<S, N>::new(uv[1] * repeat[1] + offset[1], splat(s, size[1]));
+        let across = Footprint::<S, N>::new(uv[0], splat(s, self.size[0]));
+        let down = Footprint::<S, N>::new(uv[1], splat(s, self.size[1]));
         let mut colors = Vectors::splat(s, Vec3::ZERO);
         // A pixel's samples mostly share their texels. The sums are the same, term for term.
         let corner = down.first * self.stride as u32 + across.first;

@@ -120,7 +120,8 @@ mod tests {
         let mut image = |width, height, repeat, offset| {
             let picture =
                 Picture::from_fn(width, height, |_, _| [rng.unit(), rng.unit(), rng.unit()]);
-            Texture::image(&Bitmap::Linear(picture), TexelFilter::Triangle, repeat, offset)
+            let image = Arc::new(Image::new(&Bitmap::Linear(picture)));
+            Texture::Image { image, filter: TexelFilter::Triangle, repeat, offset }
         };
         let turned = Affine2::from_scale_angle_translation(Vec2::new(2.0, 0.5), 0.7, Vec2::X * 0.3);
         let textures = [

@@ -3,10 +3,10 @@
 use super::Reader;
 use crate::error::Result;
 use crate::geometry::MAX_COORDINATE;
+use crate::import::assets::Channels;
 use crate::light::{Emission, EmissionSide};
 use crate::material::texture::{Mapped, ScalarMap, TexelFilter, Texture, Wrap};
 use crate::material::{BsdfModel, Material, Opacity, Roughness};
-use crate::picture::Purpose;
 use crate::scene::data::Place;
 use glam::{Affine2, Vec3};
 use gltf::material::AlphaMode;
@@ -22,16 +22,9 @@ pub struct Look {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Content {
-    Color,
-    Data,
-    Alpha,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ImageKey {
     image: usize,
-    content: Content,
+    content: Channels,
     is_nearest: bool,
 }
 
@@ -58,16 +51,18 @@ impl Reader<'_> {
         let mut uv_set = None;
         let mut material = Material::new(Vec3::new(red, green, blue), self.model(given, &place)?);
         material.texture =
-            self.texture(pbr.base_color_texture(), Content::Color, &mut uv_set, &place)?;
+            self.texture(pbr.base_color_texture(), Channels::Color, &mut uv_set, &place)?;
         if let Some(texture) =
-            self.texture(pbr.metallic_roughness_texture(), Content::Data, &mut uv_set, &place)?
+            self.texture(pbr.metallic_roughness_texture(), Channels::Data, &mut uv_set, &place)?
         {
-            material.roughness_map = Some(ScalarMap { texture, weights: Vec3::Y, squared: true });
-            material.metallic_map = Some(ScalarMap { texture, weights: Vec3::Z, squared: false });
+            material.roughness_map =
+                Some(ScalarMap { texture, weights: Vec3::Y, offset: 0.0, squared: true });
+            material.metallic_map =
+                Some(ScalarMap { texture, weights: Vec3::Z, offset: 0.0, squared: false });
         }
         if given.alpha_mode() != AlphaMode::Opaque {
             let map = self
-                .texture(pbr.base_color_texture(), Content::Alpha, &mut uv_set, &place)?
+                .texture(pbr.base_color_texture(), Channels::Alpha, &mut uv_set, &place)?
                 .map(ScalarMap::luminance);
             let cutoff = (given.alpha_mode() == AlphaMode::Mask)
                 .then(|| given.alpha_cutoff().unwrap_or(0.5));
@@ -77,7 +72,12 @@ impl Reader<'_> {
         let mut emission = Emission {
             radiance,
             side: if given.double_sided() { EmissionSide::Both } else { EmissionSide::Front },
-            texture: self.texture(given.emissive_texture(), Content::Color, &mut uv_set, &place)?,
+            texture: self.texture(
+                given.emissive_texture(),
+                Channels::Color,
+                &mut uv_set,
+                &place,
+            )?,
             ..Emission::default()
         };
         if given.unlit() {
@@ -130,7 +130,7 @@ impl Reader<'_> {
     fn texture(
         &mut self,
         info: Option<Info>,
-        content: Content,
+        content: Channels,
         uv_set: &mut Option<u32>,
         place: &Place,
     ) -> Result<Option<usize>> {
@@ -174,12 +174,9 @@ impl Reader<'_> {
             (None, Some(uri)) => self.resource(uri, &place)?,
             (None, None) => return Err(place.error("it has neither a uri nor a bufferView")),
         };
-        let purpose = if key.content == Content::Color { Purpose::Texture } else { Purpose::Data };
-        let decoded = self.assets.decode_image(&bytes, &place.prefix, purpose)?;
-        let picture =
-            if key.content == Content::Alpha { decoded.alpha_bitmap() } else { decoded.picture };
+        let image = self.assets.decode_texels(&bytes, &place.prefix, key.content)?;
         let filter = if key.is_nearest { TexelFilter::Box } else { TexelFilter::Triangle };
-        let texture = Arc::new(Texture::image(&picture, filter, [1.0; 2], [0.0; 2]));
+        let texture = Arc::new(Texture::image(image, filter));
         self.images.insert(key, Arc::clone(&texture));
         Ok(texture)
     }

@@ -4,9 +4,8 @@ use super::Reader;
 use super::ahead::Request;
 use super::plugin::Plugin;
 use crate::error::Result;
-use crate::import::assets::Assets;
+use crate::import::assets::{Assets, Channels};
 use crate::material::texture::{LUMINANCE, Mapped, ScalarMap, TexelFilter, Texture, Wrap};
-use crate::picture::Purpose;
 use glam::{Affine2, Mat2, Vec2, Vec3, Vec3Swizzles};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -41,11 +40,10 @@ pub struct ImageKey {
 }
 
 pub fn load_image(key: &ImageKey, assets: &mut Assets) -> Result<Texture> {
-    let decoded =
-        assets.image(&key.path, if key.is_raw { Purpose::Data } else { Purpose::Texture })?;
-    let picture = if key.is_alpha { decoded.alpha_bitmap() } else { decoded.picture };
+    let colors = if key.is_raw { Channels::Data } else { Channels::Color };
+    let image = assets.texels(&key.path, if key.is_alpha { Channels::Alpha } else { colors })?;
     let filter = if key.is_nearest { TexelFilter::Box } else { TexelFilter::Triangle };
-    Ok(Texture::image(&picture, filter, [1.0; 2], [0.0; 2]))
+    Ok(Texture::image(image, filter))
 }
 
 fn uv_transform(texture: &Plugin) -> Result<Affine2> {

@@ -4,12 +4,12 @@ use super::material::Keys;
 use super::statements::{self, Statement};
 use crate::error::{Result, list};
 use crate::files;
-use crate::import::assets::{Assets, locate};
+use crate::import::assets::{Assets, Channels, locate};
 use crate::material::Material;
 use crate::material::texture::{TexelFilter, Texture};
 use crate::scene::revision::Correction;
 use glam::{Mat3, Vec3};
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
 /// What a material of a library becomes.
@@ -65,7 +65,7 @@ pub fn looks(
     textures: &mut Vec<Texture>,
 ) -> Result<Vec<Option<Look>>> {
     let folder = model.parent().unwrap_or(Path::new(""));
-    let mut entries = HashMap::new();
+    let mut entries = BTreeMap::new();
     let mut no_library = vec![];
     let mut no_material = vec![];
     let mut no_texture = vec![];
@@ -78,6 +78,9 @@ pub fn looks(
             }
         }
     }
+    // Of names that differ only in case, the first in order stands for the others.
+    let in_lower_case: HashMap<String, &Entry> =
+        entries.iter().rev().map(|(name, entry)| (name.to_ascii_lowercase(), entry)).collect();
     let mut looks = Vec::new();
     let mut loaded = HashMap::new();
     let mut too_bright = vec![];
@@ -85,13 +88,7 @@ pub fn looks(
     let mut translucent = Vec::new();
     let mut lost_glass = Vec::new();
     for name in used {
-        let in_any_case = || {
-            entries
-                .keys()
-                .filter(|key: &&String| key.eq_ignore_ascii_case(name))
-                .min()
-                .map(|key| &entries[key])
-        };
+        let in_any_case = || in_lower_case.get(&name.to_ascii_lowercase()).copied();
         let Some(entry) = entries.get(name).or_else(in_any_case) else {
             // Exporters write these for faces without a material.
             let filler = ["default", "none", "(null)"].contains(&name.to_lowercase().as_str());
@@ -106,14 +103,15 @@ pub fn looks(
             }
             let key = (folder, file, repeat.map(f32::to_bits), offset.map(f32::to_bits));
             texture = *loaded.entry(key).or_insert_with(|| {
-                match find(folder, file).map(|path| assets.picture(&path)) {
-                    Some(Ok(picture)) => {
-                        textures.push(Texture::image(
-                            &picture,
-                            TexelFilter::Triangle,
-                            *repeat,
-                            *offset,
-                        ));
+                match find(folder, file).map(|path| assets.texels(&path, Channels::Color)) {
+                    Some(Ok(image)) => {
+                        let filter = TexelFilter::Triangle;
+                        textures.push(Texture::Image {
+                            image,
+                            filter,
+                            repeat: *repeat,
+                            offset: *offset,
+                        });
                         Some(textures.len() - 1)
                     }
                     Some(Err(cause)) => {
@@ -182,7 +180,7 @@ pub fn looks(
 }
 
 /// Of two definitions of a name, the first holds.
-fn read(path: &Path, text: &str, entries: &mut HashMap<String, Entry>) -> Result<()> {
+fn read(path: &Path, text: &str, entries: &mut BTreeMap<String, Entry>) -> Result<()> {
     let mut found: Vec<(String, Entry)> = Vec::new();
     let from_blender = text.lines().take(2).any(|line| line.starts_with("# Blender"));
     statements::for_each(text, &path.display().to_string(), |statement| {

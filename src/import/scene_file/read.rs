@@ -4,7 +4,7 @@ use super::document::Document;
 use super::keys::{CameraKeys, LightKeys, LightKind, SceneKeys, TextureKeys, TextureKind};
 use super::shapes::{ShapeReader, rotation};
 use crate::error::Result;
-use crate::import::assets::Assets;
+use crate::import::assets::{Assets, Channels};
 use crate::light::{PointLight, Spot, Sun};
 use crate::material::texture::Texture;
 use crate::picture::{Bitmap, Region};
@@ -148,8 +148,11 @@ impl Document {
                     .file
                     .as_ref()
                     .ok_or_else(|| place.error("an image texture needs the key \"file\""))?;
-                let picture = self.picture(file, &["textures", name, "file"], assets)?;
-                Texture::image(&picture, keys.filter.unwrap_or_default(), repeat, [0.0; 2])
+                let image = assets
+                    .texels(&assets.path(file), Channels::Color)
+                    .map_err(|cause| self.place(&["textures", name, "file"]).error(cause))?;
+                let filter = keys.filter.unwrap_or_default();
+                Texture::Image { image, filter, repeat, offset: [0.0; 2] }
             }
         })
     }

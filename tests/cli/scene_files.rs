@@ -54,5 +54,5 @@ fn a_path_in_a_setting_is_beside_the_scene_or_else_in_the_current_folder() {
     }
     // The scene's own paths do not depend on the current folder.
     folder.write("scenes/own.toml", "environment.image = 'here.pfm'");
-    folder.refuses(1, "render scenes/own.toml --fov 30", &["here.pfm"]);
+    folder.refuses(2, "render scenes/own.toml --fov 30", &["here.pfm"]);
 }

@@ -1,7 +1,7 @@
 //! Whether a bare model that glows still needs the default sky. A room with a lamp does not, and a
 //! helmet with a few LEDs does.
 //!
-//! Two tiny renders decide, without the sky and with it. They have their own size, seed and
+//! Tiny renders decide, without the sky and with it. They have their own size, seed and
 //! integrator settings, so the answer depends only on the model and the view.
 
 use super::Scene;
@@ -19,8 +19,12 @@ pub const NEUTRAL_SKY: Environment = Environment::Constant(Vec3::splat(0.8));
 const VISIBLE: f32 = 0.01;
 /// In a dim scene a point is lit from this share of the mean on, whatever the unit of light.
 const SHARE_OF_MEAN: f32 = 0.05;
-/// Emitters that light less of what is seen than this get the sky.
-const LEAST_LIT_SHARE: f32 = 0.2;
+/// Emitters are enough if this share of what is seen reflects their light. In a room nearly all
+/// does; Khronos's Lantern has 0.03, and its DamagedHelmet less.
+const ENOUGH_REFLECTING: f32 = 0.15;
+/// They are enough, too, if this share is lit in any way, as where the subject itself glows. The
+/// helmet has 0.15, and 0.28 from close before its visor.
+const ENOUGH_LIT: f32 = 0.4;
 
 /// Renders a scene with fixed samples, and gives each pixel's largest channel.
 pub type Preview = fn(&Scene) -> Vec<f32>;
@@ -44,8 +48,8 @@ impl SkyTrial {
 impl Scene {
     /// Adds the sky if the emitters light too little, and says whether it did.
     pub(super) fn add_sky_if_dark(&mut self, trial: SkyTrial, preview: Preview) -> bool {
-        let share = self.lit_share(trial.size, trial.views, preview);
-        if share >= LEAST_LIT_SHARE {
+        let shares = Shares::of(&self.trial_pixels(trial.size, trial.views, preview));
+        if shares.reflecting >= ENOUGH_REFLECTING || shares.lit >= ENOUGH_LIT {
             return false;
         }
         self.camera = trial.under_sky;
@@ -56,14 +60,18 @@ impl Scene {
         self.warnings.push(format!(
             "{}: its emitters light only {:.0}% of what is seen, so a uniform sky is added; --set environment.radiance=0 leaves it out, and --studio gives a floor and a soft light",
             self.name,
-            100.0 * share
+            100.0 * shares.lit
         ));
         true
     }
 
-    /// Of the points that are seen, and that either the emitters or the sky would light, the share
-    /// that the emitters light. It leaves the scene as it was.
-    fn lit_share(&mut self, size: [u32; 2], mut views: Vec<Camera>, preview: Preview) -> f32 {
+    /// Renders the trial, and leaves the scene as it was.
+    fn trial_pixels(
+        &mut self,
+        size: [u32; 2],
+        mut views: Vec<Camera>,
+        preview: Preview,
+    ) -> Vec<TrialPixel> {
         let trial_layout = Layout {
             pixel: false,
             lens: false,
@@ -86,6 +94,8 @@ impl Scene {
         let alone = preview(self);
         let environment = replace(&mut self.lights.environment, NEUTRAL_SKY);
         let with_sky = preview(self);
+        self.layout.bounces = 0;
+        let emitted = preview(self);
 
         self.lights.environment = environment;
         self.layout = layout;
@@ -94,17 +104,42 @@ impl Scene {
         self.mis = mis;
         self.hides_environment = hides_environment;
         self.emitter_bvh = emitter_bvh;
-        share_lit_by_emitters(&alone, &with_sky)
+        let pixel =
+            |i: usize| TrialPixel { emitted: emitted[i], alone: alone[i], with_sky: with_sky[i] };
+        (0..alone.len()).map(pixel).collect()
     }
 }
 
-/// It is 1 if the sky would show nothing more, as in a closed room.
-fn share_lit_by_emitters(alone: &[f32], with_sky: &[f32]) -> f32 {
-    let seen = with_sky.iter().filter(|&&value| value > 0.0).count();
-    let mean = alone.iter().sum::<f32>() / seen.max(1) as f32;
-    let is_lit = |value: f32| value > VISIBLE.min(SHARE_OF_MEAN * mean);
-    let lit = alone.iter().filter(|&&value| is_lit(value)).count();
-    let needs_sky = |&(&alone, &with_sky): &(&f32, &f32)| !is_lit(alone) && with_sky > VISIBLE;
-    let dark = alone.iter().zip(with_sky).filter(needs_sky).count();
-    if dark == 0 { 1.0 } else { lit as f32 / (lit + dark) as f32 }
+/// The radiance of the point that a pixel sees. The background is black.
+struct TrialPixel {
+    emitted: f32,
+    /// Emitted and reflected, without the sky and with it.
+    alone: f32,
+    with_sky: f32,
+}
+
+/// Of the points that are seen, and that either the emitters or the sky would light.
+struct Shares {
+    /// Those that glow, or reflect the emitters' light.
+    lit: f32,
+    reflecting: f32,
+}
+
+impl Shares {
+    /// `lit` is 1 if the sky would show nothing more, as in a closed room.
+    fn of(pixels: &[TrialPixel]) -> Shares {
+        let count = |test: &dyn Fn(&TrialPixel) -> bool| {
+            pixels.iter().filter(|pixel| test(pixel)).count() as f32
+        };
+        let seen = count(&|pixel| pixel.with_sky > 0.0);
+        let mean = pixels.iter().map(|pixel| pixel.alone).sum::<f32>() / seen.max(1.0);
+        let threshold = VISIBLE.min(SHARE_OF_MEAN * mean);
+        let lit = count(&|pixel| pixel.alone > threshold);
+        let reflecting = count(&|pixel| pixel.alone - pixel.emitted > threshold);
+        let dark = count(&|pixel| pixel.alone <= threshold && pixel.with_sky > VISIBLE);
+        if dark == 0.0 {
+            return Shares { lit: 1.0, reflecting: reflecting / lit.max(1.0) };
+        }
+        Shares { lit: lit / (lit + dark), reflecting: reflecting / (lit + dark) }
+    }
 }

@@ -49,6 +49,16 @@ fn a_wall_with_one_led_is_lit_as_a_wall_without() {
 }
 
 #[test]
+fn a_glowing_part_is_the_subject_once_it_is_near_half_of_what_is_seen() {
+    for (share, is_added) in [(0.1, true), (0.3, true), (0.5, false), (0.9, false)] {
+        let strip = |left: f32, right: f32| {
+            format!("v {left} 0 0\nv {right} 0 0\nv {right} 1 0\nv {left} 1 0\nf -4 -3 -2 -1\n")
+        };
+        assert_sky(&model(&strip(share, 1.0), &strip(0.0, share), 1.0), is_added);
+    }
+}
+
+#[test]
 fn a_glowing_subject_and_a_lit_room_get_no_sky_however_dim() {
     let room = [WALL, FLOOR, CEILING].concat();
     let downlight = format!("{LAMP}f -4 -3 -2 -1\n");

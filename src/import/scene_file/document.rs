@@ -6,8 +6,9 @@ use crate::error::{Error, Result, suggest};
 use crate::files::hash_text;
 use crate::import::assets::{Assets, locate};
 use crate::scene::data::Place;
+use rustc_hash::FxHashMap;
 use serde::Deserialize;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
@@ -21,8 +22,8 @@ pub struct Document {
 }
 
 enum Origin {
-    /// The user's own text, and the line of each table and of each of its keys, by their paths.
-    File { text: String, lines: HashMap<Vec<String>, usize> },
+    /// The user's own text, and the line of each table and of each of its keys, by their dotted paths.
+    File { text: String, lines: FxHashMap<String, usize> },
     /// Made for a file in another format.
     Generated,
     /// Changed by settings from the caller, who is then at fault, and the values that they gave.
@@ -36,7 +37,7 @@ fn find_lines(
     value: &DeValue,
     path: &mut Vec<String>,
     line_of: &impl Fn(usize) -> usize,
-    lines: &mut HashMap<Vec<String>, usize>,
+    lines: &mut FxHashMap<String, usize>,
 ) {
     let children: Vec<_> = match value {
         _ if path.len() == DEEPEST => return,
@@ -50,7 +51,7 @@ fn find_lines(
     };
     for (key, child) in children {
         path.push(key);
-        lines.insert(path.clone(), line_of(child.span().start));
+        lines.insert(path.join("."), line_of(child.span().start));
         find_lines(child.get_ref(), path, line_of, lines);
         path.pop();
     }
@@ -87,7 +88,7 @@ impl Document {
         let table: Table = toml::from_str(&text).map_err(wrong)?;
         let line_ends: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
         let line_of = |at: usize| 1 + line_ends.partition_point(|&end| end < at);
-        let mut lines = HashMap::new();
+        let mut lines = FxHashMap::default();
         let spanned = DeValue::Table(DeTable::parse(&text).map_err(wrong)?.into_inner());
         find_lines(&spanned, &mut Vec::new(), &line_of, &mut lines);
         let document =
@@ -141,8 +142,7 @@ impl Document {
     /// The line of the value at `path`, if the keys are the user's own text.
     pub(super) fn line(&self, path: &[&str]) -> Option<usize> {
         let Origin::File { lines, .. } = &self.origin else { return None };
-        let path: Vec<String> = path.iter().map(|key| key.to_string()).collect();
-        Some(lines.get(&path).copied().unwrap_or(1))
+        Some(lines.get(&path.join(".")).copied().unwrap_or(1))
     }
 
     pub(super) fn place(&self, path: &[&str]) -> Place {

@@ -149,7 +149,7 @@ impl Document {
                     .as_ref()
                     .ok_or_else(|| place.error("an image texture needs the key \"file\""))?;
                 let image = assets
-                    .texels(&assets.path(file), Channels::Color)
+                    .texels(&self.path(file, assets), Channels::Color)
                     .map_err(|cause| self.place(&["textures", name, "file"]).error(cause))?;
                 let filter = keys.filter.unwrap_or_default();
                 Texture::Image { image, filter, repeat, offset: [0.0; 2] }

@@ -31,7 +31,7 @@ fn assert_covariance(a: &[f64], b: &[f64], due: f64, what: &str) {
 fn a_cut_out_is_a_fair_coin_for_each_seed_pixel_and_sample() {
     let folder = Folder::new();
     folder.write("veil.toml", VEIL);
-    for flags in ["", "--set integrator.pixel_sampling=true"] {
+    for flags in ["", "--set integrator.pixel_sampling=true", "--set camera.ortho_height=1"] {
         let [first, second] = [1, 2].map(|seed| {
             errors(&folder.render(&format!("veil.toml --spp 16 --seed {seed} {flags}")), 0.5)
         });

@@ -39,3 +39,34 @@ fn a_cache_and_a_journal_of_a_corrected_scene_are_not_used_again() {
             .contains("rendering one at 64 spp")
     );
 }
+
+#[test]
+fn revision_4_touches_only_the_scenes_that_it_changes() {
+    const SCENE: &str = "image.size = [16, 16]
+        environment.radiance = 1
+        camera = { position = [0, 1, 2], look_at = [0, 0, 0] }
+        materials.m = { type = 'glass' }
+        shapes = [{ type = 'disk', normal = [0, 1, 0], radius = 50, material = 'm' }]";
+    for (setting, is_touched) in [
+        ("camera.near=0.1", false),
+        ("camera.far=20", false),
+        ("shapes.0.emission_visible=false", false),
+        ("materials.m.opacity=0", false),
+        ("camera.near=2", true),
+        ("camera.far=2.3", true),
+        ("camera.shift=0.1,0", true),
+        ("camera.ortho_height=1", true),
+        ("environment.emission_visible=false", true),
+        ("materials.m.thin=true", true),
+        ("materials.m.roughness=0.1", true),
+        ("materials.m.opacity=0.5", true),
+    ] {
+        let folder = crate::Folder::new();
+        folder.write("scene.toml", SCENE);
+        // The view is narrow enough for the far plane at 20 to miss the floor.
+        folder.run(&format!("compare scene.toml --fov 10 --samplers sobol --spp 1 --reference rendered --set {setting}"));
+        let mut cached = std::fs::read_dir(folder.path("cache")).unwrap().flatten();
+        let found = cached.any(|file| file.file_name().to_string_lossy().contains("revision4"));
+        assert_eq!(found, is_touched, "{setting}");
+    }
+}

@@ -35,6 +35,30 @@ impl Mesh {
         }
     }
 
+    /// Takes all NaNs and infinities out of a mesh whose lists fit each other, and says what it did.
+    pub fn mend(&mut self) -> Vec<&'static str> {
+        let mut notes = Vec::new();
+        let Mesh { positions, normals, uvs, triangles } = self;
+        if !positions.iter().all(|position| position.is_finite()) {
+            triangles.retain(|corners| corners.iter().all(|&i| positions[i as usize].is_finite()));
+            positions.iter_mut().filter(|p| !p.is_finite()).for_each(|p| *p = Vec3::ZERO);
+            notes.push("vertices that are NaN or infinite are ignored, with their faces");
+        }
+        if !uvs.iter().all(|uv| uv.is_finite()) {
+            uvs.iter_mut().filter(|uv| !uv.is_finite()).for_each(|uv| *uv = Vec2::ZERO);
+            notes.push("texture coordinates that are NaN or infinite are read as 0");
+        }
+        if !normals.iter().all(|normal| normal.is_finite()) {
+            let given = std::mem::take(normals);
+            self.compute_normals();
+            for (normal, given) in self.normals.iter_mut().zip(given) {
+                *normal = if given.is_finite() { given } else { *normal };
+            }
+            notes.push("normals that are NaN or infinite are computed from the faces");
+        }
+        notes
+    }
+
     /// Gives each vertex the mean normal of its faces, weighted by their angles there.
     pub fn compute_normals(&mut self) {
         self.normals = vec![Vec3::ZERO; self.positions.len()];

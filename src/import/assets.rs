@@ -32,6 +32,9 @@ struct SharedImage {
 /// By the hash of a file's bytes.
 type ImageCache = HashMap<(String, Channels), Arc<SharedImage>>;
 
+/// The hashes of some files, in the order in which they were read.
+pub struct Receipt(String);
+
 #[derive(Default)]
 pub struct Assets {
     /// The folder of the scene file; `None` for a built-in scene.
@@ -191,6 +194,18 @@ impl Assets {
         self.findings.corrections.extend(corrections);
         self.hashes += &fork.hashes;
         self.known_files.extend(fork.known_files);
+    }
+
+    /// Runs `read`, and gives a receipt for the files that it read.
+    pub fn with_receipt<T>(&mut self, read: impl FnOnce(&mut Assets) -> T) -> (T, Receipt) {
+        let start = self.hashes.len();
+        let content = read(self);
+        (content, Receipt(self.hashes[start..].to_owned()))
+    }
+
+    /// As [`Assets::count_again`], for all files of a receipt.
+    pub fn count_all_again(&mut self, receipt: &Receipt) {
+        self.hashes += &receipt.0;
     }
 
     pub fn hash(&self) -> String {

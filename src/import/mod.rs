@@ -4,6 +4,7 @@ mod assets;
 mod gltf;
 mod left_out;
 mod mitsuba;
+mod models;
 mod obj;
 mod picture;
 mod ply;
@@ -84,7 +85,12 @@ impl Scene {
             assets: assets.hash(),
             sampling: data.integrator.sampling(),
         };
-        Scene::build(data, identity, assets.findings, crate::render::preview)
+        let light_divisor = data.light_divisor;
+        let mut scene = Scene::build(data, identity, assets.findings, crate::render::preview)?;
+        if let Some(light_divisor) = light_divisor {
+            scene.review_gltf(light_divisor, crate::render::preview);
+        }
+        Ok(scene)
     }
 }
 

@@ -36,6 +36,8 @@ pub struct Material {
     /// These multiply the model's `alpha` and `metallic`.
     pub roughness_map: Option<ScalarMap>,
     pub metallic_map: Option<ScalarMap>,
+    /// The index of a texture that multiplies the model's `coat`.
+    pub coat_texture: Option<usize>,
     /// `None` is solid.
     pub opacity: Option<Opacity>,
     /// A side that absorbs all light.
@@ -119,6 +121,7 @@ impl Material {
             model,
             roughness_map: None,
             metallic_map: None,
+            coat_texture: None,
             opacity: None,
             black_side: None,
         }

@@ -72,6 +72,7 @@ pub struct Textured<S: Simd> {
     /// These multiply the material's own.
     pub roughness: Floats<S>,
     pub metallic: Floats<S>,
+    pub coat: Vectors<S>,
 }
 
 /// One material's parameters before they are packed. A kind leaves out what it does not have.
@@ -204,7 +205,7 @@ impl BsdfTable {
             radiance_scale: ratio * ratio,
             ior,
             metallic: (metallic * textured.metallic).min(1.0),
-            coat: Vectors::new(red, green, blue),
+            coat: Vectors::new(red, green, blue) * textured.coat,
             lobe_sample,
         }
     }

@@ -30,8 +30,12 @@ impl Probe {
         let viewer =
             ViewerSide { front_face: Mask::splat(s, self.front_face), medium_ior: splat(s, 0.0) };
         let one = splat(s, 1.0);
-        let textured =
-            Textured { color: Vectors::splat(s, self.color), roughness: one, metallic: one };
+        let textured = Textured {
+            color: Vectors::splat(s, self.color),
+            roughness: one,
+            metallic: one,
+            coat: Vectors::grey(one),
+        };
         self.table.gather(Ints::splat(s, 0), textured, viewer, splat(s, lobe_sample))
     }
 

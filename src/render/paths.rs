@@ -72,6 +72,7 @@ pub struct Vertices {
     /// The values of the material's maps.
     pub roughness: Column<f32>,
     pub metallic: Column<f32>,
+    pub coat: Columns,
     /// 1 where the viewer is outside, and else 0.
     pub front_face: Column<u32>,
     /// For rough glass. It is drawn just before the BSDFs are sampled.
@@ -101,6 +102,7 @@ impl Vertices {
         self.surface.pack(to, kept, found.surface);
         self.roughness.pack(to, kept, found.textured.roughness);
         self.metallic.pack(to, kept, found.textured.metallic);
+        self.coat.pack(to, kept, found.textured.coat);
         self.front_face.pack(
             to,
             kept,
@@ -123,6 +125,7 @@ impl Vertices {
         self.surface.repeat_first();
         self.roughness.repeat_first();
         self.metallic.repeat_first();
+        self.coat.repeat_first();
         self.front_face.repeat_first();
     }
 }

@@ -7,6 +7,7 @@ use crate::scene::Scene;
 use glam::Vec3;
 
 const SPP: usize = 64;
+const MAX_PIXELS: usize = 1024;
 
 /// Independent values that no change to a built-in sampler can alter.
 struct Fixed;
@@ -18,7 +19,7 @@ impl Sampler for Fixed {
     }
 }
 
-/// The largest channel of each pixel, row by row.
+/// The largest channel of each pixel, row by row; or of a scattered few, if there are many.
 pub fn preview(scene: &Scene) -> Vec<f32> {
     let frame = scene.frame();
     let mut integrator = Integrator::new(scene);
@@ -27,5 +28,9 @@ pub fn preview(scene: &Scene) -> Vec<f32> {
         let samples = integrator.trace(&Fixed, 0).iter().map(|&sample| Vec3::from(sample));
         samples.filter(|sample| sample.is_finite()).sum::<Vec3>().max_element() / SPP as f32
     };
-    (0..frame.area()).map(pixel).collect()
+    let area = frame.area();
+    let chosen = |i: usize| {
+        if area <= MAX_PIXELS { i } else { (derive(i as u64, 0) % area as u64) as usize }
+    };
+    (0..area.min(MAX_PIXELS)).map(chosen).map(pixel).collect()
 }

@@ -50,6 +50,7 @@ impl<'a, S: Simd> Vertex<'a, S> {
             color: vertex.color,
             roughness: vertices.roughness.get(s, at),
             metallic: vertices.metallic.get(s, at),
+            coat: vertices.coat.get(s, at),
         };
         let bsdf = bsdfs.gather(surface, textured, side, vertices.lobe_sample.get(s, at));
         if !bsdf.is_diffuse().all_true() {

@@ -42,6 +42,7 @@ impl Scene {
             environment: sky,
             suns,
             point_lights,
+            light_divisor: _,
             textures,
             objects,
             regions,

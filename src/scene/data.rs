@@ -25,6 +25,9 @@ pub struct SceneData {
     pub environment: EnvironmentData,
     pub suns: Vec<Sun>,
     pub point_lights: Vec<PointLight>,
+    /// What the suns and point lights of a glTF file are divided by, once the keys are read.
+    /// `None` for other formats.
+    pub light_divisor: Option<f32>,
     pub textures: Vec<Texture>,
     pub objects: Vec<Object>,
     pub regions: Vec<(String, Region)>,
@@ -65,6 +68,7 @@ impl SceneData {
             environment: EnvironmentData::default(),
             suns: Vec::new(),
             point_lights: Vec::new(),
+            light_divisor: None,
             textures: Vec::new(),
             objects: Vec::new(),
             regions: Vec::new(),

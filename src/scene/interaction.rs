@@ -28,7 +28,7 @@ impl Surface {
     pub fn varies(&self) -> bool {
         let Surface { material, emission, smooth } = self;
         *smooth
-            || material.texture.or(emission.texture).is_some()
+            || material.texture.or(emission.texture).or(material.coat_texture).is_some()
             || material.roughness_map.or(material.metallic_map).is_some()
             || material.opacity.is_some()
     }
@@ -146,7 +146,7 @@ fn pack_facet(shape: &Shape, owner: u32, surface: &Surface, is_tiled: bool) -> R
         | flag(
             TEXTURED,
             material.texture.is_some() && !is_tiled
-                || emission.texture.is_some()
+                || emission.texture.or(material.coat_texture).is_some()
                 || material.roughness_map.or(material.metallic_map).is_some(),
         )
         | flag(BLACK_FRONT, material.black_side == Some(Face::Front))
@@ -353,8 +353,13 @@ impl Surfaces {
         let mut outward = facets.anchor;
         let mut shading_normal = outward;
         let mut magnitude = facets.magnitude;
-        let mut textured =
-            Textured { color: facets.color, roughness: splat(s, 1.0), metallic: splat(s, 1.0) };
+        let one = splat(s, 1.0);
+        let mut textured = Textured {
+            color: facets.color,
+            roughness: one,
+            metallic: one,
+            coat: Vectors::grey(one),
+        };
         let mut emission_texture = Vectors::splat(s, Vec3::ONE);
         let mut uv = hits.uv;
         if facets.with(SPHERE | SMOOTH | TEXTURED | TILED).any_true() {
@@ -396,6 +401,10 @@ impl Surfaces {
                 }
                 if let Some(map) = material.metallic_map {
                     textured.metallic *= map.look_up(&self.textures, uv, these & found);
+                }
+                if let Some(texture) = material.coat_texture {
+                    let color = self.textures[texture].look_up_apart(uv, these & found);
+                    textured.coat = color.select(these & found, textured.coat);
                 }
                 emission_texture =
                     self.modulate(emission_texture, emission.texture, uv, these & found);

@@ -16,6 +16,7 @@ pub(crate) mod interaction;
 pub(crate) mod layout;
 mod precision;
 mod probe;
+mod review;
 pub(crate) mod revision;
 mod studio;
 mod world;

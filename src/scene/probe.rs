@@ -3,7 +3,7 @@
 use super::Scene;
 use super::camera::Camera;
 use crate::geometry::{Hits, IDLE, Occlusion, Rays, Side, spawn_ray_origin};
-use crate::light::{Light, Receiver};
+use crate::light::{EmissionSide, Light, Receiver};
 use crate::math::columns::BATCH;
 use crate::math::hash::Rng;
 use crate::math::isa::vectorized;
@@ -18,6 +18,8 @@ pub struct Probe {
     pub facing_light: usize,
     /// Those that see an emitter, or a point that its light sample reaches.
     pub lit: usize,
+    /// Those that hit the back of an opaque surface that could emit only from its front.
+    pub single_sided_backs: usize,
 }
 
 impl Scene {
@@ -50,10 +52,19 @@ impl Scene {
             let packet = hits.packet(s, at);
             let found = packet.found();
             probe.hit += count_lanes(found);
-            if !found.any_true() || !self.lights.take_samples() {
+            if !found.any_true() {
                 continue;
             }
             let interaction = self.surfaces.interact(&rays.packet(s, at), &packet);
+            for lane in each_bit((found & !interaction.front_face).to_bitmask()) {
+                let surface = &self.surfaces.all[interaction.surface[lane] as usize];
+                let is_opaque = !surface.material.model.flags().transmission;
+                probe.single_sided_backs +=
+                    usize::from(is_opaque && surface.emission.side == EmissionSide::Front);
+            }
+            if !self.lights.take_samples() {
+                continue;
+            }
             let position = spawn_ray_origin(&interaction.hit, Side::Incident);
             let light = self
                 .lights

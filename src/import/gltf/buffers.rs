@@ -1,144 +1,127 @@
-//! Buffers, and the numbers that accessors take from them. The `gltf` crate's own readers panic on
-//! counts and strides that do not fit.
+//! A glTF's bytes: the chunks of a GLB, what URIs name, and buffers with their views.
 
-use super::Reader;
+use super::json::Entry;
 use crate::error::Result;
-use crate::geometry::MAX_PRIMITIVES;
+use crate::import::assets::Assets;
 use crate::scene::data::Place;
 use base64::Engine;
-use gltf::Accessor;
-use gltf::accessor::DataType;
-use gltf::accessor::sparse::IndexType;
-use gltf::buffer::{Source, View};
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+use percent_encoding::percent_decode_str;
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::path::PathBuf;
 
-/// How the elements of an accessor are stored.
-#[derive(Clone, Copy)]
-struct Format {
-    data_type: DataType,
-    normalized: bool,
-    /// The numbers in an element.
-    width: usize,
+pub struct Chunks<'a> {
+    pub json: &'a [u8],
+    pub binary: &'a [u8],
 }
 
-impl Format {
-    fn number(self, bytes: &[u8]) -> f64 {
-        let mut word = [0; 4];
-        word[..bytes.len()].copy_from_slice(bytes);
-        let bits = u32::from_le_bytes(word);
-        let (value, largest) = match self.data_type {
-            DataType::I8 => (f64::from(bits as i8), 127.0),
-            DataType::U8 => (bits.into(), 255.0),
-            DataType::I16 => (f64::from(bits as i16), 32767.0),
-            DataType::U16 => (bits.into(), 65535.0),
-            DataType::U32 => return bits.into(),
-            DataType::F32 => return f32::from_bits(bits).into(),
-        };
-        if self.normalized { (value / largest).max(-1.0) } else { value }
-    }
-}
-
-impl Reader<'_> {
-    pub(super) fn load_buffers(&mut self, mut blob: Option<Vec<u8>>) -> Result<()> {
-        for buffer in self.document.buffers() {
-            let place = self.place("buffers", buffer.index());
-            let bytes = match buffer.source() {
-                Source::Bin => blob.take().unwrap_or_default(),
-                Source::Uri(uri) => self.resource(uri, &place)?,
-            };
-            self.buffers.push(bytes);
+impl<'a> Chunks<'a> {
+    /// A file that is no GLB is all JSON.
+    pub fn of(bytes: &'a [u8], file: &Place) -> Result<Chunks<'a>> {
+        if !bytes.starts_with(b"glTF") {
+            return Ok(Chunks { json: bytes, binary: &[] });
         }
-        Ok(())
+        let word = |at: usize| Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
+        if let Some(version) = word(4).filter(|&version| version != 2) {
+            return Err(file.error(format!("it is glTF {version}, and only glTF 2 is read")));
+        }
+        let mut json = None;
+        let mut binary = None;
+        let mut at = 12;
+        while let Some((length, rest)) = word(at).zip(bytes.get(at + 8..)) {
+            // A chunk that is cut short is refused only where its end is needed.
+            let content = &rest[..length.min(rest.len())];
+            match &bytes[at + 4..at + 8] {
+                b"JSON" if content.len() == length => json = json.or(Some(content)),
+                b"BIN\0" => binary = binary.or(Some(content)),
+                _ => {}
+            }
+            at += 8 + content.len();
+        }
+        let json = json.ok_or_else(|| file.error("the GLB is cut short"))?;
+        Ok(Chunks { json, binary: binary.unwrap_or_default() })
     }
+}
 
-    /// The bytes in a data URI, or in the file that a relative URI names.
-    pub(super) fn resource(&mut self, uri: &str, place: &Place) -> Result<Vec<u8>> {
-        if let Some(rest) = uri.strip_prefix("data:") {
-            let bytes = rest
-                .split_once(";base64,")
-                .and_then(|(_, code)| base64::prelude::BASE64_STANDARD.decode(code).ok());
-            return bytes.ok_or_else(|| place.error("the data is not base64"));
+/// What a URI stands for.
+pub enum Resource {
+    Data(Vec<u8>),
+    File(PathBuf),
+}
+
+impl Resource {
+    pub fn at(uri: &str, assets: &Assets) -> Result<Resource, String> {
+        const LENIENT: GeneralPurposeConfig = GeneralPurposeConfig::new()
+            .with_decode_allow_trailing_bits(true)
+            .with_decode_padding_mode(DecodePaddingMode::Indifferent);
+        if let Some((kind, data)) = uri.strip_prefix("data:").and_then(|uri| uri.split_once(',')) {
+            let mut data: Vec<u8> = percent_decode_str(data).collect();
+            if !kind.ends_with("base64") {
+                return Ok(Resource::Data(data));
+            }
+            data.retain(|byte| !byte.is_ascii_whitespace());
+            let bytes = GeneralPurpose::new(&base64::alphabet::STANDARD, LENIENT).decode(data);
+            return bytes.map(Resource::Data).map_err(|_| "the data is not base64".to_owned());
         }
         if uri.contains("://") {
-            return Err(place.error(format!("{uri} is not fetched; put the file beside the scene")));
+            return Err(format!("{uri} is not fetched; put the file beside the scene"));
         }
-        let name = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
-        let path = self.assets.path(&name);
-        Ok(self.assets.bytes(&path).map_err(|cause| place.error(cause))?.into_owned())
+        // Not every exporter escapes a percent sign.
+        let path = assets.path(&percent_decode_str(uri).decode_utf8_lossy());
+        let as_written = Some(assets.path(uri)).filter(|other| !path.exists() && other.exists());
+        Ok(Resource::File(as_written.unwrap_or(path)))
     }
+}
 
-    pub(super) fn view(&self, view: &View) -> Result<&[u8]> {
-        let bytes = self.buffers[view.buffer().index()]
-            .get(view.offset()..)
-            .and_then(|rest| rest.get(..view.length()));
-        bytes.ok_or_else(|| {
-            self.place("bufferViews", view.index()).error("it reaches past the end of its buffer")
-        })
-    }
+pub struct Buffers<'a> {
+    contents: Vec<Cow<'a, [u8]>>,
+    /// For each buffer the index of its content, or why it has none.
+    sources: Vec<Result<usize, String>>,
+}
 
-    fn elements(
-        &self,
-        view: &View,
-        offset: usize,
-        count: usize,
-        format: Format,
-    ) -> Result<Vec<f64>> {
-        let bytes = self.view(view)?.get(offset..).unwrap_or_default();
-        let size = format.data_type.size();
-        let stride = view.stride().unwrap_or(0).max(size * format.width);
-        let mut numbers = Vec::new();
-        for element in 0..count {
-            let Some(bytes) = bytes.get(element * stride..element * stride + size * format.width)
-            else {
-                return Err(self
-                    .place("bufferViews", view.index())
-                    .error(format!("it is too short for {count} elements")));
-            };
-            numbers.extend(bytes.chunks_exact(size).map(|bytes| format.number(bytes)));
-        }
-        Ok(numbers)
-    }
-
-    /// All numbers of an accessor whose elements must each have `width` of them.
-    pub(super) fn numbers(&self, accessor: &Accessor, width: usize) -> Result<Vec<f64>> {
-        let place = self.place("accessors", accessor.index());
-        let count = accessor.count();
-        if accessor.dimensions().multiplicity() != width {
-            return Err(place.error(format!("its elements must each have {width} number(s)")));
-        }
-        if count > 3 * MAX_PRIMITIVES {
-            return Err(place.error(format!("it is past the limit of {MAX_PRIMITIVES} triangles")));
-        }
-        let format =
-            Format { data_type: accessor.data_type(), normalized: accessor.normalized(), width };
-        let mut numbers = match accessor.view() {
-            Some(view) => self.elements(&view, accessor.offset(), count, format)?,
-            None => vec![0.0; count * width],
+impl<'a> Buffers<'a> {
+    /// A buffer that cannot be read is refused only when it is needed.
+    pub fn load(root: Entry, binary: &'a [u8], assets: &mut Assets) -> Buffers<'a> {
+        let mut contents = vec![Cow::Borrowed(binary)];
+        let mut known_files = HashMap::new();
+        let mut load = |buffer: Entry| {
+            let Some(uri) = buffer.peek("uri").text() else { return Ok(0) };
+            match Resource::at(uri, assets)? {
+                Resource::Data(bytes) => contents.push(bytes.into()),
+                Resource::File(path) => {
+                    if let Some(&known) = known_files.get(&path) {
+                        assets.count_again(&path);
+                        return Ok(known);
+                    }
+                    contents.push(assets.bytes(&path).map_err(|cause| cause.to_string())?);
+                    known_files.insert(path, contents.len() - 1);
+                }
+            }
+            Ok(contents.len() - 1)
         };
-        let Some(sparse) = accessor.sparse() else { return Ok(numbers) };
-        let data_type = match sparse.indices().index_type() {
-            IndexType::U8 => DataType::U8,
-            IndexType::U16 => DataType::U16,
-            IndexType::U32 => DataType::U32,
-        };
-        let index_format = Format { data_type, normalized: false, width: 1 };
-        let indices = self.elements(
-            &sparse.indices().view(),
-            sparse.indices().offset(),
-            sparse.count(),
-            index_format,
-        )?;
-        let values = self.elements(
-            &sparse.values().view(),
-            sparse.values().offset(),
-            sparse.count(),
-            format,
-        )?;
-        for (index, value) in indices.into_iter().zip(values.chunks_exact(width)) {
-            let element = numbers.chunks_exact_mut(width).nth(index as usize);
-            element
-                .ok_or_else(|| place.error(format!("there is no element {index} to replace")))?
-                .copy_from_slice(value);
-        }
-        Ok(numbers)
+        let sources = root.peek("buffers").peek_items().map(&mut load).collect();
+        Buffers { contents, sources }
+    }
+
+    /// The bytes in all buffers.
+    pub fn size(&self) -> usize {
+        self.contents.iter().map(|content| content.len()).sum()
+    }
+
+    /// The bytes of a buffer view, as far as its buffer has them.
+    pub fn view(&self, view: Entry) -> Result<&[u8]> {
+        view.ignore(&["target", "byteStride"]);
+        let buffer = view.get("buffer").required()?.link("buffers")?;
+        buffer.ignore(&["uri", "byteLength", "type"]);
+        let source = self.sources[buffer.index].as_ref().map_err(|cause| buffer.error(cause))?;
+        let offset = view.get("byteOffset").whole()?.unwrap_or(0);
+        let length = view.get("byteLength").whole()?.unwrap_or(usize::MAX);
+        let bytes = self.contents[*source].get(offset..).unwrap_or_default();
+        // Where compression is not required, the view's own bytes are the same uncompressed.
+        let compressions = ["EXT_meshopt_compression", "KHR_meshopt_compression"];
+        view.peek("extensions").ignore(&compressions);
+        buffer.peek("extensions").ignore(&compressions);
+        Ok(&bytes[..length.min(bytes.len())])
     }
 }

@@ -1,183 +1,289 @@
-//! glTF's metallic-roughness materials and their textures.
+//! glTF's materials: metallic-roughness or specular-glossiness, and the extensions that we have.
 
 use super::Reader;
+use super::json::Entry;
 use crate::error::Result;
 use crate::geometry::MAX_COORDINATE;
 use crate::import::assets::Channels;
 use crate::light::{Emission, EmissionSide};
-use crate::material::texture::{Mapped, ScalarMap, TexelFilter, Texture, Wrap};
+use crate::material::texture::ScalarMap;
 use crate::material::{BsdfModel, Material, Opacity, Roughness};
-use crate::scene::data::Place;
-use glam::{Affine2, Vec3};
-use gltf::material::AlphaMode;
-use gltf::texture::{Info, MagFilter, WrappingMode};
-use std::sync::Arc;
+use glam::{Vec3, Vec4};
+use std::ops::RangeInclusive;
+
+const SHARE: RangeInclusive<f32> = 0.0..=1.0;
+const NOT_NEGATIVE: RangeInclusive<f32> = 0.0..=MAX_COORDINATE;
+
+/// What a material says of the thickness of its glass.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Walls {
+    NotGlass,
+    Solid,
+    Thin,
+    /// glTF means thin walls by this, but Blender writes its solid glass so.
+    Unstated,
+}
 
 #[derive(Clone, Copy)]
 pub struct Look {
-    pub material: Material,
-    pub emission: Emission,
+    /// It has an opacity unless its mode is `OPAQUE`.
+    lit: Material,
+    emission: Emission,
+    is_unlit: bool,
+    pub walls: Walls,
     /// Which texture coordinates its textures take.
-    pub uv_set: Option<u32>,
+    pub uv_set: Option<usize>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct ImageKey {
-    image: usize,
-    content: Channels,
-    is_nearest: bool,
+impl Look {
+    pub fn material(&self) -> Material {
+        let has_holes = |opacity: &Opacity| {
+            opacity.map.is_some() || opacity.factor < 1.0 || opacity.cutoff > Some(1.0)
+        };
+        let opacity = self.lit.opacity.filter(has_holes);
+        Material { opacity, ..if self.is_unlit { Material::BLACK } else { self.lit } }
+    }
+
+    pub fn emission(&self) -> Emission {
+        if self.is_unlit {
+            Emission { radiance: self.lit.color, texture: self.lit.texture, ..self.emission }
+        } else {
+            self.emission
+        }
+    }
+
+    /// Multiplies the base colour and the alpha.
+    pub fn tint(&mut self, color: Vec4) {
+        self.lit.color *= color.truncate();
+        if let Some(opacity) = &mut self.lit.opacity {
+            opacity.factor *= color.w;
+        }
+    }
 }
 
-impl Reader<'_> {
-    pub(super) fn look(&mut self, given: &gltf::Material) -> Result<Look> {
-        if let Some(&known) = self.looks.get(&given.index()) {
+/// The reflectance of a dielectric at normal incidence. glTF's index of 0 stands for infinity.
+fn normal_reflectance(ior: f32) -> f32 {
+    ((ior - 1.0) / (ior + 1.0)).powi(2)
+}
+
+/// Without a coat and a metal, only the diffuse base is left.
+fn coated(alpha: f32, metallic: f32, coat: Vec3) -> BsdfModel {
+    if coat == Vec3::ZERO && metallic == 0.0 {
+        BsdfModel::Diffuse
+    } else {
+        BsdfModel::MetallicRoughness { alpha, metallic, coat }
+    }
+}
+
+impl<'a> Reader<'a> {
+    /// An absent material is the default one.
+    pub(super) fn look(&mut self, given: Entry<'a>) -> Result<Look> {
+        let index = given.exists().then_some(given.index);
+        if let Some(&known) = self.looks.get(&index) {
             return Ok(known);
         }
-        let place = self.place("materials", given.index().unwrap_or(0));
-        let pbr = given.pbr_metallic_roughness();
-        let [red, green, blue, alpha] = pbr.base_color_factor();
-        let radiance =
-            Vec3::from(given.emissive_factor()) * given.emissive_strength().unwrap_or(1.0);
-        let shares = [red, green, blue, alpha, pbr.metallic_factor(), pbr.roughness_factor()];
-        if !shares.iter().all(|share| (0.0..=1.001).contains(share)) {
-            return Err(
-                place.error("the base colour, metallic and roughness must each be from 0 to 1")
-            );
-        }
-        if !radiance.to_array().iter().all(|value| (0.0..=MAX_COORDINATE).contains(value)) {
-            return Err(place.error("the emission must be from 0 to 1e12"));
-        }
-
-        let mut uv_set = None;
-        let mut material = Material::new(Vec3::new(red, green, blue), self.model(given, &place)?);
-        material.texture =
-            self.texture(pbr.base_color_texture(), Channels::Color, &mut uv_set, &place)?;
-        if let Some(texture) =
-            self.texture(pbr.metallic_roughness_texture(), Channels::Data, &mut uv_set, &place)?
-        {
-            material.roughness_map =
-                Some(ScalarMap { texture, weights: Vec3::Y, offset: 0.0, squared: true });
-            material.metallic_map =
-                Some(ScalarMap { texture, weights: Vec3::Z, offset: 0.0, squared: false });
-        }
-        if given.alpha_mode() != AlphaMode::Opaque {
-            let map = self
-                .texture(pbr.base_color_texture(), Channels::Alpha, &mut uv_set, &place)?
-                .map(ScalarMap::luminance);
-            let cutoff = (given.alpha_mode() == AlphaMode::Mask)
-                .then(|| given.alpha_cutoff().unwrap_or(0.5));
-            material.opacity = Some(Opacity { factor: alpha, map, cutoff })
-                .filter(|_| map.is_some() || alpha < 1.0);
-        }
-        let mut emission = Emission {
-            radiance,
-            side: if given.double_sided() { EmissionSide::Both } else { EmissionSide::Front },
-            texture: self.texture(
-                given.emissive_texture(),
-                Channels::Color,
-                &mut uv_set,
-                &place,
-            )?,
-            ..Emission::default()
+        let glossy = given.extension("KHR_materials_pbrSpecularGlossiness");
+        let (base, color_key, texture_key) = if glossy.exists() {
+            given.ignore(&["pbrMetallicRoughness"]);
+            (glossy, "diffuseFactor", "diffuseTexture")
+        } else {
+            (given.get("pbrMetallicRoughness"), "baseColorFactor", "baseColorTexture")
         };
-        if given.unlit() {
-            emission = Emission { radiance: material.color, texture: material.texture, ..emission };
-            material = Material { opacity: material.opacity, ..Material::BLACK };
+        let color = Vec4::from(self.numbers_in(base.get(color_key), 1.0, SHARE)?);
+        let mut look = Look {
+            lit: Material::diffuse(color.truncate()),
+            emission: Emission::default(),
+            is_unlit: given.extension("KHR_materials_unlit").exists(),
+            walls: Walls::NotGlass,
+            uv_set: None,
+        };
+        // Fingerprints depend on the order in which the images are read.
+        look.lit.texture = self.texture(base.get(texture_key), Channels::Color, &mut look.uv_set);
+        let maps = base.get("metallicRoughnessTexture");
+        if let Some(texture) = self.texture(maps, Channels::Data, &mut look.uv_set) {
+            let channel = |weights, squared| ScalarMap { texture, weights, offset: 0.0, squared };
+            look.lit.roughness_map = Some(channel(Vec3::Y, true));
+            look.lit.metallic_map = Some(channel(Vec3::Z, false));
         }
-        if given.normal_texture().is_some() {
-            self.left_out.add(&place, "normal maps are ignored");
+        self.read_opacity(given, color.w, base.get(texture_key), &mut look)?;
+        self.read_emission(given, &mut look)?;
+        if glossy.exists() {
+            self.read_specular_glossiness(glossy, &mut look)?;
+        } else {
+            self.read_metallic_roughness(given, base, &mut look)?;
         }
-        let look = Look { material, emission, uv_set };
-        self.looks.insert(given.index(), look);
+        self.looks.insert(index, look);
         Ok(look)
     }
 
-    fn model(&mut self, given: &gltf::Material, place: &Place) -> Result<BsdfModel> {
-        let pbr = given.pbr_metallic_roughness();
-        let alpha = pbr.roughness_factor().powi(2);
-        let metallic = pbr.metallic_factor();
-        let ior = given.ior().unwrap_or(1.5);
-        if ior != 0.0 && !(0.1..=1000.0).contains(&ior) {
-            return Err(place.error("the index of refraction must be from 0.1 to 1000"));
-        }
-        if let Some(transmission) = given.transmission() {
-            let share = transmission.transmission_factor() * (1.0 - metallic);
-            if (0.01..0.99).contains(&share) || transmission.transmission_texture().is_some() {
-                self.left_out
-                    .add(place, "partial transmission is read as none, or above a half as glass");
-            }
-            if share > 0.5 {
-                return Ok(BsdfModel::glass(ior.clamp(0.1, 10.0), Roughness::ggx(alpha)));
-            }
-        }
-        let mut coat = Vec3::splat(((ior - 1.0) / (ior + 1.0)).powi(2));
-        if let Some(specular) = given.specular() {
-            coat = (coat * Vec3::from(specular.specular_color_factor())).min(Vec3::ONE)
-                * specular.specular_factor();
-            if specular.specular_texture().or(specular.specular_color_texture()).is_some() {
-                self.left_out.add(place, "specular textures are ignored");
-            }
-        }
-        let coat = coat.clamp(Vec3::ZERO, Vec3::ONE);
-        Ok(if coat == Vec3::ZERO && metallic == 0.0 {
-            BsdfModel::Diffuse
-        } else {
-            BsdfModel::MetallicRoughness { alpha, metallic, coat }
-        })
-    }
-
-    /// The index of the texture in the scene. A material's first texture chooses `uv_set`.
-    fn texture(
+    fn read_opacity(
         &mut self,
-        info: Option<Info>,
-        content: Channels,
-        uv_set: &mut Option<u32>,
-        place: &Place,
-    ) -> Result<Option<usize>> {
-        let Some(info) = info else { return Ok(None) };
-        let mut transform = Affine2::IDENTITY;
-        let mut own_set = info.tex_coord();
-        if let Some(given) = info.texture_transform() {
-            transform = Affine2::from_scale_angle_translation(
-                given.scale().into(),
-                -given.rotation(),
-                given.offset().into(),
-            );
-            own_set = given.tex_coord().unwrap_or(own_set);
+        given: Entry<'a>,
+        factor: f32,
+        texture: Entry<'a>,
+        look: &mut Look,
+    ) -> Result<()> {
+        let threshold = given.get("alphaCutoff");
+        let cutoff = match given.get("alphaMode").text() {
+            Some("OPAQUE") | None => return Ok(()),
+            Some("MASK") => Some(threshold.number(0.5)?),
+            Some("BLEND") => None,
+            Some(other) => {
+                self.left_out.add_named(
+                    &given.place(),
+                    "these alpha modes are read as OPAQUE",
+                    other,
+                );
+                return Ok(());
+            }
+        };
+        // Without the colours, the image was warned of already.
+        let alpha =
+            look.lit.texture.and_then(|_| self.texture(texture, Channels::Alpha, &mut look.uv_set));
+        if alpha.is_none() && factor >= 1.0 && cutoff > Some(1.0) {
+            self.note_correction();
         }
-        if *uv_set.get_or_insert(own_set) != own_set {
-            self.left_out
-                .add(place, "all textures of a material take the coordinates of its first");
-        }
-        let sampler = info.texture().sampler();
-        let wrap = [sampler.wrap_s(), sampler.wrap_t()].map(|mode| match mode {
-            WrappingMode::Repeat => Wrap::Repeat,
-            WrappingMode::ClampToEdge => Wrap::Clamp,
-            WrappingMode::MirroredRepeat => Wrap::Mirror,
-        });
-        let is_nearest = sampler.mag_filter() == Some(MagFilter::Nearest);
-        let image =
-            self.image(ImageKey { image: info.texture().source().index(), content, is_nearest })?;
-        self.data.textures.push(Texture::Mapped(Mapped::from_top_left(image, transform, wrap)));
-        Ok(Some(self.data.textures.len() - 1))
+        look.lit.opacity = Some(Opacity { factor, map: alpha.map(ScalarMap::luminance), cutoff });
+        Ok(())
     }
 
-    fn image(&mut self, key: ImageKey) -> Result<Arc<Texture>> {
-        if let Some(known) = self.images.get(&key) {
-            return Ok(Arc::clone(known));
-        }
-        let place = self.place("images", key.image);
-        let given = &self.document.as_json().images[key.image];
-        let view = given.buffer_view.and_then(|index| self.document.views().nth(index.value()));
-        let bytes = match (view, &given.uri) {
-            (Some(view), _) => self.view(&view)?.to_vec(),
-            (None, Some(uri)) => self.resource(uri, &place)?,
-            (None, None) => return Err(place.error("it has neither a uri nor a bufferView")),
+    fn read_emission(&mut self, given: Entry<'a>, look: &mut Look) -> Result<()> {
+        let factor = Vec3::from(self.numbers_in(given.get("emissiveFactor"), 0.0, NOT_NEGATIVE)?);
+        let strength = given.extension("KHR_materials_emissive_strength").get("emissiveStrength");
+        let radiance = factor * self.number_in(strength, 1.0, NOT_NEGATIVE)?;
+        let is_double_sided = given.get("doubleSided").flag(false)?;
+        look.emission = Emission {
+            radiance: radiance.min(Vec3::splat(MAX_COORDINATE)),
+            side: if is_double_sided { EmissionSide::Both } else { EmissionSide::Front },
+            texture: self.texture(given.get("emissiveTexture"), Channels::Color, &mut look.uv_set),
+            ..Emission::default()
         };
-        let image = self.assets.decode_texels(&bytes, &place.prefix, key.content)?;
-        let filter = if key.is_nearest { TexelFilter::Box } else { TexelFilter::Triangle };
-        let texture = Arc::new(Texture::image(image, filter));
-        self.images.insert(key, Arc::clone(&texture));
-        Ok(texture)
+        Ok(())
     }
+
+    /// The specular colour is the coat's reflectance, and the glossiness is 1 less the roughness.
+    fn read_specular_glossiness(&mut self, given: Entry<'a>, look: &mut Look) -> Result<()> {
+        self.note_correction();
+        let coat = Vec3::from(self.numbers_in(given.get("specularFactor"), 1.0, SHARE)?);
+        let glossiness = self.number_in(given.get("glossinessFactor"), 1.0, SHARE)?.min(1.0);
+        let maps = given.get("specularGlossinessTexture");
+        let mut alpha = (1.0 - glossiness).powi(2);
+        look.lit.coat_texture = self.texture(maps, Channels::Color, &mut look.uv_set);
+        if look.lit.coat_texture.is_some()
+            && let Some(texture) = self.texture(maps, Channels::Alpha, &mut look.uv_set)
+        {
+            let weights = Vec3::X * -glossiness;
+            look.lit.roughness_map =
+                Some(ScalarMap { texture, weights, offset: 1.0, squared: true });
+            alpha = 1.0;
+        }
+        look.lit.model = coated(alpha, 0.0, coat.min(Vec3::ONE));
+        Ok(())
+    }
+
+    fn read_metallic_roughness(
+        &mut self,
+        given: Entry<'a>,
+        base: Entry<'a>,
+        look: &mut Look,
+    ) -> Result<()> {
+        let alpha = self.number_in(base.get("roughnessFactor"), 1.0, SHARE)?.powi(2);
+        let metallic = self.number_in(base.get("metallicFactor"), 1.0, SHARE)?;
+        if look.is_unlit {
+            return Ok(());
+        }
+        let ior = given.extension("KHR_materials_ior").get("ior");
+        let ior = self.number_in(ior, 1.5, NOT_NEGATIVE)?;
+        if self.is_glass(given, metallic, look)? {
+            let ior = self.clamped(given.peek("ior"), ior, &(0.1..=10.0));
+            look.lit.model = BsdfModel::glass(ior, Roughness::ggx(alpha));
+            look.walls = walls(given.extension("KHR_materials_volume"))?;
+        } else {
+            given.peek("extensions").ignore(&["KHR_materials_volume"]);
+            let coat = self.coat(given.extension("KHR_materials_specular"), ior, look)?;
+            look.lit.model = coated(alpha, metallic, coat);
+        }
+        Ok(())
+    }
+
+    /// Whether more than half of the material, in the mean, is a dielectric that transmits.
+    fn is_glass(&mut self, given: Entry<'a>, metallic: f32, look: &mut Look) -> Result<bool> {
+        let transmission = given.extension("KHR_materials_transmission");
+        let factor = self.number_in(transmission.get("transmissionFactor"), 0.0, SHARE)?;
+        let info = transmission.get("transmissionTexture");
+        if factor == 0.0 {
+            info.ignore(&["index", "texCoord", "extensions"]);
+            return Ok(false);
+        }
+        // Only its mean counts, so its coordinates do not.
+        let texture = self.texture(info, Channels::Data, &mut None);
+        let textures = &self.data.textures;
+        let transmitted = factor * texture.map_or(1.0, |texture| textures[texture].mean().x);
+        let metal = metallic * look.lit.metallic_map.map_or(1.0, |map| map.typical(textures));
+        let share = transmitted * (1.0 - metal);
+        if (1e-3..1.0 - 1e-3).contains(&share) {
+            let message = "partial transmission is read as none, or above a half as glass";
+            self.left_out.add(&given.place(), message);
+        }
+        if (share > 0.5) != (factor * (1.0 - metallic) > 0.5) {
+            self.note_correction();
+        }
+        Ok(share > 0.5)
+    }
+
+    /// The reflectance of the dielectric at normal incidence, by KHR_materials_specular.
+    fn coat(&mut self, specular: Entry<'a>, ior: f32, look: &mut Look) -> Result<Vec3> {
+        let color = self.numbers_in(specular.get("specularColorFactor"), 1.0, NOT_NEGATIVE)?;
+        let factor = self.number_in(specular.get("specularFactor"), 1.0, NOT_NEGATIVE)?;
+        let mut coat = (normal_reflectance(ior) * Vec3::from(color)).min(Vec3::ONE) * factor;
+        let uv_set = &mut look.uv_set;
+        let tints = self.texture(specular.get("specularColorTexture"), Channels::Color, uv_set);
+        let strengths = self.texture(specular.get("specularTexture"), Channels::Alpha, uv_set);
+        look.lit.coat_texture = tints.or(strengths);
+        if let Some((_, strengths)) = tints.zip(strengths) {
+            let message =
+                "beside a specularColorTexture, a specularTexture is replaced by its mean";
+            self.left_out.add(&specular.place(), message);
+            coat *= self.data.textures[strengths].mean();
+        }
+        if look.lit.coat_texture.is_some() {
+            self.note_correction();
+        }
+        Ok(coat.min(Vec3::ONE))
+    }
+
+    /// The glass of `look` as a sheet.
+    pub(super) fn thin_walled(&mut self, mut look: Look, owner: Entry) -> Look {
+        let (ior, alpha) = match look.lit.model {
+            BsdfModel::Glass { ior } => (ior, 0.0),
+            BsdfModel::RoughGlass { ior, roughness } => (ior, roughness.alpha),
+            _ => return look,
+        };
+        let map = look.lit.roughness_map.map_or(1.0, |map| map.typical(&self.data.textures));
+        if !Roughness::ggx(alpha * map).is_smooth() {
+            self.left_out.add(&owner.place(), "the roughness of thin-walled glass is ignored");
+        }
+        // glTF's thin wall reflects F as a whole, and our pane 2R / (1 + R) with its two faces.
+        let whole = normal_reflectance(ior);
+        let amplitude = (whole / (2.0 - whole)).sqrt();
+        look.lit.model = BsdfModel::ThinGlass { ior: (1.0 + amplitude) / (1.0 - amplitude) };
+        look
+    }
+}
+
+fn walls(volume: Entry) -> Result<Walls> {
+    // The mesh itself gives a path tracer the thickness.
+    volume.ignore(&["thicknessTexture"]);
+    let thickness = volume.get("thicknessFactor").number(0.0)?;
+    let is_clear = volume.peek("attenuationColor").numbers([1.0; 3])? == [1.0; 3];
+    if thickness <= 0.0 || is_clear || !volume.peek("attenuationDistance").exists() {
+        volume.ignore(&["attenuationColor", "attenuationDistance"]);
+    }
+    Ok(if !volume.exists() {
+        Walls::Unstated
+    } else if thickness > 0.0 {
+        Walls::Solid
+    } else {
+        Walls::Thin
+    })
 }

@@ -1,98 +1,200 @@
 //! From glTF's meshes to objects.
 
 use super::Reader;
+use super::json::Entry;
+use super::materials::{Look, Walls};
+use super::poses::Pose;
+use super::shells::{self, Shell};
+use super::vertices::Vertices;
 use crate::error::Result;
 use crate::geometry::Mesh;
-use crate::scene::data::{Geometry, Object, Place};
-use glam::{Affine3A, DVec2, DVec3, Vec3};
-use gltf::mesh::Mode;
-use gltf::{Primitive, Semantic};
+use crate::scene::data::{Geometry, Object};
+use crate::scene::revision::Correction;
+use glam::{Affine3A, DVec4, Vec2, Vec3, Vec4};
+use std::rc::Rc;
+use std::sync::Arc;
 
-impl Reader<'_> {
+/// Triangles of one look, which all nodes with that mesh and pose share.
+#[derive(Clone)]
+pub struct Part {
+    mesh: Arc<Mesh>,
+    look: Look,
+    /// Whether a skin has taken it to world space, so that its node's transform does not count.
+    is_skinned: bool,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub struct PartsKey {
+    mesh: usize,
+    skin: Option<usize>,
+    weight_bits: Vec<u32>,
+}
+
+impl<'a> Reader<'a> {
+    /// Adds the mesh of `node` once for each of `copies`.
     pub(super) fn add_mesh(
         &mut self,
-        mesh: &gltf::Mesh,
-        to_world: Affine3A,
-        place: &Place,
+        node: Entry<'a>,
+        pose: &Pose,
+        copies: &[Affine3A],
     ) -> Result<()> {
-        if !self.meshes.contains_key(&mesh.index()) {
-            let mut objects = Vec::new();
-            for primitive in mesh.primitives() {
-                if let Some(object) = self.primitive(mesh, &primitive)? {
-                    self.budget.spend(&object)?;
-                    objects.push(object);
-                }
-            }
-            self.meshes.insert(mesh.index(), objects);
-        } else {
-            self.meshes[&mesh.index()].iter().try_for_each(|object| self.budget.spend(object))?;
+        if copies.is_empty() {
+            return Ok(());
         }
-        let placed = |object: &Object| Object {
-            transform: to_world,
-            place: place.clone(),
-            ..object.clone()
-        };
-        self.data.objects.extend(self.meshes[&mesh.index()].iter().map(placed));
+        let mesh = node.get("mesh").link("meshes")?;
+        let parts = self.parts(mesh, pose)?;
+        let name = mesh.peek("name").text();
+        let label = name.map_or(format!("meshes[{}]", mesh.index), str::to_owned);
+        let place = node.place();
+        if copies.len() > 1 && parts.iter().any(|part| part.is_skinned) {
+            self.left_out.add(&place, "the instances of a skinned mesh all follow its joints");
+        }
+        for &to_world in copies {
+            self.data.objects.extend(parts.iter().map(|part| Object {
+                geometry: Geometry::Mesh(Arc::clone(&part.mesh)),
+                transform: if part.is_skinned { Affine3A::IDENTITY } else { to_world },
+                material: part.look.material(),
+                emission: part.look.emission(),
+                smooth: true,
+                label: label.clone(),
+                place: place.clone(),
+            }));
+        }
         Ok(())
     }
 
-    fn vectors(&self, primitive: &Primitive, semantic: Semantic) -> Result<Vec<Vec3>> {
-        let Some(accessor) = primitive.get(&semantic) else { return Ok(Vec::new()) };
-        Ok(self
-            .numbers(&accessor, 3)?
-            .chunks_exact(3)
-            .map(|xyz| DVec3::from_slice(xyz).as_vec3())
-            .collect())
+    fn parts(&mut self, mesh: Entry<'a>, pose: &Pose) -> Result<Rc<[Part]>> {
+        let key = PartsKey {
+            mesh: mesh.index,
+            skin: pose.skin.as_ref().map(|skin| skin.index),
+            weight_bits: pose.weights.iter().map(|weight| weight.to_bits()).collect(),
+        };
+        if let Some(known) = self.parts.get(&key) {
+            return Ok(Rc::clone(known));
+        }
+        let mut parts = Vec::new();
+        for primitive in mesh.get("primitives").items() {
+            parts.extend(self.primitive(primitive, pose)?);
+            primitive.ignore(&["material", "indices", "attributes"]);
+        }
+        let parts: Rc<[Part]> = self.with_thin_sheets(parts, mesh).into();
+        self.parts.insert(key, Rc::clone(&parts));
+        Ok(parts)
     }
 
-    fn primitive(&mut self, owner: &gltf::Mesh, primitive: &Primitive) -> Result<Option<Object>> {
-        let place = self.place("meshes", owner.index());
-        let look = self.look(&primitive.material())?;
-        let mut mesh = Mesh {
-            positions: self.vectors(primitive, Semantic::Positions)?,
-            normals: self.vectors(primitive, Semantic::Normals)?,
-            ..Mesh::default()
+    fn primitive(&mut self, primitive: Entry<'a>, pose: &Pose) -> Result<Option<Part>> {
+        // Other attributes serve only what has a warning of its own, as tangents do normal maps.
+        let attributes = primitive.get_whole("attributes");
+        let targets = primitive.get_whole("targets");
+        let mut look = self.look(primitive.get("material").link("materials")?)?;
+        let Some((triangles, vertices)) = self.triangles(primitive)? else { return Ok(None) };
+        let mut vectors = |key| -> Result<Vec<Vec3>> {
+            Ok(self
+                .attribute(attributes.peek(key), &vertices)?
+                .into_iter()
+                .map(Vec3::from)
+                .collect())
         };
-        if let Some(accessor) = primitive.get(&Semantic::TexCoords(look.uv_set.unwrap_or(0))) {
-            mesh.uvs = self
-                .numbers(&accessor, 2)?
-                .chunks_exact(2)
-                .map(|uv| DVec2::from_slice(uv).as_vec2())
-                .collect();
-        }
-        let corners: Vec<u32> = match primitive.indices() {
-            Some(accessor) => {
-                self.numbers(&accessor, 1)?.into_iter().map(|index| index as u32).collect()
+        let positions = vectors("POSITION")?;
+        let mut mesh = Mesh { positions, normals: vectors("NORMAL")?, uvs: Vec::new(), triangles };
+        let uv_key = look.uv_set.map(|set| format!("TEXCOORD_{set}"));
+        if let Some(key) = &uv_key {
+            match attributes.members().find(|link| link.key == key) {
+                Some(link) => {
+                    mesh.uvs =
+                        self.attribute(link, &vertices)?.into_iter().map(Vec2::from).collect();
+                }
+                None => {
+                    let message = "a texture covers each triangle alike, since the mesh lacks";
+                    self.left_out.add_named(&primitive.place(), message, key);
+                }
             }
-            None => (0..mesh.positions.len() as u32).collect(),
-        };
-        let later = 2..corners.len();
-        mesh.triangles = match primitive.mode() {
-            Mode::Triangles => corners.as_chunks().0.to_vec(),
-            Mode::TriangleFan => later.map(|i| [corners[0], corners[i - 1], corners[i]]).collect(),
-            Mode::TriangleStrip => later
-                .map(|i| [corners[i - 2 + i % 2], corners[i - 1 - i % 2], corners[i]])
-                .collect(),
-            _ => {
-                self.left_out.add(&place, "points and lines are ignored");
-                return Ok(None);
+        }
+        if let Some(color) = self.mean_color(attributes.peek("COLOR_0"), &vertices)? {
+            let before = (look.material(), look.emission());
+            look.tint(color);
+            if before != (look.material(), look.emission()) {
+                self.note_correction();
             }
+        }
+        self.morph(&mut mesh, &vertices, targets, &pose.weights, uv_key.as_deref())?;
+        let is_skinned = match &pose.skin {
+            Some(skin) => self.apply_skin(&mut mesh, &vertices, attributes, skin)?,
+            None => false,
         };
-        mesh.check().map_err(|cause| place.error(cause))?;
-        if primitive.get(&Semantic::Colors(0)).is_some() {
-            self.left_out.add(&place, "vertex colours are ignored");
+        for note in mesh.mend() {
+            self.left_out.add(&primitive.place(), note);
         }
-        if primitive.morph_targets().len() > 0 {
-            self.left_out.add(&place, "morph targets are ignored");
+        Ok(Some(Part { mesh: Arc::new(mesh), look, is_skinned }))
+    }
+
+    /// The mean of the vertex colours, with their alpha. It warns if they vary.
+    fn mean_color(&mut self, link: Entry<'a>, vertices: &Vertices) -> Result<Option<Vec4>> {
+        let Some(accessor) = self.accessor(link, 3)? else { return Ok(None) };
+        let colors: Vec<Vec4> = if accessor.width == 3 {
+            let colors = self.attribute(link, vertices)?.into_iter();
+            colors.map(|color| Vec3::from(color).extend(1.0)).collect()
+        } else {
+            self.attribute(link, vertices)?.into_iter().map(Vec4::from).collect()
+        };
+        let Some(first) = colors.first() else { return Ok(None) };
+        let is_in_range = |color: &Vec4| color.to_array().iter().all(|c| (0.0..=1.0).contains(c));
+        if !colors.iter().all(is_in_range) {
+            self.left_out.add_named(&link.place(), super::CLAMPED, link.key);
         }
-        Ok(Some(Object {
-            geometry: Geometry::Mesh(mesh.into()),
-            transform: Affine3A::IDENTITY,
-            material: look.material,
-            emission: look.emission,
-            smooth: true,
-            label: owner.name().map_or(format!("meshes[{}]", owner.index()), str::to_owned),
-            place,
-        }))
+        if colors.iter().any(|color| color != first) {
+            let message = "vertex colours that vary are replaced by their mean in each primitive";
+            self.left_out.add(&link.place(), message);
+        }
+        let share = |value: f32| if value.is_nan() { 1.0 } else { value.clamp(0.0, 1.0) };
+        let sum: DVec4 = colors.iter().map(|color| color.map(share).as_dvec4()).sum();
+        Ok(Some((sum / colors.len() as f64).as_vec4()))
+    }
+
+    /// Splits the open sheets off all glass whose material does not say how thick it is.
+    fn with_thin_sheets(&mut self, parts: Vec<Part>, owner: Entry) -> Vec<Part> {
+        let glass = parts.iter().filter(|part| part.look.walls != Walls::NotGlass);
+        if glass.clone().all(|part| part.look.walls == Walls::Solid) {
+            return parts;
+        }
+        let meshes: Vec<&Mesh> = glass.map(|part| &*part.mesh).collect();
+        let mut shells = shells::classify(&meshes).into_iter();
+        let mut split = Vec::new();
+        for part in parts {
+            if part.look.walls == Walls::NotGlass {
+                split.push(part);
+                continue;
+            }
+            let mut sheets = Vec::new();
+            let mut solids = Vec::new();
+            let mut has_holes = false;
+            for (&triangle, shell) in part.mesh.triangles.iter().zip(&mut shells) {
+                match (part.look.walls, shell) {
+                    (Walls::Thin, _) | (Walls::Unstated, Shell::Open) => sheets.push(triangle),
+                    _ => solids.push(triangle),
+                }
+                has_holes |= shell == Shell::Pierced;
+            }
+            if part.look.walls == Walls::Unstated && !solids.is_empty() {
+                if has_holes {
+                    self.left_out.add(&owner.place(), "glass with small holes is read as solid");
+                } else if !self.generator().contains("Blender") {
+                    let message = "closed glass without KHR_materials_volume is read as solid";
+                    self.left_out.add(&owner.place(), message);
+                }
+            }
+            if sheets.is_empty() {
+                split.push(part);
+                continue;
+            }
+            self.assets.findings.corrections.insert(Correction::ThinGlass);
+            let look = self.thin_walled(part.look, owner);
+            let of = |triangles| Arc::new(Mesh { triangles, ..Mesh::clone(&part.mesh) });
+            split.push(Part { mesh: of(sheets), look, ..part.clone() });
+            if !solids.is_empty() {
+                split.push(Part { mesh: of(solids), ..part.clone() });
+            }
+        }
+        split
     }
 }

@@ -20,6 +20,7 @@ pub struct SceneKeys {
     pub integrator: IntegratorKeys,
     pub environment: EnvironmentKeys,
     pub studio: bool,
+    pub light_divisor: Option<Positive>,
     pub suns: Vec<SunKeys>,
     pub lights: Vec<LightKeys>,
     pub textures: BTreeMap<String, TextureKeys>,

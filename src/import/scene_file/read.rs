@@ -54,6 +54,7 @@ impl Document {
             data.environment.rotation = Some(Mat3::from_quat(rotation(angles.0)) * before);
         }
         data.studio = keys.studio;
+        self.divide_lights(&keys, data)?;
         for (index, light) in keys.lights.iter().enumerate() {
             data.point_lights.push(self.light(index, light)?);
         }
@@ -62,6 +63,20 @@ impl Document {
             irradiance: sun.irradiance.0.0,
             shadows: sun.shadows.unwrap_or(true),
         }));
+        Ok(())
+    }
+
+    /// For the lights that a glTF file gave, before those of the keys are added.
+    fn divide_lights(&self, keys: &SceneKeys, data: &mut SceneData) -> Result<()> {
+        if keys.light_divisor.is_some() && data.light_divisor.is_none() {
+            return Err(self
+                .place(&["light_divisor"])
+                .error("light_divisor is only for glTF files"));
+        }
+        set(&mut data.light_divisor, keys.light_divisor.map(|divisor| divisor.0));
+        let divisor = data.light_divisor.unwrap_or(1.0);
+        data.suns.iter_mut().for_each(|sun| sun.irradiance /= divisor);
+        data.point_lights.iter_mut().for_each(|light| light.intensity /= divisor);
         Ok(())
     }
 

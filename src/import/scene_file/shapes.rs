@@ -5,13 +5,14 @@ use super::keys::{ShapeKeys, ShapeKind};
 use crate::error::{Error, Result};
 use crate::geometry::{Mesh, Outline, Shape, teapot};
 use crate::import::assets::Assets;
-use crate::import::{obj, ply};
+use crate::import::models::{Models, Part};
 use crate::light::Emission;
 use crate::material::Material;
 use crate::scene::budget::Budget;
 use crate::scene::data::{Geometry, Object, Place, SceneData};
 use glam::{Affine3A, EulerRot, Quat, Vec3};
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 pub struct ShapeReader<'a> {
     pub document: &'a Document,
@@ -121,9 +122,10 @@ impl ShapeReader<'_> {
             let place = self.document.place(&["shapes", &index.to_string()]);
             budget.reserve(1, primitive_count(keys), &place)?;
         }
+        let mut models = Models::default();
         for (index, keys) in shapes.iter().enumerate() {
             let first = data.objects.len();
-            self.read(index, keys, data, assets)?;
+            self.read(index, keys, &mut models, data, assets)?;
             if keys.file.is_some() {
                 data.objects[first..].iter().try_for_each(|object| budget.spend(object))?;
             }
@@ -136,6 +138,7 @@ impl ShapeReader<'_> {
         &self,
         index: usize,
         keys: &ShapeKeys,
+        models: &mut Models,
         data: &mut SceneData,
         assets: &mut Assets,
     ) -> Result<()> {
@@ -175,13 +178,9 @@ impl ShapeReader<'_> {
             data.objects.push(object(geometry(keys, &place)?, None, Vec3::ZERO));
             return Ok(());
         };
-        let textures = if material.is_none() { Some(&mut data.textures) } else { None };
         let file = document.path(file, assets);
-        let parts = match crate::files::extension(&file).as_str() {
-            "ply" => ply::load(&file, assets).map(|mesh| vec![obj::Part { mesh, look: None }]),
-            _ => obj::load(&file, assets, textures),
-        };
-        let parts = parts.map_err(|cause| match cause {
+        let textures = if material.is_none() { Some(&mut data.textures) } else { None };
+        let parts = models.load(&file, assets, textures).map_err(|cause| match cause {
             Error::Io { .. } if document.line(&[]).is_some() => {
                 document.place(&path("file")).error(cause)
             }
@@ -190,10 +189,10 @@ impl ShapeReader<'_> {
         if parts.is_empty() {
             data.objects.push(object(Geometry::Mesh(Mesh::default().into()), None, Vec3::ZERO));
         }
-        for part in parts {
-            let own_material = part.look.map(|look| look.material);
-            let own_radiance = part.look.map_or(Vec3::ZERO, |look| look.emission);
-            data.objects.push(object(Geometry::Mesh(part.mesh.into()), own_material, own_radiance));
+        for Part { mesh, look } in parts {
+            let own_material = look.map(|look| look.material);
+            let own_radiance = look.map_or(Vec3::ZERO, |look| look.emission);
+            data.objects.push(object(Geometry::Mesh(Arc::clone(mesh)), own_material, own_radiance));
         }
         Ok(())
     }

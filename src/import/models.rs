@@ -1,0 +1,61 @@
+//! The OBJ and PLY models that a scene file names. Each is read once, however many shapes show it.
+
+use super::assets::{Assets, Receipt};
+use super::{obj, ply};
+use crate::error::Result;
+use crate::files;
+use crate::geometry::Mesh;
+use crate::material::texture::Texture;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// The faces of a model that share a material.
+pub struct Part {
+    pub mesh: Arc<Mesh>,
+    pub look: Option<obj::Look>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct Key {
+    path: PathBuf,
+    with_materials: bool,
+}
+
+#[derive(Default)]
+pub struct Models(HashMap<Key, (Vec<Part>, Receipt)>);
+
+impl Models {
+    /// Materials are read only if there is a list of `textures` to add their images to.
+    pub fn load(
+        &mut self,
+        path: &Path,
+        assets: &mut Assets,
+        textures: Option<&mut Vec<Texture>>,
+    ) -> Result<&[Part]> {
+        match self.0.entry(Key { path: path.to_owned(), with_materials: textures.is_some() }) {
+            Entry::Occupied(known) => {
+                let (parts, receipt) = known.into_mut();
+                assets.count_all_again(receipt);
+                Ok(parts)
+            }
+            Entry::Vacant(unknown) => {
+                let (parts, receipt) = assets.with_receipt(|assets| read(path, assets, textures));
+                Ok(&unknown.insert((parts?, receipt)).0)
+            }
+        }
+    }
+}
+
+fn read(
+    path: &Path,
+    assets: &mut Assets,
+    textures: Option<&mut Vec<Texture>>,
+) -> Result<Vec<Part>> {
+    if files::extension(path) == "ply" {
+        return Ok(vec![Part { mesh: ply::load(path, assets)?.into(), look: None }]);
+    }
+    let parts = obj::load(path, assets, textures)?.into_iter();
+    Ok(parts.map(|part| Part { mesh: part.mesh.into(), look: part.look }).collect())
+}

@@ -14,7 +14,7 @@ fn buffer() -> Vec<u8> {
 }
 
 /// The square glows with a 2 by 2 texture: red and green above, blue and clear white below.
-fn scene(folder: &Folder) -> Value {
+pub fn scene(folder: &Folder) -> Value {
     let texels = vec![255, 0, 0, 255, 0, 255, 0, 255, 0, 0, 255, 255, 255, 255, 255, 0];
     image::RgbaImage::from_raw(2, 2, texels).unwrap().save(folder.path("my texture.png")).unwrap();
     let data = base64::prelude::BASE64_STANDARD.encode(buffer());
@@ -42,8 +42,34 @@ fn scene(folder: &Folder) -> Value {
     })
 }
 
+/// Adds an accessor of floats in a buffer of its own, and returns its index.
+pub fn add_accessor(scene: &mut Value, kind: &str, width: usize, numbers: &[f32]) -> Value {
+    let mut push = |list: &str, item: Value| {
+        let list = scene[list].as_array_mut().unwrap();
+        list.push(item);
+        list.len() - 1
+    };
+    let bytes: Vec<u8> = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
+    let uri = format!("data:;base64,{}", base64::prelude::BASE64_STANDARD.encode(&bytes));
+    let buffer = push("buffers", json!({"byteLength": bytes.len(), "uri": uri}));
+    let view = push("bufferViews", json!({"buffer": buffer, "byteLength": bytes.len()}));
+    let count = numbers.len() / width;
+    let accessor = json!({"bufferView": view, "componentType": 5126, "count": count, "type": kind});
+    push("accessors", accessor).into()
+}
+
+pub fn primitive(scene: &mut Value) -> &mut Value {
+    &mut scene["meshes"][0]["primitives"][0]
+}
+
+/// The warnings of a scene that must load.
+pub fn warnings(folder: &Folder, scene: &Value) -> String {
+    folder.write("scene.gltf", scene.to_string());
+    rooks::Scene::load(folder.path("scene.gltf")).unwrap().warnings().join("\n")
+}
+
 fn glb(mut scene: Value) -> Vec<u8> {
-    scene["buffers"] = json!([{"byteLength": 60}]);
+    scene["buffers"][0] = json!({"byteLength": 60});
     let mut text = scene.to_string().into_bytes();
     text.resize(text.len().next_multiple_of(4), b' ');
     let word = |value: usize| (value as u32).to_le_bytes().to_vec();
@@ -62,7 +88,7 @@ fn glb(mut scene: Value) -> Vec<u8> {
 }
 
 /// A letter for the colour of each quarter of the image.
-fn colors(folder: &Folder, scene: &Value) -> String {
+pub fn colors(folder: &Folder, scene: &Value) -> String {
     folder.write("scene.gltf", scene.to_string());
     folder.write("scene.glb", glb(scene.clone()));
     let [text, binary] =
@@ -109,7 +135,7 @@ fn nodes_sides_masks_and_texture_transforms_follow_the_specification() {
     assert_eq!(colors(&folder, &scene), "rgb.");
 }
 
-fn with_lamp(mut scene: Value, kind: &str) -> Value {
+pub fn with_lamp(mut scene: Value, kind: &str) -> Value {
     scene["materials"][0] = json!({
         "pbrMetallicRoughness": {"metallicFactor": 0},
         "extensions": {"KHR_materials_specular": {"specularFactor": 0}},
@@ -127,7 +153,14 @@ fn punctual_lights_have_the_units_of_the_specification_or_of_blender() {
     for (kind, irradiance) in
         [("point", 683.0 / 9.0), ("spot", 683.0 / 9.0), ("directional", 683.0)]
     {
-        for (generator, scale) in [("other", 1.0), ("Khronos glTF Blender I/O", 1.0 / 683.0)] {
+        // A lamp of P watts has an intensity of P / 4π in Cycles.
+        let of_watts = if kind == "directional" { 1.0 } else { 0.25 / PI };
+        for (generator, scale) in [
+            ("other", 1.0),
+            ("Khronos glTF Blender I/O v3.4.50", 1.0 / 683.0),
+            ("Khronos glTF Blender I/O v3.10.1", 1.0 / 683.0),
+            ("Khronos glTF Blender I/O v3.3.35", of_watts),
+        ] {
             let mut scene = with_lamp(scene(&folder), kind);
             scene["asset"]["generator"] = generator.into();
             folder.write("scene.gltf", scene.to_string());
@@ -140,6 +173,21 @@ fn punctual_lights_have_the_units_of_the_specification_or_of_blender() {
             );
         }
     }
+}
+
+#[test]
+fn a_nearly_black_image_names_the_divisor_of_its_lights() {
+    let folder = Folder::new();
+    let mut scene = with_lamp(scene(&folder), "directional");
+    scene["asset"]["generator"] = "Khronos glTF Blender I/O v4.2.1".into();
+    folder.write("standard.gltf", scene.to_string());
+    assert!(!folder.run("render standard.gltf --size 4x4").contains("light_divisor"));
+    scene["extensions"]["KHR_lights_punctual"]["lights"][0]["intensity"] = 3.into();
+    folder.write("unitless.gltf", scene.to_string());
+    let notes = folder.run("render unitless.gltf --size 4x4");
+    assert!(notes.contains("683") && notes.contains("--set light_divisor=1"), "{notes}");
+    let picture = folder.render("unitless.gltf --size 4x4 --set light_divisor=1");
+    assert_unbiased(&picture, |_| [3.0 / PI; 3], 1e-5, "unitless");
 }
 
 #[test]
@@ -157,7 +205,9 @@ fn compression_cycles_and_damage_are_refused_by_name() {
     }
     refuses(&|scene| scene["nodes"][1]["children"] = json!([0]), &["nodes[0]", "ancestor"]);
     refuses(&|scene| scene["accessors"][0]["count"] = 9.into(), &["bufferViews[0]", "too short"]);
-    refuses(&|scene| scene["images"][0]["uri"] = "absent.png".into(), &["images[0]", "absent.png"]);
+    refuses(&|scene| scene["nodes"][2]["mesh"] = 7.into(), &["nodes[2]", "no meshes[7]"]);
+    refuses(&|scene| scene["nodes"][2]["scale"] = 2.into(), &["nodes[2]", "scale", "3 numbers"]);
+    refuses(&|scene| scene["asset"]["version"] = "1.0".into(), &["only glTF 2"]);
     folder.write("scene.gltf", "{\n\"asset\": {\n\"version\" \"2.0\"}}");
     folder.refuses(1, "render scene.gltf", &["scene.gltf:3"]);
     assert_survives_damage(&folder, "scene.glb", "scene.glb", &glb(whole.clone()));

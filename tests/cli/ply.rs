@@ -62,6 +62,46 @@ fn each_encoding_renders_as_the_same_obj_does_and_survives_damage() {
 }
 
 #[test]
+fn loose_text_is_read_and_what_is_dropped_is_warned_of() {
+    let folder = Folder::new();
+    let text = String::from_utf8(ply("ascii")).unwrap();
+    let line = "render model.ply --size 16x12 --spp 2 -o render.exr";
+    folder.write("model.ply", &text);
+    folder.run(line);
+    let due = folder.picture("render.exr");
+    let (header, rows) = text.split_once("end_header\n").unwrap();
+    let with_nan_normals = header.replace("float z", "float z\nproperty float nx")
+        + "end_header\n"
+        + &rows.replacen('\n', " nan\n", 6);
+    for (changed, warning) in [
+        (text.replace("1 0.5 0", "+1. .5e0\t0"), ""),
+        (text.replace('\n', " \n\n"), ""),
+        (format!("{header}end_header\n{}", rows.replace('\n', " ")), ""),
+        (text.replace("float", "float64").replace("uchar uchar", "uint8 int32"), ""),
+        (text.replace("comment", "obj_info") + "# the end\n\u{1a}", ""),
+        (text.replace("comment a", "made by a"), "not understood"),
+        (text.replace("1 0.5 0", "1 0.5 0 255"), "model.ply:13: numbers past"),
+        (text.clone() + "3 0 1 4\n", "more rows than its header counts"),
+        (text.replace("end_header", "element edge 1\nproperty int a\nend_header") + "1", "edge"),
+    ] {
+        folder.write("model.ply", &changed);
+        let notes = folder.run(line);
+        assert!(folder.picture("render.exr") == due, "{changed}");
+        let mut warnings = notes.lines().filter(|note| note.contains("model.ply:"));
+        let found = warnings.find(|note| !note.contains("--studio")).unwrap_or_default();
+        assert!(found.contains(warning) && found.is_empty() == warning.is_empty(), "{notes}");
+    }
+    folder.write("model.ply", with_nan_normals);
+    assert!(folder.run(line).contains("normals that are NaN"));
+    folder.write("model.ply", text.replace("0 1 2\n", "0 1 inf\n"));
+    assert!(folder.run(line).contains("vertices that are NaN or infinite"));
+    folder.write("model.ply", text.replace("face 2", "face 60000000"));
+    folder.refuses(1, line, &["limit of 50000000 triangles"]);
+    folder.write("model.ply", text.replace("vertex 6", "vertex 4000000000"));
+    folder.refuses(1, line, &["cut short", "4000000000"]);
+}
+
+#[test]
 fn the_studio_is_offered_and_tells_samplers_apart() {
     let folder = Folder::new();
     folder.write("model.ply", ply("ascii"));

@@ -111,7 +111,11 @@ impl<'a> Reader<'a> {
         if chosen.is_none() && default.exists() {
             self.left_out.add(&scene.place(), "the default scene is empty, so this one is used");
         }
-        scene.get("nodes").items().map(|node| node.required()?.link("nodes")).collect()
+        let listed = scene.get("nodes").items().map(|node| node.required()?.link("nodes"));
+        let mut roots: Vec<Entry> = listed.collect::<Result<_>>()?;
+        // Some exporters list children too. Those are to be reached through their parents first.
+        roots.sort_by_key(|node| tree.parents[node.index].is_some());
+        Ok(roots)
     }
 
     /// The nodes of the scene, each before its children.

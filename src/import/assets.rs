@@ -42,6 +42,8 @@ pub struct Assets {
     pub findings: Findings,
     /// Whether the scene is a picture to look at, so that its one texture is turned upright.
     pub shows_picture: bool,
+    /// Set while files are read that count in the fingerprint only by [`Assets::count_outcome`].
+    pub skips_hashes: bool,
     hashes: String,
     /// The hash of each file that was read.
     known_files: HashMap<PathBuf, String>,
@@ -76,8 +78,13 @@ impl Assets {
     pub fn count_again(&mut self, path: &Path) {
         if let Some(hash) = self.known_files.get(path) {
             self.findings.inputs.push(path.to_owned());
-            self.hashes += hash;
+            self.hashes += if self.skips_hashes { "" } else { hash };
         }
+    }
+
+    /// For something that a file decided, if nothing else of it changes the image.
+    pub fn count_outcome(&mut self, outcome: &str) {
+        self.hashes += outcome;
     }
 
     /// The texels of an image file. All who ask for the same bytes and channels share them.

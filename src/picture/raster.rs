@@ -1,7 +1,7 @@
 //! The formats that the `image` crate reads, and the sRGB curve.
 
 use super::{Bitmap, Decoded, Picture, Purpose, check_size, metadata};
-use image::{ColorType, DynamicImage, ImageDecoder, ImageFormat, ImageReader, RgbImage};
+use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbImage};
 use std::io::Cursor;
 
 pub fn srgb_to_linear(value: f32) -> f32 {
@@ -63,7 +63,11 @@ pub fn decode(bytes: &[u8], name: &str, purpose: Purpose) -> Result<Decoded<Bitm
     let mut reader =
         ImageReader::with_format(Cursor::new(renamed.as_deref().unwrap_or(bytes)), format);
     reader.no_limits();
-    let explain = |cause| format!("the image is damaged or cut short ({cause})");
+    // The decoders' own words for damage are debug text.
+    let explain = |cause| match cause {
+        ImageError::Unsupported(cause) => format!("the image is damaged or of a rare kind ({cause})"),
+        _ => "the image is damaged or cut short".to_owned(),
+    };
     let mut decoder = reader.into_decoder().map_err(explain)?;
     check_size(decoder.dimensions().0.into(), decoder.dimensions().1.into())?;
     let linear = matches!(decoder.color_type(), ColorType::Rgb32F | ColorType::Rgba32F);

@@ -210,13 +210,15 @@ impl<'a> Reader<'a> {
     fn is_glass(&mut self, given: Entry<'a>, metallic: f32, look: &mut Look) -> Result<bool> {
         let transmission = given.extension("KHR_materials_transmission");
         let factor = self.number_in(transmission.get("transmissionFactor"), 0.0, SHARE)?;
-        let info = transmission.get("transmissionTexture");
+        let info = transmission.get_whole("transmissionTexture");
         if factor == 0.0 {
-            info.ignore(&["index", "texCoord", "extensions"]);
             return Ok(false);
         }
-        // Only its mean counts, so its coordinates do not.
+        // It only decides for or against glass. Where it makes no difference, the scene keeps the
+        // fingerprint that it had when the texture was not read.
+        self.assets.skips_hashes = true;
         let texture = self.texture(info, Channels::Data, &mut None);
+        self.assets.skips_hashes = false;
         let textures = &self.data.textures;
         let transmitted = factor * texture.map_or(1.0, |texture| textures[texture].mean().x);
         let metal = metallic * look.lit.metallic_map.map_or(1.0, |map| map.typical(textures));
@@ -224,6 +226,9 @@ impl<'a> Reader<'a> {
         if (1e-3..1.0 - 1e-3).contains(&share) {
             let message = "partial transmission is read as none, or above a half as glass";
             self.left_out.add(&given.place(), message);
+        }
+        if (share > 0.5) != (factor * (1.0 - metal) > 0.5) {
+            self.assets.count_outcome(&format!("materials[{}] is no glass", given.index));
         }
         if (share > 0.5) != (factor * (1.0 - metallic) > 0.5) {
             self.note_correction();

@@ -16,12 +16,13 @@ const CLAMP_TO_EDGE: usize = 33071;
 const MIRRORED_REPEAT: usize = 33648;
 const REPEAT: usize = 10497;
 
-/// A fingerprint holds an image file's hash once for each of these.
+/// A fingerprint holds an image file's hash once for each of these that `is_hashed`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ImageKey {
     image: usize,
     channels: Channels,
     is_nearest: bool,
+    is_hashed: bool,
 }
 
 /// `None` for those that cannot be read.
@@ -76,7 +77,8 @@ impl<'a> Reader<'a> {
             source = if source.exists() { source } else { other.peek("source") };
         }
         let image = source.required()?.link("images")?;
-        let key = ImageKey { image: image.index, channels, is_nearest };
+        let is_hashed = !self.assets.skips_hashes;
+        let key = ImageKey { image: image.index, channels, is_nearest, is_hashed };
         if !self.images.contains_key(&key) {
             self.images.insert(key, None);
             let filter = if is_nearest { TexelFilter::Box } else { TexelFilter::Triangle };

@@ -12,6 +12,8 @@ use crate::error::Result;
 use crate::files;
 use crate::geometry::Mesh;
 use crate::material::texture::Texture;
+use crate::scene::budget::Budget;
+use crate::scene::data::Place;
 use crate::scene::revision::Correction;
 use parse::{Model, Run, SMOOTHED};
 use rustc_hash::FxHashMap;
@@ -37,6 +39,9 @@ pub fn load(
     let text = files::decode(&assets.bytes(path)?);
     let mut model = parse::parse(&text, &name)?;
     drop(text);
+    let arities = model.runs.iter().flat_map(|run| &run.arities);
+    let triangles = arities.map(|&arity| arity.saturating_sub(2) as usize).sum();
+    Budget::default().reserve(model.runs.len(), triangles, &Place::file(&name))?;
     assets.findings.warnings.append(&mut model.warnings);
     if !model.smoothed.is_empty() {
         assets.findings.corrections.insert(Correction::SmoothingGroups);

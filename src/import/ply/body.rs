@@ -93,7 +93,7 @@ impl<'a> Body<'a> {
             Ok(number) => Ok(number),
             // As Microsoft's C library prints them: -1.#IND, 1.#QNAN, -nan(ind).
             Err(_) if word.contains("1.#") || word.contains("nan(") => Ok(f64::NAN),
-            Err(_) => Err(self.error(format!("\"{word:.40}\" is not a number"))),
+            Err(_) => Err(self.error(format!("{:?} is not a number", format!("{word:.40}")))),
         }
     }
 

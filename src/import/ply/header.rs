@@ -33,7 +33,7 @@ impl Scalar {
             "half" | "float16" => Scalar::Half,
             "float" | "float32" => Scalar::Float,
             "double" | "float64" => Scalar::Double,
-            _ => return Err(format!("\"{name}\" is no type of number, such as float or int")),
+            _ => return Err(format!("{name:?} is no type of number, such as float or int")),
         })
     }
 

@@ -12,6 +12,9 @@ pub struct Mesh {
 }
 
 impl Mesh {
+    pub const DROPPED_VERTICES: &str =
+        "vertices that are NaN or infinite are ignored, with their faces";
+
     /// For a mesh from a file: whether its lists fit each other and hold finite numbers.
     pub fn check(&self) -> Result<(), String> {
         let count = self.positions.len();
@@ -42,7 +45,7 @@ impl Mesh {
         if !positions.iter().all(|position| position.is_finite()) {
             triangles.retain(|corners| corners.iter().all(|&i| positions[i as usize].is_finite()));
             positions.iter_mut().filter(|p| !p.is_finite()).for_each(|p| *p = Vec3::ZERO);
-            notes.push("vertices that are NaN or infinite are ignored, with their faces");
+            notes.push(Mesh::DROPPED_VERTICES);
         }
         if !uvs.iter().all(|uv| uv.is_finite()) {
             uvs.iter_mut().filter(|uv| !uv.is_finite()).for_each(|uv| *uv = Vec2::ZERO);

@@ -1,7 +1,9 @@
 //! The formats that the `image` crate reads, and the sRGB curve.
 
 use super::{Bitmap, Decoded, Picture, Purpose, check_size, metadata};
-use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbImage};
+use image::{
+    ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbImage,
+};
 use std::io::Cursor;
 
 pub fn srgb_to_linear(value: f32) -> f32 {
@@ -65,7 +67,9 @@ pub fn decode(bytes: &[u8], name: &str, purpose: Purpose) -> Result<Decoded<Bitm
     reader.no_limits();
     // The decoders' own words for damage are debug text.
     let explain = |cause| match cause {
-        ImageError::Unsupported(cause) => format!("the image is damaged or of a rare kind ({cause})"),
+        ImageError::Unsupported(cause) => {
+            format!("the image is damaged or of a rare kind ({cause})")
+        }
         _ => "the image is damaged or cut short".to_owned(),
     };
     let mut decoder = reader.into_decoder().map_err(explain)?;

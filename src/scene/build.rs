@@ -12,7 +12,7 @@ use super::revision::Correction;
 use super::world::World;
 use super::{Identity, Scene};
 use crate::error::{Result, invalid, list};
-use crate::geometry::{Bvh, LIST_LIMIT, Shape};
+use crate::geometry::{Bvh, LIST_LIMIT, Mesh, Shape};
 use crate::light::{AreaLights, Emission, Emitter, Environment, Lights};
 use crate::material::BsdfModel;
 use crate::material::texture::Texture;
@@ -55,9 +55,14 @@ impl Scene {
         let (flat, mut environment) = rayon::join(|| Flattened::new(objects), || environment(sky));
         let mut flat = flat?;
         if is_bare_model && flat.shapes.is_empty() {
-            return Err(invalid!(
-                "{name}: the model has no faces with an area; points, lines and curves cannot be rendered"
-            ));
+            let is_damaged =
+                findings.warnings.iter().any(|note| note.contains(Mesh::DROPPED_VERTICES));
+            let cause = if is_damaged {
+                Mesh::DROPPED_VERTICES
+            } else {
+                "points, lines and curves cannot be rendered"
+            };
+            return Err(invalid!("{name}: the model has no faces with an area; {cause}"));
         }
         if !flat.empty_meshes.is_empty() {
             let meshes = list(&flat.empty_meshes);

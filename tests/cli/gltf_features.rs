@@ -7,14 +7,19 @@ use std::f32::consts::{FRAC_1_SQRT_2, PI};
 
 const QUARTER_TURN: [f32; 4] = [0.0, 0.0, FRAC_1_SQRT_2, FRAC_1_SQRT_2];
 
+/// Where the value of `key` starts in the JSON that an EXR holds.
+fn value_at(bytes: &[u8], key: &str) -> usize {
+    let mark = format!("\"{key}\":");
+    bytes.windows(mark.len()).position(|window| window == mark.as_bytes()).unwrap() + mark.len()
+}
+
 /// Whether an image of `scene` from revision 3 of the renderer is said to be outdated.
 fn is_corrected(folder: &Folder, scene: &Value) -> bool {
     folder.write("scene.gltf", scene.to_string());
     folder.run("render scene.gltf --size 2x2 --spp 1 -o new.exr");
     let mut bytes = folder.read("new.exr");
-    let mark = b"\"renderer\":";
-    let at = bytes.windows(mark.len()).position(|window| window == mark).unwrap();
-    bytes[at + mark.len()] = b'3';
+    let at = value_at(&bytes, "renderer");
+    bytes[at] = b'3';
     folder.write("old.exr", bytes);
     let line = "compare scene.gltf --size 2x2 --spp 1 --samplers random --reference old.exr";
     folder.run(line).contains("render it anew")
@@ -181,6 +186,26 @@ fn open_glass_is_thin_walled_and_closed_glass_is_solid() {
     let mut with_sheet = box_sides(6);
     with_sheet.extend(box_sides(1).iter().map(|coordinate| 1.5 * coordinate));
     assert_walls(transmittance(&folder, &with_sheet, |_| {}), 3.0, "a sheet and a box in one mesh");
+}
+
+#[test]
+fn a_transmission_texture_is_in_the_fingerprint_only_by_what_it_decides() {
+    let folder = Folder::new();
+    let mut scene = scene(&folder);
+    scene["images"][0]["uri"] = "share.png".into();
+    scene["materials"][0] = json!({
+        "pbrMetallicRoughness": {"metallicFactor": 0},
+        "extensions": {"KHR_materials_transmission": {"transmissionFactor": 1, "transmissionTexture": {"index": 0}}},
+    });
+    folder.write("scene.gltf", scene.to_string());
+    let [clear, hazy, opaque] = [255, 200, 0].map(|share| {
+        let texel = image::RgbImage::from_pixel(1, 1, [share, 0, 0].into());
+        texel.save(folder.path("share.png")).unwrap();
+        folder.run("render scene.gltf --size 2x2 --spp 1 -o image.exr");
+        let bytes = folder.read("image.exr");
+        bytes[value_at(&bytes, "fingerprint")..][..32].to_vec()
+    });
+    assert!(clear == hazy && clear != opaque);
 }
 
 /// The square under a sun of irradiance π, both seen and lit head-on.

@@ -86,6 +86,10 @@ fn check_version(root: Entry) -> Result<()> {
         Some(version) if version.split('.').next() != Some("2") => {
             Err(root.error(format!("it is glTF {version}, and only glTF 2 is read")))
         }
+        // glTF 1 names its nodes, and need not state its version.
+        _ if root.peek("nodes").members().next().is_some() => {
+            Err(root.error("it is glTF 1, and only glTF 2 is read"))
+        }
         _ => Ok(()),
     }
 }

@@ -52,6 +52,6 @@ impl Frustum {
             heights().all(|height| height < low) || heights().all(|height| height > high)
         };
         let side = |i: usize| self.axes[i % 2].cross(self.edges[i].slope).normalize_or_zero();
-        !separates(own_axis) && !(0..4).map(side).any(separates)
+        !separates(own_axis) && !(0..4).map(side).chain(Vec3::AXES).any(separates)
     }
 }

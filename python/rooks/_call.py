@@ -83,9 +83,10 @@ class Call:
                 raise ValueError("labels: a label or a sampler's name cannot hold a comma")
             if value is True:
                 self._flags.append(flag)
-            elif key == "set" and isinstance(value, Mapping):
-                self.repeated(key, [f"{name}={_toml(item)}" for name, item in value.items()])
-            elif key in ("set", "output", "crop"):
+            elif key in ("set", "define") and isinstance(value, Mapping):
+                spell = _toml if key == "set" else _text
+                self.repeated(key, [f"{name}={spell(item)}" for name, item in value.items()])
+            elif key in ("set", "define", "output", "crop"):
                 is_one = is_path(value) or all(isinstance(x, int | np.integer) for x in value)
                 self.repeated(key, [value] if is_one and len(_text(value)) > 0 else value)
             else:

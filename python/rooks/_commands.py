@@ -45,6 +45,7 @@ class SceneOptions(TypedDict, total=False):
     bounces: int
     studio: bool
     set: Mapping[str, Any] | Sequence[str]
+    define: Mapping[str, Any] | Sequence[str]
 
 
 def _add_scene(call: Call, scene: Path, options: SceneOptions) -> None:
@@ -63,6 +64,7 @@ def points(
     seed: int = 0,
     scene: Path | None = None,
     size: str | tuple[int, int] | None = None,
+    define: Mapping[str, Any] | Sequence[str] | None = None,
     extend: Path | None = None,
     output: Path | Sequence[Path] | None = None,
     threads: int | None = None,
@@ -70,13 +72,13 @@ def points(
 ) -> NDArray[np.float64]:
     """A sampler's points, shaped (sets, count, dims). Set k is what pixel k of a render gets.
 
-    `scene` and `size` are those of that render, for samplers that fit themselves to it. `extend`
-    is a file of (0,2) points for pmj02 to continue.
+    `scene`, `size` and `define` are those of that render, for samplers that fit themselves to it.
+    `extend` is a file of (0,2) points for pmj02 to continue.
     """
     call = Call("points")
     call.positional(call.sampler(sampler))
     call.flags(count=count, dims=dims, sets=None if sets == 1 else sets, seed=seed, scene=scene)
-    call.flags(size=size, extend=extend, output=output, threads=threads)
+    call.flags(size=size, define=define, extend=extend, output=output, threads=threads)
     return np.asarray(call.run(quiet=quiet).array(), dtype=np.float64)
 
 

@@ -58,6 +58,9 @@ pub struct SceneFlags {
     /// Change any key of the scene file, as in integrator.max_bounces=3; it repeats
     #[arg(long, value_name = "KEY=VALUE", help_heading = "Scene")]
     set: Vec<String>,
+    /// Give a Mitsuba scene's $NAME a value, in place of its default; it repeats
+    #[arg(short = 'D', long, value_name = "NAME=VALUE", help_heading = "Scene")]
+    define: Vec<String>,
 }
 
 impl SceneFlags {
@@ -78,6 +81,7 @@ impl SceneFlags {
             size: self.size,
             filter: self.filter.clone(),
             settings: camera.chain(bounces).chain(studio).chain(self.set.clone()).collect(),
+            defines: self.define.clone(),
         };
         let scene = Scene::load_with(&self.scene, &options)?;
         scene.warnings().iter().for_each(|warning| observer.warning(warning));

@@ -44,6 +44,9 @@ pub struct Args {
     /// The scene of the render, for samplers that fit themselves to it: tuned, zsobol, oa-progressive, sph
     #[arg(long, value_name = "SCENE")]
     scene: Option<PathBuf>,
+    /// Give a Mitsuba scene's $NAME a value, in place of its default; it repeats
+    #[arg(short = 'D', long, value_name = "NAME=VALUE", requires = "scene")]
+    define: Vec<String>,
     /// The image size of the render, for zsobol and screen=blue [default: the scene's, or 256x256]
     #[arg(long, value_name = "WxH", value_parser = values::size)]
     size: Option<[u32; 2]>,
@@ -52,7 +55,8 @@ pub struct Args {
 impl Args {
     pub fn call(self, host: &Host) -> Result<Points> {
         let sampler = host.sampler(&self.sampler)?;
-        let scene_options = SceneOptions { size: self.size, ..SceneOptions::default() };
+        let scene_options =
+            SceneOptions { size: self.size, defines: self.define, ..SceneOptions::default() };
         let scene = self.scene.map(|name| Scene::load_with(name, &scene_options)).transpose()?;
         let options = PointsOptions {
             count: self.count,

@@ -15,29 +15,6 @@ impl Mesh {
     pub const DROPPED_VERTICES: &str =
         "vertices that are NaN or infinite are ignored, with their faces";
 
-    /// For a mesh from a file: whether its lists fit each other and hold finite numbers.
-    pub fn check(&self) -> Result<(), String> {
-        let count = self.positions.len();
-        if [self.normals.len(), self.uvs.len()].iter().any(|&length| length != 0 && length != count)
-        {
-            return Err("the vertices' attributes differ in number".to_owned());
-        }
-        if let Some(index) =
-            self.triangles.as_flattened().iter().find(|&&index| index as usize >= count)
-        {
-            return Err(format!("there is no vertex {index}; the {count} are counted from 0"));
-        }
-        let is_finite = |i: usize| {
-            self.positions[i].is_finite()
-                && self.normals.get(i).is_none_or(|normal| normal.is_finite())
-                && self.uvs.get(i).is_none_or(|uv| uv.is_finite())
-        };
-        match (0..count).find(|&i| !is_finite(i)) {
-            Some(vertex) => Err(format!("vertex {vertex} holds a number that is NaN or infinite")),
-            None => Ok(()),
-        }
-    }
-
     /// Takes all NaNs and infinities out of a mesh whose lists fit each other, and says what it did.
     pub fn mend(&mut self) -> Vec<&'static str> {
         let mut notes = Vec::new();

@@ -18,6 +18,7 @@ use crate::scene::data::SceneData;
 use crate::scene::filter::Filter;
 use crate::scene::{Identity, Scene};
 use assets::Assets;
+use mitsuba::Defaults;
 use scene_file::Document;
 use std::path::Path;
 
@@ -39,6 +40,9 @@ pub struct SceneOptions {
     pub filter: Option<String>,
     /// Values for keys of the scene file, each written as `camera.fov=30`.
     pub settings: Vec<String>,
+    /// Values for the `$name`s of a Mitsuba scene, each written as `res=256`. They replace the
+    /// file's `<default>`s, and one that the scene does not use is an error.
+    pub defines: Vec<String>,
 }
 
 pub fn built_in_names() -> Vec<&'static str> {
@@ -74,14 +78,16 @@ impl Scene {
         let filter = options.filter.as_deref().map(Filter::named).transpose()?;
         let mut data = SceneData::new(&path.display().to_string());
         let mut assets = Assets::default();
-        let mut document = open(path, options, &mut data, &mut assets)?;
+        let mut defaults = Defaults::new(&options.defines)?;
+        let mut document = open(path, options, &mut defaults, &mut data, &mut assets)?;
+        defaults.check_all_used(&data.name)?;
         document.apply_settings(&options.settings)?;
         document.read_into(&mut data, &mut assets)?;
         data.filter = filter.unwrap_or(data.filter);
         let identity = Identity {
             size: options.size.unwrap_or(data.size),
             filter: data.filter.name().to_owned(),
-            description: document.hash(data.is_bare_model),
+            description: defaults.add_to_hash(document.hash(data.is_bare_model)),
             assets: assets.hash(),
             sampling: data.integrator.sampling(),
         };
@@ -99,6 +105,7 @@ impl Scene {
 fn open(
     path: &Path,
     options: &SceneOptions,
+    defaults: &mut Defaults,
     data: &mut SceneData,
     assets: &mut Assets,
 ) -> Result<Document> {
@@ -120,7 +127,7 @@ fn open(
         }
         "xml" => {
             let keys = Document::of_keys(name, toml::Table::new());
-            mitsuba::read(path, options.size, data, assets).map(|()| keys)
+            mitsuba::read(path, options.size, defaults, data, assets).map(|()| keys)
         }
         "obj" | "ply" => {
             data.is_bare_model = true;

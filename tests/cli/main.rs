@@ -20,6 +20,7 @@ mod library;
 mod lights;
 mod lost_work;
 mod mitsuba;
+mod mitsuba_plugins;
 mod models;
 mod pairs;
 mod papers;

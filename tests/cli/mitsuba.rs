@@ -32,7 +32,7 @@ const SCENE: &str = r#"<?xml version="1.0"?>
     <transform name="to_world"><scale value="3"/><rotate x="1" angle="-90"/></transform>
     <bsdf type="conductor"><string name="material" value="Au"/></bsdf>
   </shape>
-  <emitter type="point"><point name="position" x="-1" y="2" z="1"/><spectrum name="intensity" value="9"/></emitter>
+  <emitter type="point"><point name="position" x="-1" y="2" z="1"/><rgb name="intensity" value="9"/></emitter>
   <emitter type="constant"><rgb name="radiance" value="0.2"/></emitter>
 </scene>"#;
 
@@ -80,7 +80,7 @@ fn both_dialects_and_an_include_render_as_the_same_scene_file_does() {
 }
 
 /// A 2 by 2 image of what lies at z = 0, seen from +z.
-fn facing(shapes: &str) -> String {
+pub fn facing(shapes: &str) -> String {
     format!(
         r#"<scene version="3.0.0"><sensor type="perspective"><float name="fov" value="30"/>
         <transform name="to_world"><lookat origin="0 0 3" target="0 0 0" up="0 1 0"/></transform>

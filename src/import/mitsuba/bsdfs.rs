@@ -1,68 +1,18 @@
 //! From Mitsuba's BSDFs to materials.
 
 use super::Reader;
-use super::plugin::{Plugin, Property, Value};
+use super::ior::{CONDUCTORS, DIELECTRICS};
+use super::plugin::{NOT_NEGATIVE, Plugin, Property, Value};
+use super::spectra::Role;
 use super::textures::Color;
 use crate::error::{Result, suggest};
 use crate::material::texture::ScalarMap;
 use crate::material::{BsdfModel, Face, Material, NormalDistribution, Opacity, Roughness};
 use glam::Vec3;
 
-/// The indices of refraction that Mitsuba's documentation lists.
-const INDICES: [(&str, f32); 23] = [
-    ("vacuum", 1.0),
-    ("helium", 1.000_036),
-    ("hydrogen", 1.000_132),
-    ("air", 1.000_277),
-    ("carbon dioxide", 1.000_45),
-    ("water", 1.333),
-    ("acetone", 1.36),
-    ("ethanol", 1.361),
-    ("carbon tetrachloride", 1.461),
-    ("glycerol", 1.4729),
-    ("benzene", 1.501),
-    ("silicone oil", 1.520_45),
-    ("bromine", 1.661),
-    ("water ice", 1.31),
-    ("fused quartz", 1.458),
-    ("pyrex", 1.47),
-    ("acrylic glass", 1.49),
-    ("polypropylene", 1.49),
-    ("bk7", 1.5046),
-    ("sodium chloride", 1.544),
-    ("amber", 1.55),
-    ("pet", 1.575),
-    ("diamond", 2.419),
-];
-
-/// Each metal's eta and k in RGB, as Benedikt Bitterli's Tungsten tabulates them.
-const METALS: [(&str, [f32; 3], [f32; 3]); 7] = [
-    ("none", [0.0; 3], [1.0; 3]),
-    ("Ag", [0.155, 0.117, 0.138], [4.828, 3.122, 2.147]),
-    ("Al", [1.657, 0.880, 0.521], [9.224, 6.270, 4.837]),
-    ("Au", [0.143, 0.375, 1.442], [3.983, 2.386, 1.603]),
-    ("Cr", [4.370, 2.917, 1.655], [5.206, 4.231, 3.755]),
-    ("Cu", [0.200, 0.924, 1.102], [3.913, 2.453, 2.142]),
-    ("W", [4.371, 3.300, 2.998], [3.501, 2.605, 2.274]),
-];
-
-fn index(plugin: &Plugin, name: &str, usual: f32) -> Result<f32> {
-    let Some(Property { value: Value::Text(text), place, .. }) = plugin.property(name) else {
-        return plugin.number(name, usual, 0.1..=10.0);
-    };
-    let known =
-        INDICES.iter().find(|(known, _)| known.eq_ignore_ascii_case(text)).map(|entry| entry.1);
-    known.or(text.parse().ok().filter(|index| (0.1..=10.0).contains(index))).ok_or_else(|| {
-        place.error(format!(
-            "the index of \"{text}\" is not known; {}",
-            suggest(text, INDICES.map(|entry| entry.0))
-        ))
-    })
-}
-
-fn relative_index(plugin: &Plugin, usual: f32) -> Result<f32> {
-    Ok(index(plugin, "int_ior", usual)? / index(plugin, "ext_ior", 1.000_277)?)
-}
+const AIR: f32 = 1.000_277;
+const BK7: f32 = 1.5046;
+const POLYPROPYLENE: f32 = 1.49;
 
 /// Mitsuba's reflecting BSDFs are black from behind, unless `twosided` holds them.
 fn material(color: Color, model: BsdfModel) -> Material {
@@ -75,64 +25,36 @@ fn material(color: Color, model: BsdfModel) -> Material {
 
 impl Reader<'_> {
     pub(super) fn bsdf(&mut self, plugin: &Plugin) -> Result<Material> {
-        if let Some(&known) = self.materials.get(&plugin.number) {
+        if let Some(&known) = self.materials.get(&plugin.index) {
             return Ok(known);
         }
         let made = match plugin.kind.as_str() {
             "diffuse" => self.diffuse(plugin)?,
             "conductor" | "roughconductor" => self.conductor(plugin)?,
             "plastic" | "roughplastic" => self.plastic(plugin)?,
-            "dielectric" | "roughdielectric" => {
-                let (roughness, roughness_map) = self.roughness(plugin)?;
-                let model = BsdfModel::glass(relative_index(plugin, 1.5046)?, roughness);
-                Material {
-                    roughness_map,
-                    ..material(self.color(plugin, "specular_transmittance", 1.0)?, model)
-                }
-            }
-            "twosided" => {
-                if plugin.children("bsdf").count() > 1 {
-                    self.left_out
-                        .add(&plugin.place, "the back of a surface takes the BSDF of its front");
-                }
-                Material { black_side: None, ..self.inner(plugin, 0)? }
-            }
-            "mask" => {
-                let opacity = self.color(plugin, "opacity", 0.5)?;
-                let opacity =
-                    Opacity { factor: opacity.scalar(), map: opacity.scalar_map(), cutoff: None };
-                Material { opacity: Some(opacity), ..self.inner(plugin, 0)? }
-            }
+            "dielectric" | "roughdielectric" | "thindielectric" => self.dielectric(plugin)?,
+            "twosided" => self.two_sided(plugin)?,
+            "mask" => self.mask(plugin)?,
             "null" => Material {
                 opacity: Some(Opacity { factor: 0.0, map: None, cutoff: None }),
                 ..Material::BLACK
             },
-            _ => self.nearest(plugin)?,
+            _ => self.nearest_bsdf(plugin)?,
         };
-        self.materials.insert(plugin.number, made);
+        self.materials.insert(plugin.index, made);
         Ok(made)
     }
 
     /// For a BSDF that we do not have.
-    fn nearest(&mut self, plugin: &Plugin) -> Result<Material> {
+    fn nearest_bsdf(&mut self, plugin: &Plugin) -> Result<Material> {
         let (made, nearest) = match plugin.kind.as_str() {
-            "thindielectric" => {
-                let ior = relative_index(plugin, 1.5046)?;
-                let one_face = ((ior - 1.0) / (ior + 1.0)).powi(2);
-                let opacity =
-                    Opacity { factor: 2.0 * one_face / (1.0 + one_face), map: None, cutoff: None };
-                let mirror = Material::new(Vec3::ONE, BsdfModel::Mirror);
-                (
-                    Material { opacity: Some(opacity), ..mirror },
-                    "a sheet that reflects the same at all angles",
-                )
-            }
             "principled" | "principledthin" => {
                 (self.principled(plugin)?, "metallic-roughness, or as glass")
             }
             "blendbsdf" => {
-                let second = self.mean_color(plugin, "weight", 0.5)?.element_sum() > 1.5;
-                (self.inner(plugin, second.into())?, "the heavier of its parts")
+                let weight = self.mean_color(plugin, "weight", 0.5, Role::Unbounded)?;
+                let takes_second = weight.element_sum() > 1.5;
+                (self.inner(plugin, takes_second.into())?, "the heavier of its parts")
             }
             _ if plugin.children("bsdf").next().is_some() => {
                 (self.inner(plugin, 0)?, "the BSDF inside it")
@@ -144,20 +66,61 @@ impl Reader<'_> {
     }
 
     fn inner(&mut self, plugin: &Plugin, position: usize) -> Result<Material> {
-        let inner = plugin.children("bsdf").nth(position);
-        self.bsdf(inner.ok_or_else(|| {
-            plugin.place.error(format!("\"{}\" lacks a BSDF inside it", plugin.kind))
-        })?)
+        let lacking = || plugin.place.error(format!("\"{}\" lacks a BSDF inside it", plugin.kind));
+        self.bsdf(plugin.children("bsdf").nth(position).ok_or_else(lacking)?.apply())
+    }
+
+    fn two_sided(&mut self, plugin: &Plugin) -> Result<Material> {
+        let front = self.inner(plugin, 0)?;
+        if plugin.children("bsdf").count() > 1 {
+            self.substitute(plugin, "its first BSDF, on both sides");
+        }
+        Ok(Material { black_side: None, ..front })
+    }
+
+    fn mask(&mut self, plugin: &Plugin) -> Result<Material> {
+        let own = self.scalar(plugin, "opacity", 0.5)?;
+        let inner = self.inner(plugin, 0)?;
+        let mut opacity = Opacity { factor: own.factor, map: own.map, cutoff: None };
+        if let Some(inner) = inner.opacity {
+            if opacity.map.is_some() && inner.map.is_some() {
+                self.left_out.add(&plugin.place, "of two nested masks, one texture is ignored");
+            }
+            opacity.factor *= inner.factor;
+            opacity.map = opacity.map.or(inner.map);
+            self.correct_if(true);
+        }
+        Ok(Material { opacity: Some(opacity), ..inner })
     }
 
     fn diffuse(&mut self, plugin: &Plugin) -> Result<Material> {
-        let is_given =
-            |name: &&str| plugin.property(name).is_some() || plugin.child_named(name).is_some();
-        let name = ["diffuse_reflectance", "transmittance"]
-            .into_iter()
-            .find(is_given)
-            .unwrap_or("reflectance");
-        Ok(material(self.color(plugin, name, 0.5)?, BsdfModel::Diffuse))
+        let names = ["diffuse_reflectance", "reflectance", "transmittance"];
+        let name = names.into_iter().find(|name| plugin.has(name)).unwrap_or("reflectance");
+        Ok(material(self.color(plugin, name, 0.5, Role::Reflectance)?, BsdfModel::Diffuse))
+    }
+
+    /// An index of refraction, given as a number or by a material's name.
+    fn ior(&mut self, plugin: &Plugin, name: &str, default: f32) -> Result<f32> {
+        let given = match plugin.property(name) {
+            Some(Property { value: Value::Text(text), place, .. }) => {
+                let known = DIELECTRICS.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+                let number = text.trim().parse().ok().filter(|ior| NOT_NEGATIVE.contains(ior));
+                known.map(|(_, ior)| *ior).or(number).ok_or_else(|| {
+                    let hint = suggest(text, DIELECTRICS.map(|(name, _)| name));
+                    place.error(format!("the index of \"{text}\" is not known; {hint}"))
+                })?
+            }
+            _ => plugin.number(name, default, NOT_NEGATIVE)?,
+        };
+        let ior = given.clamp(0.1, 10.0);
+        if ior != given {
+            self.left_out.add(&plugin.place, "an index of refraction is clamped to 0.1 to 10");
+        }
+        Ok(ior)
+    }
+
+    fn relative_ior(&mut self, plugin: &Plugin, default: f32) -> Result<f32> {
+        Ok(self.ior(plugin, "int_ior", default)? / self.ior(plugin, "ext_ior", AIR)?)
     }
 
     fn roughness(&mut self, plugin: &Plugin) -> Result<(Roughness, Option<ScalarMap>)> {
@@ -173,75 +136,102 @@ impl Reader<'_> {
                 NormalDistribution::Beckmann
             }
             Some(other) => {
-                return Err(plugin
-                    .place
-                    .error(format!("\"{other}\" is no distribution; choose from beckmann, ggx")));
+                let message = format!("\"{other}\" is no distribution; choose from beckmann, ggx");
+                return Err(plugin.place.error(message));
             }
         };
-        let given = self.color(plugin, "alpha", 0.1)?;
-        let along = self.mean_color(plugin, "alpha_u", given.scalar())?.x;
-        let across = self.mean_color(plugin, "alpha_v", given.scalar())?.x;
-        if along != across {
+        let given = self.scalar(plugin, "alpha", 0.1)?;
+        let alpha_u = self.mean_scalar(plugin, "alpha_u", given.factor)?;
+        let alpha_v = self.mean_scalar(plugin, "alpha_v", given.factor)?;
+        if alpha_u != alpha_v {
             self.left_out.add(&plugin.place, "anisotropic roughness is read as isotropic");
         }
-        Ok((
-            Roughness { alpha: (along * across).sqrt().min(1.0), distribution },
-            given.scalar_map(),
-        ))
+        let alpha = (alpha_u * alpha_v).sqrt();
+        if alpha > 1.0 {
+            self.left_out.add(&plugin.place, "a roughness above 1 is read as 1");
+        }
+        Ok((Roughness { alpha: alpha.min(1.0), distribution }, given.map))
+    }
+
+    fn dielectric(&mut self, plugin: &Plugin) -> Result<Material> {
+        plugin.accept_number("specular_reflectance", 1.0);
+        let (roughness, roughness_map) = self.roughness(plugin)?;
+        let ior = self.relative_ior(plugin, BK7)?;
+        let is_thin = plugin.kind == "thindielectric";
+        let model =
+            if is_thin { BsdfModel::ThinGlass { ior } } else { BsdfModel::glass(ior, roughness) };
+        let tint = self.color(plugin, "specular_transmittance", 1.0, Role::Reflectance)?;
+        Ok(Material { roughness_map, ..material(tint, model) })
+    }
+
+    /// The eta and k of the plugin's `material`.
+    fn named_conductor(&mut self, plugin: &Plugin) -> Result<[Vec3; 2]> {
+        let name = match plugin.text("material")? {
+            Some(name) => name,
+            None if plugin.is_legacy && !(plugin.has("eta") && plugin.has("k")) => {
+                self.warn_of_legacy(plugin, "copper as the default conductor");
+                self.correct_if(true);
+                "Cu"
+            }
+            None => "none",
+        };
+        let find = |name: &str| CONDUCTORS.iter().find(|entry| entry.0.eq_ignore_ascii_case(name));
+        let Some((known, eta, k)) = find(name) else {
+            self.left_out.add_named(&plugin.place, "these metals are read as aluminium", name);
+            return Ok(find("Al").map_or([Vec3::ZERO, Vec3::ONE], |al| [al.1.into(), al.2.into()]));
+        };
+        self.correct_if(!["none", "Ag", "Al", "Au", "Cr", "Cu", "W"].contains(known));
+        Ok([Vec3::from(*eta), Vec3::from(*k)])
     }
 
     fn conductor(&mut self, plugin: &Plugin) -> Result<Material> {
-        let name = plugin.text("material")?.unwrap_or("none");
-        let (_, eta, k) = METALS
-            .into_iter()
-            .find(|metal| metal.0.eq_ignore_ascii_case(name))
-            .unwrap_or_else(|| {
-                self.left_out.add_named(&plugin.place, "these metals are read as aluminium", name);
-                METALS[2]
-            });
-        let outside = index(plugin, "ext_eta", 1.0)?;
-        let eta = plugin.rgb("eta", eta.into())?.min(Vec3::splat(1e3)) / outside;
-        let k = plugin.rgb("k", k.into())?.min(Vec3::splat(1e3)) / outside;
-        if plugin.child_named("eta").or(plugin.child_named("k")).is_some() {
-            self.left_out.add(&plugin.place, "a textured index of refraction is ignored");
+        let mut parts = self.named_conductor(plugin)?;
+        let outside = self.ior(plugin, "ext_eta", 1.0)?;
+        for (part, name) in parts.iter_mut().zip(["eta", "k"]) {
+            if plugin.has(name) {
+                self.correct_if(plugin.texture(name).is_some());
+                *part = self.mean_color(plugin, name, 0.0, Role::Unbounded)?;
+            }
         }
+        let [eta, k] = parts.map(|part| part.min(Vec3::splat(1e3)) / outside);
         let (roughness, roughness_map) = self.roughness(plugin)?;
-        let model = BsdfModel::Conductor { eta, k, roughness };
-        Ok(Material {
-            roughness_map,
-            ..material(self.color(plugin, "specular_reflectance", 1.0)?, model)
-        })
+        let tint = self.color(plugin, "specular_reflectance", 1.0, Role::Reflectance)?;
+        Ok(Material { roughness_map, ..material(tint, BsdfModel::Conductor { eta, k, roughness }) })
     }
 
     fn plastic(&mut self, plugin: &Plugin) -> Result<Material> {
         let (roughness, roughness_map) = self.roughness(plugin)?;
         let model = BsdfModel::Plastic {
-            ior: relative_index(plugin, 1.49)?,
-            specular: self.mean_color(plugin, "specular_reflectance", 1.0)?,
+            ior: self.relative_ior(plugin, POLYPROPYLENE)?,
+            specular: self.mean_color(plugin, "specular_reflectance", 1.0, Role::Reflectance)?,
             nonlinear: plugin.flag("nonlinear", false)?,
             roughness,
         };
-        let mut color = self.color(plugin, "diffuse_reflectance", 0.5)?;
-        color.factor = color.factor.min(Vec3::ONE);
+        let mut color = self.color(plugin, "diffuse_reflectance", 0.5, Role::Reflectance)?;
+        if color.factor.max_element() > 1.0 {
+            self.left_out.add(&plugin.place, "a plastic's texture is not scaled above 1");
+            color.factor = color.factor.min(Vec3::ONE);
+        }
         Ok(Material { roughness_map, ..material(color, model) })
     }
 
     fn principled(&mut self, plugin: &Plugin) -> Result<Material> {
-        let color = self.color(plugin, "base_color", 0.5)?;
-        let roughness = self.color(plugin, "roughness", 0.5)?;
-        let metallic = self.color(plugin, "metallic", 0.0)?;
-        let alpha = roughness.scalar().powi(2).min(1.0);
-        let head_on = (0.08 * self.mean_color(plugin, "specular", 0.5)?.x).min(0.5).sqrt();
-        let ior = plugin.number("eta", (1.0 + head_on) / (1.0 - head_on), 0.1..=10.0)?;
-        let model = if self.mean_color(plugin, "spec_trans", 0.0)?.x > 0.5 {
+        let color = self.color(plugin, "base_color", 0.5, Role::Reflectance)?;
+        let roughness = self.scalar(plugin, "roughness", 0.5)?;
+        let metallic = self.scalar(plugin, "metallic", 0.0)?;
+        let alpha = roughness.factor.powi(2).min(1.0);
+        let root_of_f0 = (0.08 * self.mean_scalar(plugin, "specular", 0.5)?).min(0.5).sqrt();
+        let ior = self.mean_scalar(plugin, "eta", (1.0 + root_of_f0) / (1.0 - root_of_f0))?;
+        let ior = ior.clamp(0.1, 10.0);
+        let model = if self.mean_scalar(plugin, "spec_trans", 0.0)? > 0.5 {
             BsdfModel::glass(ior, Roughness::ggx(alpha))
         } else {
             let coat = Vec3::splat(((ior - 1.0) / (ior + 1.0)).powi(2));
-            BsdfModel::MetallicRoughness { alpha, metallic: metallic.scalar(), coat }
+            BsdfModel::MetallicRoughness { alpha, metallic: metallic.factor.min(1.0), coat }
         };
         Ok(Material {
-            roughness_map: roughness.scalar_map().map(|map| ScalarMap { squared: true, ..map }),
-            metallic_map: metallic.scalar_map(),
+            roughness_map: roughness.map.map(|map| ScalarMap { squared: true, ..map }),
+            metallic_map: metallic.map,
             ..material(color, model)
         })
     }

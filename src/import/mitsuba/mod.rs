@@ -1,49 +1,65 @@
-//! Mitsuba scenes: version 3, and the dialect of 0.5 and 0.6.
+//! Mitsuba scenes. A file of version 2 or later is read as Mitsuba 3 reads it in RGB mode, and an
+//! older, "legacy" one as Mitsuba 0.6 does.
 //!
-//! `xml` gives a tree of plugins, with defaults, includes and references resolved. The other files
-//! each read one sort of plugin.
+//! `xml` parses elements, `parser` turns them into plugins, and `references` links those into a
+//! graph. The [`Reader`] then converts each sort of plugin, in a file named for that sort. Whatever
+//! it did not apply gets a warning at the end.
 
-mod ahead;
 mod bsdfs;
+mod cie;
+mod defaults;
 mod emitters;
+mod images;
+mod instances;
+mod integrator;
+mod ior;
+mod meshes;
+mod mtl;
+mod parser;
 mod plugin;
+mod prefetch;
+mod references;
+mod search_path;
 mod sensor;
 mod serialized;
 mod shapes;
+mod spectra;
 mod textures;
 mod values;
 mod xml;
+
+pub use defaults::Defaults;
 
 use super::assets::Assets;
 use super::left_out::LeftOut;
 use crate::error::Result;
 use crate::material::Material;
-use crate::material::texture::Texture;
-use crate::scene::budget::Budget;
-use crate::scene::data::{Object, SceneData};
+use crate::scene::data::SceneData;
+use crate::scene::revision::Correction;
+use glam::Affine3A;
+use instances::Group;
 use plugin::Plugin;
-use std::collections::HashMap;
+use search_path::SearchPath;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::sync::Arc;
-
-/// Mitsuba's own default.
-const ROULETTE_DEPTH: u32 = 5;
-const MAX_BOUNCES: u32 = 255;
 
 struct Reader<'a> {
     data: &'a mut SceneData,
     assets: &'a mut Assets,
     left_out: LeftOut,
-    budget: Budget,
-    /// Where files are looked for, beside the scene's own folder.
-    folders: Vec<PathBuf>,
-    ready: ahead::Ready,
-    // What references and repeated names share. Plugins are known by their numbers.
+    search_path: SearchPath,
+    prefetched: prefetch::Prefetched,
+    hides_emitters: bool,
+    /// For each kind of flaw in mesh files: the first warning, and the number of files.
+    file_warnings: BTreeMap<String, (String, usize)>,
+    // Caches, by the plugin's index or by the file.
     materials: HashMap<usize, Material>,
-    colors: HashMap<usize, textures::Color>,
-    groups: HashMap<usize, Rc<[Object]>>,
-    images: HashMap<textures::ImageKey, Arc<Texture>>,
+    colors: HashMap<(usize, spectra::Role), textures::Color>,
+    groups: HashMap<usize, Rc<Group>>,
+    images: HashMap<images::ImageKey, images::LoadedImage>,
+    models: HashMap<meshes::MeshKey, Rc<meshes::Model>>,
+    libraries: HashMap<PathBuf, mtl::Library>,
     serialized_files: HashMap<PathBuf, Vec<u8>>,
 }
 
@@ -51,98 +67,122 @@ struct Reader<'a> {
 pub fn read(
     path: &Path,
     size: Option<[u32; 2]>,
+    defaults: &mut Defaults,
     data: &mut SceneData,
     assets: &mut Assets,
 ) -> Result<()> {
     let mut left_out = LeftOut::default();
-    let tree = xml::parse(path, assets, &mut left_out)?;
-    data.integrator.max_bounces = MAX_BOUNCES;
-    data.integrator.roulette = Some(ROULETTE_DEPTH);
+    let (roots, search_path) = parser::parse(path, defaults, assets, &mut left_out)?;
     let mut reader = Reader {
         data,
         assets,
         left_out,
-        budget: Budget::default(),
-        folders: tree.folders,
-        ready: HashMap::new(),
+        prefetched: Default::default(),
+        search_path,
+        hides_emitters: false,
+        file_warnings: BTreeMap::new(),
         materials: HashMap::new(),
         colors: HashMap::new(),
         groups: HashMap::new(),
         images: HashMap::new(),
+        models: HashMap::new(),
+        libraries: HashMap::new(),
         serialized_files: HashMap::new(),
     };
-    reader.read_ahead(&tree.roots);
-    let mut has_sensor = false;
-    for plugin in &tree.roots {
-        match plugin.tag.as_str() {
-            "integrator" => reader.integrator(plugin)?,
-            "sensor" if has_sensor => {
-                reader.left_out.add(&plugin.place, "only the first sensor is used")
-            }
-            "sensor" => {
-                has_sensor = true;
-                reader.sensor(plugin, size)?;
-            }
-            "emitter" => reader.emitter(plugin)?,
-            "shape" if plugin.kind == "shapegroup" => {}
-            "shape" => {
-                let objects = reader.shape(plugin)?;
-                reader.data.objects.extend(objects);
-            }
-            _ => {}
-        }
-    }
-    for plugin in &tree.all {
-        if matches!(plugin.tag.as_str(), "medium" | "subsurface") {
-            reader.left_out.add(&plugin.place, "media and subsurface scattering are left out");
-        }
-        for name in plugin.unread() {
-            reader.left_out.add_named(&plugin.place, "these properties are ignored", name);
-        }
-    }
-    reader.assets.findings.warnings.extend(reader.left_out.warnings());
+    reader.prefetched.load(&roots, &reader.search_path, reader.assets);
+    reader.scene(&roots, size)?;
+    let warnings = &mut reader.assets.findings.warnings;
+    warnings.extend(reader.left_out.warnings());
+    warnings.extend(reader.file_warnings.into_values().map(|(first, count)| match count {
+        1 => first,
+        _ => format!("{first} (and likewise in {} more meshes)", count - 1),
+    }));
     Ok(())
 }
 
 impl Reader<'_> {
-    fn integrator(&mut self, plugin: &Plugin) -> Result<()> {
-        if let Some(inner) = plugin.children("integrator").next() {
-            return self.integrator(inner);
+    fn scene(&mut self, roots: &[Rc<Plugin>], size: Option<[u32; 2]>) -> Result<()> {
+        let with_tag = |tag| roots.iter().map(Rc::as_ref).filter(move |root| root.tag == tag);
+        let integrator = with_tag("integrator").next_back();
+        self.integrator(integrator)?;
+        let sensor = with_tag("sensor").next();
+        if let Some(sensor) = sensor {
+            self.sensor(sensor, size)?;
         }
-        plugin.ignore(&["strict_normals", "block_size", "samples_per_pass"]);
-        let depth = match plugin.kind.as_str() {
-            "direct" => 2.0,
-            _ => plugin.number("max_depth", -1.0, -1.0..=f32::MAX)?,
-        };
-        if !matches!(plugin.kind.as_str(), "path" | "direct") {
-            self.substitute(plugin, "path");
+        for other in with_tag("sensor").skip(1) {
+            self.left_out.add(&other.place, "only the first sensor is used");
         }
-        // Mitsuba counts the rays of a path, and we count its bounces.
-        self.data.integrator.max_bounces = if depth < 0.0 {
-            MAX_BOUNCES
-        } else {
-            (depth as u32).saturating_sub(1).min(MAX_BOUNCES)
-        };
-        let roulette = plugin.number("rr_depth", ROULETTE_DEPTH as f32, 1.0..=f32::MAX)?;
-        self.data.integrator.roulette = Some((roulette as u32).min(MAX_BOUNCES + 1));
+
+        let mut applied: Vec<&Plugin> = integrator.into_iter().chain(sensor).collect();
+        let mut world = Group::default();
+        for root in roots {
+            match (root.tag.as_str(), root.kind.as_str()) {
+                // These take effect where a shape refers to them.
+                ("shape", "shapegroup") | ("emitter", "area") => continue,
+                ("shape", _) => self.add_shape(root, &mut world)?,
+                ("emitter", _) => self.emitter(root)?,
+                _ => continue,
+            }
+            applied.push(root);
+        }
+        self.data.objects = self.flatten(world);
+        if let Some(root) = integrator.or(roots.first().map(Rc::as_ref)) {
+            self.warn_of_masks(&root.place);
+        }
+        self.warn_of_unapplied(applied);
         Ok(())
     }
 
-    /// Warns that `plugin` is read as something else, which stands for its unread properties too.
+    /// Names each property and nested plugin of `applied`, at any depth, that nothing asked for.
+    fn warn_of_unapplied(&mut self, mut applied: Vec<&Plugin>) {
+        let mut visited = HashSet::new();
+        applied.reverse();
+        while let Some(plugin) = applied.pop() {
+            if !visited.insert(plugin.index) {
+                continue;
+            }
+            for property in plugin.properties.iter().filter(|it| !it.is_applied.get()) {
+                let message = "these properties are ignored";
+                self.left_out.add_named(&property.place, message, &property.name);
+            }
+            for child in &plugin.children {
+                let Plugin { tag, kind, place, .. } = &*child.plugin;
+                if child.is_applied.get() {
+                    applied.push(&child.plugin);
+                } else if matches!(tag.as_str(), "medium" | "subsurface") {
+                    self.left_out.add(place, "media and subsurface scattering are left out");
+                } else if tag != "sampler" && !plugin.is_substituted.get() {
+                    let name = format!("{kind} {tag}");
+                    self.left_out.add_named(place, "these nested plugins are ignored", &name);
+                }
+            }
+        }
+    }
+
+    /// Warns that `plugin` is read as something else, which covers all that it holds.
     fn substitute(&mut self, plugin: &Plugin, nearest: &str) {
         let Plugin { tag, kind, place, .. } = plugin;
         self.left_out.add(place, format!("the {tag} \"{kind}\" is read as {nearest}"));
-        plugin.ignore_all();
+        plugin.is_substituted.set(true);
+        plugin.properties.iter().for_each(|property| property.is_applied.set(true));
     }
 
-    /// Where the file that `plugin` names is.
-    fn file(&self, plugin: &Plugin) -> Result<PathBuf> {
-        let name = plugin
-            .text("filename")?
-            .ok_or_else(|| plugin.place.error("the property \"filename\" is missing"))?;
-        let usual = self.assets.path(name);
-        let elsewhere =
-            || self.folders.iter().find_map(|folder| super::assets::locate(folder, name));
-        Ok(if usual.is_file() { usual } else { elsewhere().unwrap_or(usual) })
+    /// Warns that Mitsuba 3 would give `what`, in the legacy `plugin`, another meaning.
+    fn warn_of_legacy(&mut self, plugin: &Plugin, what: &str) {
+        let message = "the file's version is below 2, so these follow Mitsuba 0.6 and not 3";
+        self.left_out.add_named(&plugin.place, message, what);
+    }
+
+    /// If `condition` holds, revision 3 of the renderer gave this scene another image.
+    fn correct_if(&mut self, condition: bool) {
+        if condition {
+            self.assets.findings.corrections.insert(Correction::MitsubaReading);
+        }
+    }
+
+    /// For a plugin whose image depends on all three axes of its frame.
+    fn frame(&mut self, plugin: &Plugin) -> Result<Affine3A> {
+        self.correct_if(plugin.looks_without_up());
+        plugin.transform("to_world")
     }
 }

@@ -16,6 +16,8 @@ const DAMAGED: &str = "the mesh is damaged or cut short";
 
 pub struct Serialized {
     pub mesh: Mesh,
+    /// What was done about NaNs and infinities.
+    pub repairs: Vec<&'static str>,
     pub uses_face_normals: bool,
 }
 
@@ -104,6 +106,9 @@ pub fn decode(bytes: &[u8], index: usize) -> Result<Serialized, String> {
         .map(|&bytes| u32::from_le_bytes(bytes))
         .collect();
     mesh.triangles = corners.as_chunks().0.to_vec();
-    mesh.check()?;
-    Ok(Serialized { mesh, uses_face_normals: flags & USES_FACE_NORMALS != 0 })
+    if let Some(index) = corners.iter().find(|&&index| u64::from(index) >= vertices) {
+        return Err(format!("there is no vertex {index}; the {vertices} are counted from 0"));
+    }
+    let repairs = mesh.mend();
+    Ok(Serialized { mesh, repairs, uses_face_normals: flags & USES_FACE_NORMALS != 0 })
 }

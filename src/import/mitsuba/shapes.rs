@@ -1,233 +1,30 @@
 //! From Mitsuba's shapes to objects.
 
-use super::ahead::Request;
-use super::plugin::Plugin;
+use super::instances::Group;
+use super::meshes::{self, Format, MeshKey, MeshOptions, Model, Part};
+use super::plugin::{NOT_NEGATIVE, Plugin, is_similarity};
 use super::{Reader, serialized};
-use crate::error::Result;
+use crate::error::{Result, invalid};
 use crate::geometry::{Mesh, Outline, Shape};
 use crate::light::{Emission, EmissionSide};
-use crate::material::{Face, Material};
+use crate::material::{BsdfModel, Face, Material};
 use crate::scene::data::{Geometry, Object};
-use glam::{Affine3A, Vec2, Vec3};
+use glam::{Affine3A, Vec3};
 use std::rc::Rc;
+use std::sync::Arc;
 
-/// The corners of each face of the cube from -1 to 1, as bits for x, y and z, in the order of the
-/// texture coordinates that Mitsuba gives them.
-const CUBE_FACES: [[u32; 4]; 6] =
-    [[1, 5, 4, 0], [3, 2, 6, 7], [1, 3, 7, 5], [5, 7, 6, 4], [4, 6, 2, 0], [3, 1, 0, 2]];
-const CYLINDER_STEPS: u32 = 128;
-
-fn cube() -> Mesh {
-    let corner = |&bits: &u32| {
-        Vec3::from_array([1, 2, 4].map(|bit| if bits & bit == 0 { -1.0 } else { 1.0 }))
-    };
-    Mesh {
-        positions: CUBE_FACES.as_flattened().iter().map(corner).collect(),
-        normals: Vec::new(),
-        uvs: [Vec2::Y, Vec2::ONE, Vec2::X, Vec2::ZERO].repeat(6),
-        triangles: (0..24)
-            .step_by(4)
-            .flat_map(|first| [[first, first + 1, first + 2], [first + 3, first, first + 2]])
-            .collect(),
-    }
+/// Whether its look depends on its texture coordinates.
+pub fn is_textured(Object { material, emission, .. }: &Object) -> bool {
+    let opacity_map = material.opacity.and_then(|opacity| opacity.map);
+    material.texture.or(emission.texture).is_some()
+        || material.roughness_map.or(material.metallic_map).or(opacity_map).is_some()
 }
 
-fn cylinder(plugin: &Plugin) -> Result<Mesh> {
-    let ends = [plugin.point("p0")?.unwrap_or(Vec3::ZERO), plugin.point("p1")?.unwrap_or(Vec3::Z)];
-    let radius = plugin.number("radius", 1.0, 1e-12..=f32::MAX)?;
-    let axis = (ends[1] - ends[0])
-        .try_normalize()
-        .ok_or_else(|| plugin.place.error("the cylinder has no length"))?;
-    let across = axis.any_orthonormal_vector();
-    let mut mesh = Mesh::default();
-    for step in 0..=CYLINDER_STEPS {
-        let turn = step as f32 / CYLINDER_STEPS as f32;
-        let (sin, cos) = libm::sincosf(turn.fract() * std::f32::consts::TAU);
-        let normal = across * cos + axis.cross(across) * sin;
-        mesh.positions.extend(ends.map(|end| end + normal * radius));
-        mesh.normals.extend([normal; 2]);
-        mesh.uvs.extend([Vec2::new(turn, 0.0), Vec2::new(turn, 1.0)]);
-    }
-    mesh.triangles.extend(
-        (0..2 * CYLINDER_STEPS)
-            .step_by(2)
-            .flat_map(|at| [[at, at + 2, at + 3], [at, at + 3, at + 1]]),
-    );
-    Ok(mesh)
-}
-
-impl Reader<'_> {
-    pub(super) fn shape(&mut self, plugin: &Plugin) -> Result<Vec<Object>> {
-        let to_world = plugin.transform("to_world")?;
-        let objects = if plugin.kind == "instance" {
-            let group = plugin.children("shape").find(|shape| shape.kind == "shapegroup");
-            let group = self.group(
-                group.ok_or_else(|| plugin.place.error("an instance needs a shapegroup"))?,
-            )?;
-            let placed = |object: &Object| {
-                let mut object = Object {
-                    transform: to_world * object.transform,
-                    place: plugin.place.clone(),
-                    ..object.clone()
-                };
-                if let Geometry::Shape(Shape::Sphere { radius, .. }) = &mut object.geometry {
-                    *radius *= to_world.x_axis.length();
-                }
-                object
-            };
-            group.iter().map(placed).collect()
-        } else {
-            self.own_objects(plugin, to_world)?
-        };
-        objects.iter().try_for_each(|object| self.budget.spend(object))?;
-        Ok(objects)
-    }
-
-    fn group(&mut self, plugin: &Plugin) -> Result<Rc<[Object]>> {
-        if !self.groups.contains_key(&plugin.number) {
-            let mut objects = Vec::new();
-            for shape in plugin.children("shape") {
-                objects.extend(self.shape(shape)?);
-            }
-            self.groups.insert(plugin.number, objects.into());
-        }
-        Ok(Rc::clone(&self.groups[&plugin.number]))
-    }
-
-    fn own_objects(&mut self, plugin: &Plugin, to_world: Affine3A) -> Result<Vec<Object>> {
-        let mut emission = Emission::default();
-        if let Some(emitter) = plugin.children("emitter").next() {
-            if emitter.kind != "area" {
-                self.substitute(emitter, "area");
-            }
-            emitter.ignore(&["sampling_weight"]);
-            let radiance = self.color(emitter, "radiance", 1.0)?;
-            emission =
-                Emission { radiance: radiance.factor, texture: radiance.texture, ..emission };
-        }
-        let material = match plugin.children("bsdf").next() {
-            Some(bsdf) => self.bsdf(bsdf)?,
-            None if emission.emits() => Material::BLACK,
-            None => Material { black_side: Some(Face::Back), ..Material::GREY },
-        };
-        let label = plugin.text("filename")?.unwrap_or(&plugin.kind).to_owned();
-        let object = |geometry, transform| Object {
-            geometry,
-            transform,
-            material,
-            emission,
-            smooth: true,
-            label: label.clone(),
-            place: plugin.place.clone(),
-        };
-        let is_flipped = plugin.flag("flip_normals", false)?;
-        let is_mirrored = to_world.matrix3.determinant() < 0.0;
-        if matches!(plugin.kind.as_str(), "disk" | "sphere")
-            && material.texture.or(emission.texture).is_some()
-        {
-            self.left_out
-                .add(&plugin.place, "textures lie on disks and spheres otherwise than in Mitsuba");
-        }
-        let analytic = match plugin.kind.as_str() {
-            "rectangle" => {
-                Some(flat(Outline::Parallelogram, Vec3::new(-1.0, -1.0, 0.0), 2.0, to_world))
-            }
-            "disk" => Some(flat(Outline::Disk, Vec3::ZERO, 1.0, to_world)),
-            "sphere" => Some(Shape::Sphere {
-                center: to_world.transform_point3(plugin.point("center")?.unwrap_or(Vec3::ZERO)),
-                radius: plugin.number("radius", 1.0, 1e-12..=f32::MAX)? * to_world.x_axis.length(),
-                motion: Vec3::ZERO,
-            }),
-            _ => None,
-        };
-        if let Some(mut shape) = analytic {
-            let mut is_turned = is_flipped != (is_mirrored && plugin.kind != "sphere");
-            // The edges keep their order for the texture's sake, but glass must know its true front.
-            if let Shape::Flat { edge_u, edge_v, .. } = &mut shape
-                && is_turned
-                && material.model.flags().transmission
-            {
-                std::mem::swap(edge_u, edge_v);
-                is_turned = false;
-            }
-            let mut object = object(Geometry::Shape(shape), Affine3A::IDENTITY);
-            if is_turned {
-                object.emission.side = EmissionSide::Back;
-                object.material = material.turned_over();
-            }
-            return Ok(vec![object]);
-        }
-
-        let mut face_normals = plugin.flag("face_normals", false)?;
-        let meshes =
-            self.meshes(plugin, &mut face_normals).map_err(|cause| plugin.place.error(cause))?;
-        let finished = |mut mesh: Mesh| {
-            // Mitsuba takes the front from the file's normals, or else from the winding in world space.
-            let goes_by_winding = face_normals || mesh.normals.is_empty();
-            if face_normals {
-                mesh.normals.clear();
-            } else if mesh.normals.is_empty() {
-                mesh.compute_normals();
-            } else {
-                mesh.wind_by_normals();
-            }
-            if is_flipped != (is_mirrored && goes_by_winding && plugin.kind != "cube") {
-                mesh.flip();
-            }
-            object(Geometry::Mesh(mesh.into()), to_world)
-        };
-        Ok(meshes.into_iter().map(finished).collect())
-    }
-
-    /// It sets `face_normals` if the shape has none but those.
-    fn meshes(&mut self, plugin: &Plugin, face_normals: &mut bool) -> Result<Vec<Mesh>> {
-        let mut meshes = match plugin.kind.as_str() {
-            "obj" => {
-                let earlier = self.assets.findings.warnings.len();
-                let content = self.take(Request::Obj(self.file(plugin)?))?;
-                // A scene may have hundreds of files, which share one warning.
-                if self.assets.findings.warnings.drain(earlier..).count() > 0 {
-                    let name = plugin.text("filename")?.unwrap_or_default();
-                    self.left_out.add_named(
-                        &plugin.place,
-                        "what is no face with an area is skipped in",
-                        name,
-                    );
-                }
-                content.meshes
-            }
-            "ply" => self.take(Request::Ply(self.file(plugin)?))?.meshes,
-            "serialized" => {
-                let path = self.file(plugin)?;
-                if !self.serialized_files.contains_key(&path) {
-                    self.serialized_files
-                        .insert(path.clone(), self.assets.bytes(&path)?.into_owned());
-                }
-                let index = plugin.number("shape_index", 0.0, 0.0..=f32::MAX)? as usize;
-                let found = serialized::decode(&self.serialized_files[&path], index)
-                    .map_err(|cause| crate::error::invalid!("{}: {cause}", path.display()))?;
-                *face_normals |= found.uses_face_normals;
-                vec![found.mesh]
-            }
-            "cube" => {
-                *face_normals = true;
-                vec![cube()]
-            }
-            "cylinder" => {
-                let mesh = cylinder(plugin)?;
-                self.substitute(plugin, "triangles");
-                vec![mesh]
-            }
-            _ => {
-                self.substitute(plugin, "empty");
-                Vec::new()
-            }
-        };
-        if plugin.flag("flip_tex_coords", plugin.kind == "obj")? {
-            meshes.iter_mut().flat_map(|mesh| &mut mesh.uvs).for_each(|uv| uv.y = 1.0 - uv.y);
-        }
-        Ok(meshes)
-    }
+/// Moves what the front shows to the back, and the reverse.
+pub fn turn_over(object: &mut Object) {
+    let is_back = object.emission.side == EmissionSide::Back;
+    object.emission.side = if is_back { EmissionSide::Front } else { EmissionSide::Back };
+    object.material = object.material.turned_over();
 }
 
 fn flat(outline: Outline, origin: Vec3, edge: f32, to_world: Affine3A) -> Shape {
@@ -236,5 +33,227 @@ fn flat(outline: Outline, origin: Vec3, edge: f32, to_world: Affine3A) -> Shape 
         origin: to_world.transform_point3(origin),
         edge_u: to_world.transform_vector3(Vec3::X * edge),
         edge_v: to_world.transform_vector3(Vec3::Y * edge),
+    }
+}
+
+/// The mesh in world space, if the normals that Mitsuba computes there differ from its own.
+fn with_world_normals(part: &Part, to_world: Affine3A) -> Option<Mesh> {
+    if !part.has_computed_normals || is_similarity(to_world) {
+        return None;
+    }
+    let mut mesh = Mesh::clone(&part.mesh);
+    mesh.transform(to_world);
+    let transformed = std::mem::take(&mut mesh.normals);
+    mesh.compute_normals();
+    let differs = transformed.iter().zip(&mesh.normals).any(|(a, b)| !a.abs_diff_eq(*b, 1e-3));
+    differs.then_some(mesh)
+}
+
+impl Reader<'_> {
+    pub(super) fn add_shape(&mut self, shape: &Plugin, group: &mut Group) -> Result<()> {
+        shape.ignore(&["silhouette_sampling_weight"]);
+        match shape.kind.as_str() {
+            "instance" => self.add_instance(shape, group),
+            "merge" => {
+                self.correct_if(true);
+                shape.children("shape").try_for_each(|child| self.add_shape(child.apply(), group))
+            }
+            "rectangle" | "disk" | "sphere" => self.add_analytic(shape, group),
+            "obj" | "ply" | "serialized" | "cube" | "cylinder" => self.add_meshes(shape, group),
+            _ => {
+                self.substitute(shape, "empty");
+                Ok(())
+            }
+        }
+    }
+
+    fn emission(&mut self, shape: &Plugin) -> Result<Option<Emission>> {
+        shape.child("emitter").map(|emitter| self.area_emitter(emitter)).transpose()
+    }
+
+    /// Without a material, a shape is grey, or black if it has an emitter.
+    fn object(
+        &mut self,
+        shape: &Plugin,
+        geometry: Geometry,
+        material: Option<Material>,
+        emission: Option<Emission>,
+    ) -> Result<Object> {
+        self.correct_if(material.is_none() && emission.is_some_and(|it| !it.emits()));
+        let grey = Material { black_side: Some(Face::Back), ..Material::GREY };
+        let label =
+            if matches!(geometry, Geometry::Mesh(_)) { shape.text("filename")? } else { None };
+        let mut object = Object {
+            geometry,
+            transform: Affine3A::IDENTITY,
+            material: material.unwrap_or(if emission.is_some() { Material::BLACK } else { grey }),
+            emission: emission.unwrap_or_default(),
+            smooth: true,
+            label: label.unwrap_or(&shape.kind).to_owned(),
+            place: shape.place.clone(),
+        };
+        self.emit_through_mask(&mut object);
+        Ok(object)
+    }
+
+    /// In Mitsuba an emitter's holes emit too, while ours emit only where they are solid.
+    fn emit_through_mask(&mut self, object: &mut Object) {
+        let Some(opacity) = object.material.opacity else { return };
+        if !object.emission.emits() {
+            return;
+        }
+        if opacity.map.is_some() {
+            self.left_out.add(&object.place, "the holes of a textured mask do not emit");
+        } else if opacity.factor == 0.0 {
+            object.material = Material::new(Vec3::ONE, BsdfModel::ThinGlass { ior: 1.0 });
+            self.correct_if(true);
+        } else if opacity.factor < 1.0 {
+            object.emission.radiance /= opacity.factor.max(1e-6);
+            self.correct_if(true);
+        }
+    }
+
+    fn add_analytic(&mut self, plugin: &Plugin, group: &mut Group) -> Result<()> {
+        let to_world = self.frame(plugin)?;
+        let mut is_mirrored = to_world.matrix3.determinant() < 0.0;
+        let shape = match plugin.kind.as_str() {
+            "rectangle" => flat(Outline::Parallelogram, Vec3::new(-1.0, -1.0, 0.0), 2.0, to_world),
+            "disk" => flat(Outline::Disk, Vec3::ZERO, 1.0, to_world),
+            _ => {
+                if !is_similarity(to_world) {
+                    self.left_out.add(&plugin.place, "a sphere is not stretched by its transform");
+                }
+                // A reflection turns a sphere inside out in Mitsuba 3 only.
+                is_mirrored &= !plugin.is_legacy;
+                self.correct_if(is_mirrored);
+                Shape::Sphere {
+                    center: to_world
+                        .transform_point3(plugin.point("center")?.unwrap_or(Vec3::ZERO)),
+                    radius: plugin.number("radius", 1.0, NOT_NEGATIVE)? * to_world.x_axis.length(),
+                    motion: Vec3::ZERO,
+                }
+            }
+        };
+        let emission = self.emission(plugin)?;
+        let material = plugin.child("bsdf").map(|bsdf| self.bsdf(bsdf)).transpose()?;
+        let mut object = self.object(plugin, Geometry::Shape(shape), material, emission)?;
+        let shows_texture = is_textured(&object);
+        if shows_texture && plugin.kind != "rectangle" {
+            let message = "textures lie on disks and spheres otherwise than in Mitsuba";
+            self.left_out.add(&plugin.place, message);
+        }
+        plugin.ignore(&["face_normals"]);
+        if plugin.flag("flip_normals", false)? != is_mirrored {
+            let is_glass = object.material.model.flags().transmission;
+            match &mut object.geometry {
+                // Glass is best given its true front, but swapped edges would transpose a texture.
+                Geometry::Shape(Shape::Flat { edge_u, edge_v, .. })
+                    if is_glass && !shows_texture =>
+                {
+                    std::mem::swap(edge_u, edge_v);
+                }
+                _ => turn_over(&mut object),
+            }
+            self.correct_if(is_glass && shows_texture);
+        }
+        if !shape.has_area() {
+            self.left_out.add(&plugin.place, "a shape without an area is left out");
+            return Ok(());
+        }
+        group.add(object)
+    }
+
+    fn add_meshes(&mut self, shape: &Plugin, group: &mut Group) -> Result<()> {
+        let to_world = self.frame(shape)?;
+        let emission = self.emission(shape)?;
+        // Fingerprints depend on the order in which files are read: textures, then the mesh.
+        let assigns_by_name = shape.is_legacy && shape.kind == "obj";
+        let mut sole_material = None;
+        if !assigns_by_name || shape.children("bsdf").count() == 1 {
+            sole_material = shape.child("bsdf").map(|bsdf| self.bsdf(bsdf)).transpose()?;
+        }
+        let model = self.model(shape).map_err(|cause| shape.place.error(cause))?;
+        let materials = if assigns_by_name {
+            self.materials_by_name(shape, &model)?
+        } else {
+            vec![sole_material; model.parts.len()]
+        };
+        for (part, material) in model.parts.iter().zip(materials) {
+            let (mesh, transform) = match with_world_normals(part, to_world) {
+                Some(mesh) => (mesh.into(), Affine3A::IDENTITY),
+                None => (Arc::clone(&part.mesh), to_world),
+            };
+            self.correct_if(transform != to_world);
+            let object = self.object(shape, Geometry::Mesh(mesh), material, emission)?;
+            self.correct_if(shape.kind == "cylinder" && is_textured(&object));
+            group.add(Object { transform, ..object })?;
+        }
+        Ok(())
+    }
+
+    fn model(&mut self, shape: &Plugin) -> Result<Rc<Model>> {
+        let mut options = MeshOptions::new(shape)?;
+        let mesh = match shape.kind.as_str() {
+            "cube" => {
+                // Mitsuba's cube has normals of its own, which a reflection leaves outside.
+                options.is_mirrored &= options.face_normals;
+                options.face_normals = true;
+                self.correct_if(options.is_mirrored);
+                meshes::cube()
+            }
+            "cylinder" => {
+                self.left_out.add(&shape.place, "the shape \"cylinder\" is read as triangles");
+                meshes::cylinder(shape)?
+            }
+            _ => return self.model_from_file(shape),
+        };
+        Ok(Rc::new(options.apply(mesh).into()))
+    }
+
+    fn model_from_file(&mut self, shape: &Plugin) -> Result<Rc<Model>> {
+        let key = MeshKey::new(shape, &self.search_path)?;
+        if let Some(known) = self.models.get(&key) {
+            if matches!(key.format, Format::Obj | Format::Ply) {
+                self.assets.count_again(&key.path);
+            }
+            return Ok(Rc::clone(known));
+        }
+        let earlier = self.assets.findings.warnings.len();
+        let model = Rc::new(match key.format {
+            Format::Serialized { shape_index } => self.serialized(shape, &key, shape_index)?.into(),
+            Format::Obj | Format::Ply => self.prefetched.meshes.take(&key, self.assets)?,
+        });
+        self.merge_file_warnings(earlier, &key);
+        self.models.insert(key, Rc::clone(&model));
+        Ok(model)
+    }
+
+    /// A scene may have hundreds of mesh files, which share one warning for each kind of flaw.
+    fn merge_file_warnings(&mut self, earlier: usize, key: &MeshKey) {
+        let path = key.path.display().to_string();
+        for warning in self.assets.findings.warnings.split_off(earlier) {
+            let flaw = warning.trim_start_matches(&path).replace(|c: char| c.is_ascii_digit(), "");
+            let flaw = flaw.trim_start_matches([':', ' ']).to_owned();
+            // They show only through `mesh_attribute`, which has its own warning.
+            if flaw.starts_with("vertex colours") {
+                continue;
+            }
+            let (_, count) = self.file_warnings.entry(flaw).or_insert((warning, 0));
+            *count += 1;
+        }
+    }
+
+    fn serialized(&mut self, shape: &Plugin, key: &MeshKey, index: usize) -> Result<Part> {
+        let MeshKey { path, mut options, .. } = key.clone();
+        if !self.serialized_files.contains_key(&path) {
+            self.serialized_files.insert(path.clone(), self.assets.bytes(&path)?.into_owned());
+        }
+        let found = serialized::decode(&self.serialized_files[&path], index)
+            .map_err(|cause| invalid!("{}: {cause}", path.display()))?;
+        found.repairs.iter().for_each(|repair| self.left_out.add(&shape.place, *repair));
+        // Mitsuba 3 ignores the file's flag.
+        self.correct_if(found.uses_face_normals && !options.face_normals && !shape.is_legacy);
+        options.face_normals |= found.uses_face_normals && shape.is_legacy;
+        Ok(options.apply(found.mesh))
     }
 }

@@ -1,13 +1,15 @@
-//! Colours and numbers that may be textures.
+//! Colours and numbers, which may be RGB values, spectra or textures.
 
 use super::Reader;
-use super::ahead::Request;
-use super::plugin::Plugin;
+use super::images::BitmapTexture;
+use super::plugin::{NOT_NEGATIVE, Plugin, Property, Value};
+use super::spectra::{Role, Spectrum, equal_energy_white};
+use super::values::parse_numbers;
 use crate::error::Result;
-use crate::import::assets::{Assets, Channels};
-use crate::material::texture::{LUMINANCE, Mapped, ScalarMap, TexelFilter, Texture, Wrap};
+use crate::files;
+use crate::geometry::MAX_COORDINATE;
+use crate::material::texture::{Mapped, ScalarMap, Texture, Wrap};
 use glam::{Affine2, Mat2, Vec2, Vec3, Vec3Swizzles};
-use std::path::PathBuf;
 use std::sync::Arc;
 
 /// A factor, times a texture if there is one.
@@ -17,38 +19,22 @@ pub struct Color {
     pub texture: Option<usize>,
 }
 
+/// A factor, times a texture's luminance if there is one.
+#[derive(Clone, Copy)]
+pub struct Scalar {
+    pub factor: f32,
+    pub map: Option<ScalarMap>,
+}
+
 impl Color {
-    pub fn scalar(self) -> f32 {
-        if self.factor == Vec3::splat(self.factor.x) {
-            self.factor.x
-        } else {
-            self.factor.dot(LUMINANCE)
-        }
+    fn constant(factor: Vec3) -> Color {
+        Color { factor, texture: None }
     }
-
-    pub fn scalar_map(self) -> Option<ScalarMap> {
-        self.texture.map(ScalarMap::luminance)
-    }
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct ImageKey {
-    path: PathBuf,
-    is_raw: bool,
-    is_alpha: bool,
-    is_nearest: bool,
-}
-
-pub fn load_image(key: &ImageKey, assets: &mut Assets) -> Result<Texture> {
-    let colors = if key.is_raw { Channels::Data } else { Channels::Color };
-    let image = assets.texels(&key.path, if key.is_alpha { Channels::Alpha } else { colors })?;
-    let filter = if key.is_nearest { TexelFilter::Box } else { TexelFilter::Triangle };
-    Ok(Texture::image(image, filter))
 }
 
 fn uv_transform(texture: &Plugin) -> Result<Affine2> {
     let matrix = texture.transform("to_uv")?;
-    let number = |name, usual| texture.number(name, usual, -1e6..=1e6);
+    let number = |name, default| texture.number(name, default, -1e6..=1e6);
     let both = number("uvscale", 1.0)?;
     let scale = Vec2::new(number("uscale", both)?, number("vscale", both)?);
     let offset = Vec2::new(number("uoffset", 0.0)?, number("voffset", 0.0)?);
@@ -57,93 +43,222 @@ fn uv_transform(texture: &Plugin) -> Result<Affine2> {
         * Affine2::from_mat2_translation(linear, matrix.translation.xy()))
 }
 
+/// The spectrum of a `regular`, `irregular` or `blackbody` plugin.
+fn described_spectrum(plugin: &Plugin) -> Result<Spectrum> {
+    let number = |name| match plugin.has(name) {
+        true => plugin.number(name, 0.0, NOT_NEGATIVE),
+        false => Err(plugin.missing(name)),
+    };
+    if plugin.kind == "blackbody" {
+        plugin.accept_number("wavelength_min", 360.0);
+        plugin.accept_number("wavelength_max", 830.0);
+        return Ok(Spectrum::blackbody(number("temperature")?, 1.0));
+    }
+    let list = |name| {
+        let text = plugin.text(name)?.ok_or_else(|| plugin.missing(name))?;
+        parse_numbers(text).map_err(|cause| plugin.place.error(cause))
+    };
+    let values = list("values")?;
+    let wavelengths = if plugin.kind == "regular" {
+        // Mitsuba 2 had other names.
+        let either = |name, old| number(if plugin.has(old) { old } else { name });
+        let first = either("wavelength_min", "lambda_min")?;
+        let spacing =
+            (either("wavelength_max", "lambda_max")? - first) / (values.len() as f32 - 1.0);
+        (0..values.len()).map(|i| first + spacing * i as f32).collect()
+    } else {
+        list("wavelengths")?
+    };
+    if wavelengths.len() != values.len() {
+        return Err(plugin.place.error("\"wavelengths\" and \"values\" differ in number"));
+    }
+    let pairs: Vec<f32> = wavelengths.into_iter().zip(values).flat_map(<[f32; 2]>::from).collect();
+    Spectrum::from_pairs(&pairs).map_err(|cause| plugin.place.error(cause))
+}
+
 impl Reader<'_> {
-    pub(super) fn color(&mut self, plugin: &Plugin, name: &str, usual: f32) -> Result<Color> {
-        match plugin.child_named(name) {
-            Some(texture) => self.texture(texture),
-            None => Ok(Color { factor: plugin.rgb(name, Vec3::splat(usual))?, texture: None }),
+    /// A constant is brought into the range of its role, with a warning.
+    pub(super) fn color(
+        &mut self,
+        plugin: &Plugin,
+        name: &str,
+        default: f32,
+        role: Role,
+    ) -> Result<Color> {
+        let mut color = match (plugin.texture(name), plugin.has(name)) {
+            (Some(texture), _) => self.texture(texture, role)?,
+            (None, true) => Color::constant(self.constant(plugin, name, role)?),
+            (None, false) => Color::constant(Vec3::splat(default)),
+        };
+        if color.factor.min_element() < 0.0 {
+            self.left_out.add(&plugin.place, "a negative colour is read as 0");
         }
+        let is_bounded = role == Role::Reflectance && color.texture.is_none();
+        if is_bounded && color.factor.max_element() > 1.0 {
+            self.left_out.add(&plugin.place, "a reflectance above 1 is read as 1");
+            self.correct_if(true);
+        }
+        let limit = if is_bounded { 1.0 } else { MAX_COORDINATE };
+        color.factor = color.factor.clamp(Vec3::ZERO, Vec3::splat(limit));
+        if role == Role::Scalar && color.factor != Vec3::splat(color.factor.x) {
+            color.factor = Vec3::splat(color.factor.element_sum() / 3.0);
+            self.correct_if(true);
+            if plugin.is_legacy {
+                self.left_out.add_named(&plugin.place, "these colours are read as grey", name);
+            }
+        }
+        Ok(color)
+    }
+
+    pub(super) fn scalar(&mut self, plugin: &Plugin, name: &str, default: f32) -> Result<Scalar> {
+        let Color { factor, texture } = self.color(plugin, name, default, Role::Scalar)?;
+        Ok(Scalar { factor: factor.x, map: texture.map(ScalarMap::luminance) })
     }
 
     /// For a property that cannot vary over our surfaces.
-    pub(super) fn mean_color(&mut self, plugin: &Plugin, name: &str, usual: f32) -> Result<Vec3> {
-        let Color { factor, texture } = self.color(plugin, name, usual)?;
+    pub(super) fn mean_color(
+        &mut self,
+        plugin: &Plugin,
+        name: &str,
+        default: f32,
+        role: Role,
+    ) -> Result<Vec3> {
+        let Color { factor, texture } = self.color(plugin, name, default, role)?;
         let Some(texture) = texture else { return Ok(factor) };
         self.left_out.add_named(&plugin.place, "these textures are replaced by their means", name);
         Ok(factor * self.data.textures[texture].mean())
     }
 
-    fn texture(&mut self, plugin: &Plugin) -> Result<Color> {
-        if let Some(&known) = self.colors.get(&plugin.number) {
+    /// As [`Reader::mean_color`], for one number.
+    pub(super) fn mean_scalar(&mut self, plugin: &Plugin, name: &str, default: f32) -> Result<f32> {
+        Ok(self.mean_color(plugin, name, default, Role::Scalar)?.x)
+    }
+
+    fn constant(&mut self, plugin: &Plugin, name: &str, role: Role) -> Result<Vec3> {
+        let not_a_color =
+            || plugin.place.error(format!("\"{name}\" must be a colour or a texture"));
+        let property @ Property { value, place, .. } =
+            plugin.property(name).ok_or_else(not_a_color)?;
+        match value {
+            Value::UniformSpectrum(power) if role == Role::Emission && !plugin.is_legacy => {
+                self.correct_if(*power != 0.0);
+                Ok(equal_energy_white() * *power)
+            }
+            Value::Number(grey) | Value::UniformSpectrum(grey) => Ok(Vec3::splat(*grey)),
+            Value::Triple(color) => Ok(*color),
+            Value::Spectrum(spectrum) => Ok(self.spectrum_to_rgb(plugin, spectrum, role)),
+            Value::SpectrumFile(name) => {
+                let path = self.search_path.resolve(name);
+                let bytes = self.assets.bytes(&path).map_err(|cause| place.error(cause))?;
+                let spectrum = Spectrum::from_file(&files::decode(&bytes))
+                    .map_err(|cause| place.error(format!("{}: {cause}", path.display())))?;
+                Ok(self.spectrum_to_rgb(plugin, &spectrum, role))
+            }
+            _ => Err(property.must_be("a colour or a texture")),
+        }
+    }
+
+    /// Clipped to the gamut, as in Mitsuba.
+    fn spectrum_to_rgb(&mut self, plugin: &Plugin, spectrum: &Spectrum, role: Role) -> Vec3 {
+        self.correct_if(true);
+        if plugin.is_legacy {
+            self.warn_of_legacy(plugin, "spectra");
+            return spectrum.with_zero_ends().emitted_color().max(Vec3::ZERO);
+        }
+        match role {
+            Role::Emission => spectrum.emitted_color().max(Vec3::ZERO),
+            Role::Reflectance => spectrum.reflected_color().clamp(Vec3::ZERO, Vec3::ONE),
+            Role::Unbounded | Role::Scalar => spectrum.reflected_color().max(Vec3::ZERO),
+        }
+    }
+
+    fn texture(&mut self, plugin: &Plugin, role: Role) -> Result<Color> {
+        if let Some(&known) = self.colors.get(&(plugin.index, role)) {
             return Ok(known);
         }
         let color = match plugin.kind.as_str() {
             "bitmap" => self.bitmap(plugin)?,
-            "checkerboard" => {
-                let colors = [
-                    self.mean_color(plugin, "color0", 0.4)?,
-                    self.mean_color(plugin, "color1", 0.2)?,
-                ];
-                let inner = Arc::new(Texture::Checker { colors, repeat: [2.0; 2] });
-                self.add_texture(Mapped {
-                    inner,
-                    transform: uv_transform(plugin)?,
-                    wrap: [Wrap::Repeat; 2],
-                })
-            }
+            "checkerboard" => self.checkerboard(plugin, role)?,
             "scale" => {
-                let inner = match plugin.children("texture").next() {
-                    Some(texture) => self.texture(texture)?,
-                    None => self.color(plugin, "value", 1.0)?,
+                let inner = match plugin.child("texture") {
+                    Some(texture) => self.texture(texture, role)?,
+                    None => self.color(plugin, "value", 1.0, Role::Unbounded)?,
                 };
-                Color { factor: inner.factor * plugin.rgb("scale", Vec3::ONE)?, ..inner }
+                let scale = self.mean_color(plugin, "scale", 1.0, Role::Unbounded)?;
+                Color { factor: inner.factor * scale, ..inner }
+            }
+            "uniform" | "rawconstant" | "srgb" | "d65" | "regular" | "irregular" | "blackbody" => {
+                self.correct_if(true);
+                self.spectrum_plugin(plugin, role)?
             }
             _ => {
                 self.substitute(plugin, "grey");
-                Color { factor: Vec3::splat(0.5), texture: None }
+                Color::constant(Vec3::splat(0.5))
             }
         };
-        self.colors.insert(plugin.number, color);
+        self.colors.insert((plugin.index, role), color);
         Ok(color)
+    }
+
+    fn spectrum_plugin(&mut self, plugin: &Plugin, role: Role) -> Result<Color> {
+        let factor = match plugin.kind.as_str() {
+            "uniform" | "rawconstant" => {
+                plugin.ignore(&["wavelength_min", "wavelength_max"]);
+                self.mean_color(plugin, "value", 1.0, Role::Unbounded)?
+            }
+            "srgb" => {
+                plugin.ignore(&["unbounded"]);
+                self.mean_color(plugin, "color", 1.0, Role::Unbounded)?
+            }
+            // D65 is sRGB's white. In RGB mode, Mitsuba does not scale a texture inside it.
+            "d65" => match plugin.child("texture") {
+                Some(texture) => {
+                    plugin.accept_number("scale", 1.0);
+                    return self.texture(texture, role);
+                }
+                None => {
+                    let color = self.mean_color(plugin, "color", 1.0, Role::Unbounded)?;
+                    color * plugin.number("scale", 1.0, NOT_NEGATIVE)?
+                }
+            },
+            _ if plugin.has("value") => self.constant(plugin, "value", role)?,
+            _ => self.spectrum_to_rgb(plugin, &described_spectrum(plugin)?, role),
+        };
+        Ok(Color::constant(factor))
+    }
+
+    fn checkerboard(&mut self, plugin: &Plugin, role: Role) -> Result<Color> {
+        let mut colors = [
+            self.mean_color(plugin, "color0", 0.4, role)?,
+            self.mean_color(plugin, "color1", 0.2, role)?,
+        ];
+        // Mitsuba 3 swaps the squares when it asks for one number.
+        if role == Role::Scalar && !plugin.is_legacy {
+            colors.reverse();
+            self.correct_if(true);
+        }
+        Ok(self.add_texture(Mapped {
+            inner: Arc::new(Texture::Checker { colors, repeat: [2.0; 2] }),
+            transform: uv_transform(plugin)?,
+            wrap: [Wrap::Repeat; 2],
+        }))
+    }
+
+    fn bitmap(&mut self, plugin: &Plugin) -> Result<Color> {
+        plugin.ignore(&["max_anisotropy", "cache", "accel", "format"]);
+        let BitmapTexture { key, wrap } = BitmapTexture::new(plugin, &self.search_path)?;
+        self.correct_if(key.needs_editing());
+        if !self.images.contains_key(&key) {
+            let loaded = self.prefetched.images.take(&key, self.assets);
+            self.images.insert(key.clone(), loaded.map_err(|cause| plugin.place.error(cause))?);
+        }
+        let image = self.images[&key].clone();
+        let transform = image.placement * uv_transform(plugin)?;
+        Ok(self.add_texture(Mapped::from_top_left(image.texture, transform, wrap)))
     }
 
     fn add_texture(&mut self, mapped: Mapped) -> Color {
         self.data.textures.push(Texture::Mapped(mapped));
         Color { factor: Vec3::ONE, texture: Some(self.data.textures.len() - 1) }
-    }
-
-    pub(super) fn image_key(&self, plugin: &Plugin) -> Result<ImageKey> {
-        Ok(ImageKey {
-            path: self.file(plugin)?,
-            is_raw: plugin.flag("raw", false)? || plugin.number("gamma", 0.0, -1.0..=10.0)? == 1.0,
-            is_alpha: plugin.text("channel")? == Some("a"),
-            is_nearest: plugin.text("filter_type")? == Some("nearest"),
-        })
-    }
-
-    fn bitmap(&mut self, plugin: &Plugin) -> Result<Color> {
-        plugin.ignore(&["max_anisotropy", "cache", "accel", "format"]);
-        let key = self.image_key(plugin)?;
-        if !self.images.contains_key(&key) {
-            let content = self
-                .take(Request::Image(key.clone()))
-                .map_err(|cause| plugin.place.error(cause))?;
-            self.images.extend(content.texture.map(|texture| (key.clone(), Arc::new(texture))));
-        }
-        let both = plugin.text("wrap_mode")?;
-        let wrap = |name| match plugin.text(name)?.or(both) {
-            None | Some("repeat") => Ok(Wrap::Repeat),
-            Some("mirror") => Ok(Wrap::Mirror),
-            Some("clamp" | "zero" | "one") => Ok(Wrap::Clamp),
-            Some(other) => Err(plugin
-                .place
-                .error(format!("\"{other}\" is no wrap mode; choose from repeat, mirror, clamp"))),
-        };
-        let wrap = [wrap("wrap_mode_u")?, wrap("wrap_mode_v")?];
-        Ok(self.add_texture(Mapped::from_top_left(
-            Arc::clone(&self.images[&key]),
-            uv_transform(plugin)?,
-            wrap,
-        )))
     }
 }

@@ -1,15 +1,17 @@
 //! From the attributes of an element to numbers, colours and transforms.
 
+use super::plugin::Value;
+use super::spectra::Spectrum;
 use crate::error::Result;
 use crate::geometry::MAX_COORDINATE;
+use crate::import::left_out::LeftOut;
 use crate::picture::raster::srgb_to_linear;
 use crate::scene::data::Place;
 use glam::{Affine3A, Mat3, Mat4, Vec3, Vec4};
-use std::collections::HashMap;
 
 /// An element's attributes, with `$name` replaced.
 pub struct Attributes {
-    pub values: HashMap<String, String>,
+    pub values: Vec<(String, String)>,
     pub place: Place,
 }
 
@@ -27,9 +29,19 @@ pub fn snake_case(name: &str) -> String {
     snake
 }
 
+/// Numbers between commas, colons or white space.
+pub fn parse_numbers(text: &str) -> Result<Vec<f32>, String> {
+    let words = text.split([',', ':', ' ', '\t', '\n', '\r']).filter(|word| !word.is_empty());
+    let number = |word: &str| {
+        let value = word.parse::<f32>().ok().filter(|value| value.abs() <= MAX_COORDINATE);
+        value.ok_or_else(|| format!("\"{word}\" is not a number within ±1e12"))
+    };
+    words.map(number).collect()
+}
+
 impl Attributes {
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.values.get(name).map(String::as_str)
+        self.values.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
     }
 
     pub fn required(&self, name: &str) -> Result<&str> {
@@ -37,21 +49,58 @@ impl Attributes {
             .ok_or_else(|| self.place.error(format!("the attribute \"{name}\" is missing")))
     }
 
-    pub fn numbers(&self, name: &str) -> Result<Vec<f32>> {
-        let words = self
-            .required(name)?
-            .split([',', ':', ' ', '\t', '\n', '\r'])
-            .filter(|word| !word.is_empty());
-        let number = |word: &str| {
-            let value = word.parse::<f32>().ok().filter(|value| value.abs() <= MAX_COORDINATE);
-            value
-                .ok_or_else(|| self.place.error(format!("\"{word}\" is not a number within ±1e12")))
-        };
-        words.map(number).collect()
+    /// The value of a property whose element is `tag`.
+    pub fn value(&self, tag: &str) -> Result<Value> {
+        Ok(match tag {
+            "float" | "integer" => {
+                // A far plane may lie at infinity. Each property checks its own range.
+                let number = self.required("value")?.trim().parse::<f32>().ok();
+                let number = number.filter(|number| !number.is_nan());
+                Value::Number(number.map_or_else(|| self.number("value"), Ok)?)
+            }
+            "boolean" => {
+                let flag = self.required("value")?.trim().to_lowercase().parse();
+                Value::Flag(flag.map_err(|_| self.place.error("a boolean is true or false"))?)
+            }
+            "point" | "vector" => Value::Triple(self.vector(0.0)?),
+            "rgb" => Value::Triple(self.color()?),
+            "srgb" => Value::Triple(self.color()?.map(srgb_to_linear)),
+            "spectrum" => self.spectrum()?,
+            "blackbody" => {
+                let kelvin = self.required("temperature")?.trim().trim_end_matches(['K', 'k']);
+                let scale = if self.get("scale").is_some() { self.number("scale")? } else { 1.0 };
+                let spectrum = Spectrum::blackbody(self.one_number("temperature", kelvin)?, scale);
+                Value::Spectrum(spectrum)
+            }
+            _ => Value::Text(self.required("value")?.to_owned()),
+        })
     }
 
-    pub fn number(&self, name: &str) -> Result<f32> {
-        match self.numbers(name)?[..] {
+    fn spectrum(&self) -> Result<Value> {
+        if let Some(name) = self.get("filename").filter(|name| !name.is_empty()) {
+            return Ok(Value::SpectrumFile(name.to_owned()));
+        }
+        let numbers = self.numbers("value")?;
+        match numbers[..] {
+            _ if self.required("value")?.contains(':') => {
+                let spectrum = Spectrum::from_pairs(&numbers);
+                Ok(Value::Spectrum(spectrum.map_err(|cause| self.place.error(cause))?))
+            }
+            [value] => Ok(Value::UniformSpectrum(value)),
+            _ => Ok(Value::Triple(self.triple("value")?)),
+        }
+    }
+
+    fn numbers(&self, name: &str) -> Result<Vec<f32>> {
+        parse_numbers(self.required(name)?).map_err(|cause| self.place.error(cause))
+    }
+
+    fn number(&self, name: &str) -> Result<f32> {
+        self.one_number(name, self.required(name)?)
+    }
+
+    fn one_number(&self, name: &str, text: &str) -> Result<f32> {
+        match parse_numbers(text).map_err(|cause| self.place.error(cause))?[..] {
             [value] => Ok(value),
             _ => Err(self
                 .place
@@ -59,7 +108,7 @@ impl Attributes {
         }
     }
 
-    pub fn triple(&self, name: &str) -> Result<Vec3> {
+    fn triple(&self, name: &str) -> Result<Vec3> {
         match self.numbers(name)?[..] {
             [value] => Ok(Vec3::splat(value)),
             [x, y, z] => Ok(Vec3::new(x, y, z)),
@@ -68,16 +117,16 @@ impl Attributes {
     }
 
     /// From `value`, or else from `x`, `y` and `z`.
-    pub fn vector(&self, usual: f32) -> Result<Vec3> {
+    fn vector(&self, default: f32) -> Result<Vec3> {
         if self.get("value").is_some() {
             return self.triple("value");
         }
-        let axis = |name| if self.get(name).is_some() { self.number(name) } else { Ok(usual) };
+        let axis = |name| if self.get(name).is_some() { self.number(name) } else { Ok(default) };
         Ok(Vec3::new(axis("x")?, axis("y")?, axis("z")?))
     }
 
     /// Three numbers, or `#rrggbb`.
-    pub fn color(&self) -> Result<Vec3> {
+    fn color(&self) -> Result<Vec3> {
         let Some(digits) = self.required("value")?.trim().strip_prefix('#') else {
             return self.triple("value");
         };
@@ -88,48 +137,29 @@ impl Attributes {
         Ok(Vec3::new(red.into(), green.into(), blue.into()) / 255.0)
     }
 
-    pub fn srgb(&self) -> Result<Vec3> {
-        Ok(self.color()?.map(srgb_to_linear))
-    }
-
-    /// A list of `wavelength:value`, read at one wavelength for each primary.
-    pub fn sampled_spectrum(&self) -> Result<Vec3> {
-        let numbers = self.numbers("value")?;
-        let (pairs @ [first, ..], []) = numbers.as_chunks::<2>() else {
-            return Err(self.place.error("a spectrum is a list of wavelength:value"));
-        };
-        let at = |wavelength: f32| match pairs
-            .windows(2)
-            .find(|two| two[0][0] <= wavelength && wavelength < two[1][0])
-        {
-            Some(&[[from, low], [to, high]]) => {
-                low + (high - low) * (wavelength - from) / (to - from)
-            }
-            _ if wavelength < first[0] => first[1],
-            _ => pairs[pairs.len() - 1][1],
-        };
-        Ok(Vec3::new(610.0, 550.0, 465.0).map(at))
-    }
-
     /// One step of a `<transform>`.
-    pub fn transform_step(&self, tag: &str) -> Result<Affine3A> {
+    pub fn transform_step(&self, tag: &str, left_out: &mut LeftOut) -> Result<Affine3A> {
         match tag {
             "translate" => Ok(Affine3A::from_translation(self.vector(0.0)?)),
             "scale" => Ok(Affine3A::from_scale(self.vector(1.0)?)),
             "rotate" => {
-                let axis = self
-                    .vector(0.0)?
+                let given = self.vector(0.0)?;
+                let axis = given
                     .try_normalize()
                     .ok_or_else(|| self.place.error("a rotation needs an axis"))?;
+                if (given.length() - 1.0).abs() > 1e-3 && self.number("angle")? != 0.0 {
+                    let message = "a rotation's axis is normalised, which Mitsuba 3 does not do";
+                    left_out.add(&self.place, message);
+                }
                 Ok(Affine3A::from_axis_angle(axis, self.number("angle")?.to_radians()))
             }
-            "matrix" => self.matrix(),
+            "matrix" => self.matrix(left_out),
             "lookat" | "lookAt" => self.look_at(),
             _ => Err(self.place.error(format!("<{tag}> cannot stand in a transform"))),
         }
     }
 
-    fn matrix(&self) -> Result<Affine3A> {
+    fn matrix(&self, left_out: &mut LeftOut) -> Result<Affine3A> {
         let numbers = self.numbers("value")?;
         let matrix = match numbers.len() {
             9 => Mat4::from_mat3(Mat3::from_cols_slice(&numbers).transpose()),
@@ -139,9 +169,17 @@ impl Attributes {
             }
         };
         if !matrix.row(3).abs_diff_eq(Vec4::W, 1e-4) {
-            return Err(self.place.error("the last row of a matrix must be 0 0 0 1"));
+            left_out.add(&self.place, "the last row of a matrix is read as 0 0 0 1");
         }
         Ok(Affine3A::from_mat4(matrix))
+    }
+
+    /// That of a `<lookat>`; `None` if it is absent, empty or zero.
+    pub fn up(&self) -> Result<Option<Vec3>> {
+        if self.get("up").is_none_or(str::is_empty) {
+            return Ok(None);
+        }
+        Ok(Some(self.triple("up")?).filter(|up| *up != Vec3::ZERO))
     }
 
     fn look_at(&self) -> Result<Affine3A> {
@@ -149,11 +187,8 @@ impl Attributes {
         let forward = (self.triple("target")? - origin).try_normalize();
         let forward = forward
             .ok_or_else(|| self.place.error("the origin and the target are the same point"))?;
-        let up = if self.get("up").is_some() {
-            self.triple("up")?
-        } else {
-            forward.any_orthonormal_vector()
-        };
+        // Mitsuba and glam both build their frames as Duff and others (2017) do.
+        let up = self.up()?.unwrap_or(forward.any_orthonormal_pair().0);
         let left = up
             .cross(forward)
             .try_normalize()

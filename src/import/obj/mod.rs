@@ -3,6 +3,7 @@
 mod library;
 mod material;
 mod parse;
+mod plain;
 mod smoothing;
 mod statements;
 
@@ -20,6 +21,7 @@ use rustc_hash::FxHashMap;
 use std::path::Path;
 
 pub use library::Look;
+pub use plain::load_plain;
 
 /// The faces of a model that share a material.
 pub struct Part {

@@ -4,6 +4,10 @@
 //! down from [`vectorized!`], closures included: only inlined code gets the wider instructions.
 //! It loops over small arrays of vectors by index, since an iterator that owns such an array
 //! copies it through memory, at up to half the speed.
+//!
+//! Each kernel is compiled three times, which is most of the build. While developing,
+//! `--cfg rooks_avx2_only` leaves one; such a build needs a processor that ends at AVX2, or the cap.
+#![cfg_attr(rooks_avx2_only, allow(dead_code))]
 
 use fearless_simd::Level;
 use std::sync::LazyLock;
@@ -59,11 +63,13 @@ macro_rules! vectorized {
     };
     ($name:ident: $s:ident => $work:expr) => {
         match *$crate::math::isa::ISA {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", not(rooks_avx2_only)))]
             $crate::math::isa::Isa::Avx512($s) => $crate::math::isa::enter!($name, Avx512, $s, $work),
             #[cfg(target_arch = "x86_64")]
             $crate::math::isa::Isa::Avx2($s) => $crate::math::isa::enter!($name, Avx2, $s, $work),
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(rooks_avx2_only)]
+            _ => panic!("this build has only the AVX2 kernels"),
+            #[cfg(all(target_arch = "x86_64", not(rooks_avx2_only)))]
             $crate::math::isa::Isa::Baseline($s) => fearless_simd::Simd::vectorize($s, #[inline(always)] || $work),
             #[cfg(not(target_arch = "x86_64"))]
             $crate::math::isa::Isa::Baseline(level) => fearless_simd::dispatch!(level, $s => $work),

@@ -3,8 +3,8 @@
  *     cc -O2 -shared -fPIC mine.c -o libmine.so
  *     rooks check plugin:./libmine.so
  *
- * Every function must be pure: its result depends on its arguments alone. Many threads call it at
- * once, in any order. In C++, let no exception out. */
+ * Every function but rooks_set_option must be pure: its result depends on its arguments and the
+ * options alone. Many threads call it at once, in any order. In C++, let no exception out. */
 #ifndef ROOKS_PLUGIN_H
 #define ROOKS_PLUGIN_H
 
@@ -49,6 +49,13 @@ ROOKS_EXPORT int rooks_is_set(void);
 /* Optional. Not 0 if the sampler is at its best at `count`, which is from 1 to 2^32. Without it,
  * powers of two suit a sequence, and every count suits a set. */
 ROOKS_EXPORT int rooks_suits(uint64_t count);
+
+/* Optional. Takes one option of plugin:./libmine.so:KEY=VALUE:KEY=VALUE. It is called for each, in
+ * the order of their keys, before any other function. Keep the result in static variables: each set
+ * of options gets its own copy of the library. Copy a string to keep it.
+ *
+ * Returns NULL, or why the option is rejected, in a string that stays valid until the next call. */
+ROOKS_EXPORT const char *rooks_set_option(const char *key, const char *value);
 
 #ifdef __cplusplus
 }

@@ -1,5 +1,7 @@
 //! How a long call reports on its way, and learns that it should stop.
 
+use crate::error::{Error, Result};
+
 /// Hears from a long call, and can cancel it. Any thread may call it. `()` ignores everything.
 ///
 /// ```
@@ -42,6 +44,11 @@ pub trait Observer: Sync {
 }
 
 impl Observer for () {}
+
+/// Fails with [`Error::Cancelled`] if the observer has cancelled.
+pub(crate) fn check_cancelled(observer: &dyn Observer) -> Result<()> {
+    if observer.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+}
 
 /// Passes on all but progress: for work that no stage has counted.
 pub(crate) struct Uncounted<'a>(pub &'a dyn Observer);

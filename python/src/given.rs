@@ -27,21 +27,25 @@ impl Sampler {
         match self {
             Sampler::Table { name, npy, options } => given.add_table(&name, &npy, &options),
             Sampler::Function { name, values, is_set, pairs } => {
-                let values =
-                    move |setup: &Setup, pixels: &[u32], indices: &[u32], dimension: u32| {
-                        watch.callback(|py| {
-                            let [pixels, indices] =
-                                [pixels, indices].map(|words| PyArray1::from_slice(py, words));
-                            let array = values.bind(py).call1((
-                                pixels,
-                                indices,
-                                dimension,
-                                setup.seed,
-                                setup.count,
-                            ))?;
-                            Ok(array.extract::<PyReadonlyArray1<f32>>()?.to_vec()?)
-                        })
+                let values = move |setup: &Setup,
+                                   pixels: &[u32],
+                                   indices: &[u32],
+                                   dimension: u32,
+                                   may_fail: bool| {
+                    let call = |py: Python| {
+                        let [pixels, indices] =
+                            [pixels, indices].map(|words| PyArray1::from_slice(py, words));
+                        let array = values.bind(py).call1((
+                            pixels,
+                            indices,
+                            dimension,
+                            setup.seed,
+                            setup.count,
+                        ))?;
+                        Ok(array.extract::<PyReadonlyArray1<f32>>()?.to_vec()?)
                     };
+                    if may_fail { watch.attempt(call) } else { watch.callback(call) }
+                };
                 given.add_function(&name, kind(is_set), pairs, Arc::new(values))
             }
             Sampler::Generator { name, sets, is_set, is_base_2 } => {

@@ -1,5 +1,6 @@
 //! Runs work on another thread, while Python's own shows its progress and listens for Ctrl-C.
 
+use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use rooks::Observer;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -42,6 +43,15 @@ impl Watch {
     /// Calls into Python from any thread.
     pub fn callback<T>(&self, call: impl FnOnce(Python) -> PyResult<T>) -> Option<T> {
         self.keep(Python::attach(call))
+    }
+
+    /// As [`Watch::callback`], where an ordinary exception only gives `None`.
+    pub fn attempt<T>(&self, call: impl FnOnce(Python) -> PyResult<T>) -> Option<T> {
+        let attempt = |py: Python| match call(py) {
+            Err(error) if error.is_instance_of::<PyException>(py) => Ok(None),
+            result => result.map(Some),
+        };
+        self.callback(attempt).flatten()
     }
 
     fn report(&self, monitor: &Bound<PyAny>) -> PyResult<()> {

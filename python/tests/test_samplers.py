@@ -139,6 +139,18 @@ def test_a_plugin_that_is_compiled_again_is_loaded_again():
         assert rooks.points("plugin:libmine.so", 1).tolist() == [[[value, value]]]
 
 
+def test_check_stops_at_the_end_of_a_function_s_table():
+    table = np.random.default_rng(1).random((100, 6))
+
+    def mine(pixels, indices, dimension, seed):
+        shifts = np.random.default_rng([seed, dimension]).random(512 * 512)
+        return (table[indices, dimension] + shifts[pixels]) % 1
+
+    report = rooks.check(mine)
+    assert (report.count, report.dims) == (100, 6)
+    assert "only 100 samples" in str(report)
+
+
 class Warped(qmc.Sobol):
     def __init__(self, d, power=1, **others):
         super().__init__(d, **others)

@@ -5,6 +5,7 @@
 //! Frequency k weighs 1/k², as in the L2 discrepancy. A product is blind to how well each dimension
 //! is stratified alone: it shows only what the two do together.
 
+use crate::math::isa::vectorized;
 use crate::points::PointSets;
 use rayon::prelude::*;
 use std::f64::consts::{PI, SQRT_2};
@@ -33,6 +34,20 @@ fn weighted_cosines(x: f64) -> Cosines {
     })
 }
 
+/// The sum over points of the outer product of their functions in two dimensions.
+#[inline(always)]
+fn product_sums(first: &[Cosines], second: &[Cosines]) -> [Cosines; FREQUENCIES] {
+    let mut sums = [[0.0; FREQUENCIES]; FREQUENCIES];
+    for (across, down) in first.iter().zip(second) {
+        for k in 0..FREQUENCIES {
+            for l in 0..FREQUENCIES {
+                sums[k][l] += across[k] * down[l];
+            }
+        }
+    }
+    sums
+}
+
 /// One set's errors. The sum of their squares is 1/N on average for random points.
 pub struct SetErrors {
     /// For each dimension, the functions at each point.
@@ -55,11 +70,7 @@ impl SetErrors {
                 (0..FREQUENCIES).for_each(|k| sums[0][k] += point[k]);
             }
         } else {
-            for (across, down) in self.columns[x].iter().zip(&self.columns[y]) {
-                for k in 0..FREQUENCIES {
-                    (0..FREQUENCIES).for_each(|l| sums[k][l] += across[k] * down[l]);
-                }
-            }
+            sums = vectorized!(_s => product_sums(&self.columns[x], &self.columns[y]));
         }
         let rows = &sums[..if x == y { 1 } else { FREQUENCIES }];
         rows.as_flattened().iter().map(|sum| sum / self.columns[x].len() as f64).collect()

@@ -1,5 +1,6 @@
 //! Point sets on their own: strata, distances, spectra, discrepancy, and test integrands.
 
+pub mod autocorrelation;
 pub mod cosines;
 pub mod discrepancy;
 pub mod distance;

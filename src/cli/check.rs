@@ -4,7 +4,7 @@ use super::host::Host;
 use super::terminal::Terminal;
 use super::values;
 use crate::error::{Result, invalid};
-use crate::measure::check::{CheckOptions, Checkup, check};
+use crate::measure::check::{CheckOptions, Checkup, MAX_COUNT, MAX_DIMS, check};
 
 /// Test a sampler for bias, and for correlation between dimensions and between pixels
 ///
@@ -17,10 +17,10 @@ pub struct Args {
     /// A name from `rooks list`, options after colons
     sampler: String,
     /// Points in each set [default: 256, or those of a shorter table]
-    #[arg(short = 'n', long, value_name = "N", value_parser = values::whole::<u64, 2, { 1 << 14 }>)]
+    #[arg(short = 'n', long, value_name = "N", value_parser = values::whole::<u64, 2, MAX_COUNT>)]
     count: Option<u64>,
-    /// Dimensions; every pair of them is tested [default: 12, or those of a table]
-    #[arg(long, value_name = "D", value_parser = values::whole::<u64, 2, 64>)]
+    /// Dimensions; every pair of them is tested [default: 72, or those of a smaller table]
+    #[arg(long, value_name = "D", value_parser = values::whole::<u64, 2, MAX_DIMS>)]
     dims: Option<u64>,
     /// The same seed gives the same figures
     #[arg(long, value_name = "N", default_value = "0", value_parser = values::seed)]
@@ -30,8 +30,8 @@ pub struct Args {
 impl Args {
     pub fn call(self, host: &Host) -> Result<Checkup> {
         let sampler = host.sampler(&self.sampler)?;
-        let count = self.count.unwrap_or(sampler.properties.max_count.min(256));
-        check(&sampler, &CheckOptions { count, dims: self.dims, seed: self.seed }, host.observer)
+        let Args { count, dims, seed, .. } = self;
+        check(&sampler, &CheckOptions { count, dims, seed }, host.observer)
     }
 
     pub fn run(self, terminal: &Terminal) -> Result<()> {

@@ -8,11 +8,10 @@ use crate::measure::{Metric, Presentation};
 use crate::observer::Observer;
 use crate::picture::Region;
 use crate::render::RenderOptions;
-use crate::sampler::SamplerSpec;
-use crate::sampler::external::file::split_options;
 use crate::sampler::registry::{self, DEFAULT};
+use crate::sampler::{SamplerSpec, split_list};
 use crate::scene::Scene;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct SceneFlags {
@@ -147,19 +146,14 @@ impl SamplerFlags {
     }
 
     pub fn parse(&self, host: &Host) -> Result<Vec<SamplerSpec>> {
-        // A path, or the name of a given sampler, may have a comma in it.
-        let is_whole = |text: &str| {
-            let (path, options) = split_options(text.strip_prefix("file:").unwrap_or_default());
-            let is_file = !options.contains(',') && Path::new(path).is_file();
-            let is_plugin =
-                text.strip_prefix("plugin:").is_some_and(|path| Path::new(path).is_file());
-            is_file || is_plugin || host.given_sampler(text).is_some()
-        };
-        let mut names: Vec<&str> = self
-            .samplers
-            .iter()
-            .flat_map(|text| text.splitn(if is_whole(text) { 1 } else { usize::MAX }, ','))
-            .collect();
+        let mut names = Vec::new();
+        for text in &self.samplers {
+            match host.given_sampler(text) {
+                // Its name may have a comma in it.
+                Some(_) => names.push(text.as_str()),
+                None => names.extend(split_list(text)),
+            }
+        }
         if self.samplers.is_empty() {
             names = vec!["random", "stratified", "halton", "sobol", "pmj02", "oa", DEFAULT];
         }

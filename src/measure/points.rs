@@ -148,11 +148,8 @@ pub(super) fn draw(
 ) -> Result<PointSets> {
     check_shape(shape)?;
     spec.check_standalone()?;
-    let sampler = spec.build_checked(setup)?;
-    if observer.is_cancelled() {
-        return Err(Error::Cancelled);
-    }
-    let sets = draw_sets(&sampler, shape.map(|side| side as usize));
+    let sampler = spec.build_cancellable(setup, observer)?;
+    let sets = draw_sets(&sampler, shape.map(|side| side as usize), observer)?;
     sampler.check()?;
     Ok(sets)
 }

@@ -4,7 +4,7 @@ use super::options::{RenderOptions, Shard};
 use crate::error::{Result, usage};
 use crate::math::hash::mix64;
 use crate::picture::{Region, Window};
-use crate::sampler::{Kind, MAX_COUNT, SamplerSpec};
+use crate::sampler::{Kind, MAX_COUNT, SamplerSpec, is_same_sampler};
 use crate::scene::revision::{REVISION, first_revision};
 use crate::scene::{Identity, Scene};
 use serde::{Deserialize, Serialize};
@@ -156,13 +156,16 @@ impl Job {
         };
         compare("it", &kind);
         compare("its disk mapping", &|job| job.scene.sampling.clone());
-        compare("its sampler", &|job| job.sampler.clone());
+        let has_same_sampler = is_same_sampler(&self.sampler, &wanted.sampler);
+        if !has_same_sampler {
+            compare("its sampler", &|job| job.sampler.clone());
+        }
         compare("its seed", &|job| job.seed.to_string());
         compare("its adaptive error", &adaptive);
         if self.scene.size == wanted.scene.size {
             compare("its region", &|job| job.region.to_string());
         }
-        if self.needs_count && self.sampler == wanted.sampler && self.spp != wanted.spp {
+        if self.needs_count && has_same_sampler && self.spp != wanted.spp {
             let Job { sampler, spp, .. } = self;
             found.push(format!("{sampler} needs its count in advance, like every set, and was laid out for {spp} samples, not {}", wanted.spp));
         }

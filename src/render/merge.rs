@@ -10,6 +10,7 @@ use crate::error::{Error, Result, invalid};
 use crate::files::{self, Lock, MayReplace};
 use crate::observer::Observer;
 use crate::picture::Picture;
+use crate::sampler::unverified_warning;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -38,7 +39,7 @@ pub fn merge(
         let problem = "the file exists, and is left as it is; choose another checkpoint".to_owned();
         return Err(Error::WouldLoseWork { path: path.clone(), problem, restart_discards: false });
     }
-    let film = join(&survey(shards)?)?;
+    let film = join(&survey(shards, observer)?)?;
     save_images(&film, &options.images, options.restart)?;
     if let Some(path) = &options.checkpoint {
         checkpoint::save(&film, path)?;
@@ -75,7 +76,7 @@ fn differences(stored: &Job, wanted: &Job) -> Vec<String> {
 }
 
 /// The shards, if they are all those of one finished render.
-fn survey(paths: &[PathBuf]) -> Result<Vec<Stored<'_>>> {
+fn survey<'a>(paths: &'a [PathBuf], observer: &dyn Observer) -> Result<Vec<Stored<'a>>> {
     let mut problems = Vec::new();
     let mut shards = Vec::new();
     for path in paths {
@@ -93,11 +94,18 @@ fn survey(paths: &[PathBuf]) -> Result<Vec<Stored<'_>>> {
     let Some(meant) = shards.iter().rev().map(|shard| &shard.job).max_by_key(agreeing) else {
         return Err(invalid!("no shard can be read:\n  {}", problems.join("\n  ")));
     };
+    // A shard without a hash of its plug-in's values agrees with any, so compare with one that has it.
+    let alike =
+        shards.iter().map(|shard| &shard.job).filter(|job| differences(job, meant).is_empty());
+    let meant = alike.max_by_key(|job| job.sampler.len()).unwrap_or(meant);
     let mut seen = BTreeMap::new();
     for Stored { path, job, unfinished_at } in &shards {
         let name = path.display();
         let Job { shard, spp, .. } = job;
         let foreign = differences(job, meant);
+        if foreign.is_empty() && job.sampler != meant.sampler {
+            observer.warning(&unverified_warning(path));
+        }
         if !foreign.is_empty() {
             problems
                 .push(format!("{name} is foreign, from another render: {}", foreign.join("; ")));

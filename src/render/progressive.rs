@@ -12,7 +12,7 @@ use crate::error::{Error, Result, invalid, option_error, usage};
 use crate::files::{self, Lock, MayReplace};
 use crate::observer::Observer;
 use crate::picture::Picture;
-use crate::sampler::{MAX_COUNT, SamplerSpec};
+use crate::sampler::{MAX_COUNT, SamplerSpec, unverified_warning};
 use crate::scene::Scene;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -182,6 +182,11 @@ impl LongRender<'_> {
             _ => return Ok(Film::new(job)),
         };
         let film = checkpoint::resume(path, job)?;
+        if let Some(released) = self.sampler.released_identity()
+            && checkpoint::stored_sampler(path).is_some_and(|stored| stored == released)
+        {
+            self.observer.warning(&unverified_warning(path));
+        }
         let counts = film.counts();
         if counts.most > goal {
             let most = counts.most;

@@ -1,9 +1,24 @@
-//! A checkup, and the matrix of errors, as text.
+//! A checkup, and the matrix of errors, as text that fits a terminal.
 
 use super::table::Table;
 use crate::measure::check::{Checkup, Outcome};
 use crate::record::Cell;
 use std::fmt::{Display, Formatter, Result};
+
+const LINE_WIDTH: usize = 80;
+
+/// As many columns of the matrix as fit a line.
+const SHOWN_DIMENSIONS: usize = 12;
+
+/// Four characters, for any ratio below 1000.
+fn ratio_text(ratio: f64) -> String {
+    let decimals = match ratio {
+        ..9.995 => 2,
+        ..99.95 => 1,
+        _ => 0,
+    };
+    format!("{ratio:.decimals$}")
+}
 
 pub fn write_matrix(f: &mut Formatter, matrix: &[Vec<f64>]) -> Result {
     let rows: Vec<usize> = (0..matrix.len()).collect();
@@ -11,39 +26,60 @@ pub fn write_matrix(f: &mut Formatter, matrix: &[Vec<f64>]) -> Result {
     table.column("", |&y| Cell::Text(format!("x{y}")));
     for x in 0..matrix.len() {
         table.column(&format!("x{x}"), |&y| {
-            Cell::Text(if x <= y { format!("{:.2}", matrix[y][x]) } else { String::new() })
+            Cell::Text(if x <= y { ratio_text(matrix[y][x]) } else { String::new() })
         });
     }
-    write!(
-        f,
-        "Integration error over that of random points, in two dimensions and in one alone\n{table}"
-    )
+    write!(f, "Integration error over that of random points, in two dimensions and in one\n{table}")
+}
+
+/// Writes `text` after `label`, wrapped at spaces and indented by the label's width.
+fn write_wrapped(f: &mut Formatter, label: &str, text: &str) -> Result {
+    let mut line = label.to_owned();
+    for word in text.split(' ') {
+        if line.len() > label.len() {
+            if line.chars().count() + 1 + word.chars().count() > LINE_WIDTH {
+                writeln!(f, "{line}")?;
+                line = " ".repeat(label.len());
+            } else {
+                line.push(' ');
+            }
+        }
+        line += word;
+    }
+    writeln!(f, "{line}")
 }
 
 impl Display for Checkup {
     fn fmt(&self, f: &mut Formatter) -> Result {
         let Checkup { sampler, count, dims, seeds, sets, .. } = self;
+        let title = format!(
+            "{sampler}: {sets} sets of {count} points in {dims} dimensions, from {seeds} seeds"
+        );
+        write_wrapped(f, "", &title)?;
         writeln!(
             f,
-            "{sampler}: {sets} sets of {count} points in {dims} dimensions, from {seeds} seeds\n"
+            "\npass  its values are in [0, 1), and the same in any order, batch or thread"
         )?;
-        writeln!(f, "pass  its values are in [0, 1), and the same in any order, batch or thread")?;
         for finding in &self.results {
             let mark = match finding.outcome {
-                Outcome::Pass => "pass",
-                Outcome::Weak => "WEAK",
-                Outcome::Fail => "FAIL",
+                Outcome::Pass => "pass  ",
+                Outcome::Weak => "WEAK  ",
+                Outcome::Fail => "FAIL  ",
             };
-            writeln!(f, "{mark}  {}", finding.text)?;
+            write_wrapped(f, mark, &finding.text)?;
         }
         writeln!(f)?;
-        write_matrix(f, &self.error_matrix)?;
+        write_matrix(f, &self.error_matrix[..SHOWN_DIMENSIONS.min(*dims)])?;
+        if *dims > SHOWN_DIMENSIONS {
+            writeln!(f, "The JSON has all {dims} dimensions.")?;
+        }
         let is_weak = self.results.iter().any(|finding| finding.outcome == Outcome::Weak);
         let verdict = match (self.passed, is_weak) {
             (false, _) => "fails: its images will not converge to the true one",
             (true, true) => "shows no bias, but has a weakness",
             (true, false) => "shows no bias and no weakness",
         };
-        writeln!(f, "\n{sampler} {verdict}.")
+        writeln!(f)?;
+        write_wrapped(f, "", &format!("{sampler} {verdict}."))
     }
 }

@@ -21,6 +21,7 @@ pub(crate) use draw::{draw_pixels, draw_sets};
 pub use entry::SamplerFactory;
 pub(crate) use external::checked::Checked;
 pub(crate) use external::file::{TableUse, Takers};
+pub(crate) use external::plugin_name::split_list;
 pub(crate) use external::probe;
 pub(crate) use portable::Portable;
 pub(crate) use properties::Sharing;
@@ -29,6 +30,7 @@ pub use sequence::extend::extend_pmj02;
 pub use setup::Setup;
 pub(crate) use setup::{EmitterPoint, ImagePoints, SceneWarps};
 pub use spec::SamplerSpec;
+pub(crate) use spec::{is_same_sampler, unverified_warning};
 
 /// The most samples in one pixel.
 pub(crate) const MAX_COUNT: u64 = 1 << 32;

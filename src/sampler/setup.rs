@@ -17,12 +17,14 @@ pub struct Setup {
     pub size: [u32; 2],
     /// `None` if the points are not for a render.
     pub(crate) scene: Option<Arc<dyn SceneWarps>>,
+    /// Whether values are asked for only to learn if they exist, so that a failure is no error.
+    pub(crate) may_fail: bool,
 }
 
 impl Setup {
     /// For `count` samples in each pixel of a 256 by 256 image.
     pub fn new(seed: u64, count: u64) -> Setup {
-        Setup { seed, count, size: [256, 256], scene: None }
+        Setup { seed, count, size: [256, 256], scene: None, may_fail: false }
     }
 }
 

@@ -9,8 +9,31 @@ use super::set::jittered;
 use super::{BestCounts, Checked, Claim, ImagePoints, Kind, MAX_COUNT, Properties};
 use super::{Sampler, SamplerFactory, Setup, registry};
 use crate::error::{Error, Result, suggest, usage};
+use crate::observer::{Observer, check_cancelled};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+/// In a plug-in's identity, what comes before the hash of its values.
+const VALUES_MARK: char = '#';
+
+/// The identity that a plug-in had in files that hold no hash of its values. It then had no options.
+fn without_values(identity: &str) -> Option<&str> {
+    let (start, _) = identity.rsplit_once(VALUES_MARK)?;
+    start.strip_prefix("plugin:").is_some_and(|rest| !rest.contains(':')).then_some(start)
+}
+
+/// Whether two identities from stored files may be one sampler's.
+pub fn is_same_sampler(a: &str, b: &str) -> bool {
+    a == b || without_values(a) == Some(b) || without_values(b) == Some(a)
+}
+
+/// For a `file` that knows a plug-in only by its [released identity](SamplerSpec::released_identity).
+pub fn unverified_warning(file: &Path) -> String {
+    format!(
+        "{} knows its plug-in only by the library's bytes, so it cannot be verified that the values are the same",
+        file.display()
+    )
+}
 
 /// A recipe for a sampler. Parse one from a name, or wrap your own with [`SamplerSpec::custom`] or
 /// [`SamplerSpec::from_factory`].
@@ -110,6 +133,12 @@ impl SamplerSpec {
         SamplerSpec::of_stored(identity)
     }
 
+    /// For a plug-in, the identity that earlier releases stored. Work that is stored under it may be
+    /// resumed, with the [`unverified_warning`]. Every other sampler's identity is unchanged.
+    pub(crate) fn released_identity(&self) -> Option<&str> {
+        without_values(&self.identity)
+    }
+
     /// The multi-jittered pattern that references use.
     pub(crate) fn for_references() -> SamplerSpec {
         let name = jittered::MULTI_JITTERED.name;
@@ -163,6 +192,28 @@ impl SamplerSpec {
     pub(crate) fn build_checked(&self, setup: &Setup) -> Result<Checked> {
         let foreign = if self.is_built_in { None } else { Some(self.name.clone()) };
         Ok(Checked::new(self.build(setup)?, setup.seed, foreign))
+    }
+
+    /// As [`SamplerSpec::build_checked`], and gives up soon if the observer cancels.
+    pub(crate) fn build_cancellable(
+        &self,
+        setup: &Setup,
+        observer: &dyn Observer,
+    ) -> Result<Checked> {
+        check_cancelled(observer)?;
+        self.build_checked(setup)
+    }
+
+    /// Whether it has this value at all. A user's function that looks values up in a table may fail
+    /// past the table's end, or give NaN.
+    pub(crate) fn serves(&self, setup: &Setup, pixel: u32, index: u32, dimension: u32) -> bool {
+        // These state their own limits.
+        if self.is_built_in || self.properties.dimensions.is_some() {
+            return true;
+        }
+        let sampler = self.build(&Setup { may_fail: true, ..setup.clone() });
+        // If it cannot be built, the caller will meet that error itself.
+        sampler.map_or(true, |sampler| !sampler.sample(pixel, index, dimension).is_nan())
     }
 
     /// Fails now if it has fewer than `count` points, and not after a long render.
@@ -248,7 +299,9 @@ impl std::str::FromStr for SamplerSpec {
         if name == "plugin" {
             let plugin = Plugin::load(options)?;
             let input = Some(plugin.path.clone());
-            let plain = SamplerSpec::built_in(text, format!("plugin:{}", plugin.hash), plugin);
+            let Plugin { code_and_options, values_hash, .. } = &plugin;
+            let identity = format!("plugin:{code_and_options}{VALUES_MARK}{values_hash}");
+            let plain = SamplerSpec::built_in(text, identity, plugin);
             return Ok(SamplerSpec { input, is_built_in: false, ..plain });
         }
         let Some(entry) = registry::ALL.iter().find(|entry| entry.name == name) else {

@@ -17,13 +17,13 @@ static float noise(uint64_t seed, uint64_t p, uint64_t i, uint64_t d) {
 #define U noise(s->seed, p, i, d)
 "#;
 
-fn compile(folder: &Folder, source: &str) {
+pub fn compile(folder: &Folder, source: &str) {
     folder.write("mine.c", source);
     let include = concat!("-I", env!("CARGO_MANIFEST_DIR"), "/include");
     folder.tool("cc", &["-O1", "-shared", "-fPIC", include, "mine.c", "-o", "libmine.so", "-lm"]);
 }
 
-fn with_plugin(code: &str) -> Folder {
+pub fn with_plugin(code: &str) -> Folder {
     let folder = Folder::new();
     compile(&folder, &format!("{PRELUDE}{code}"));
     folder

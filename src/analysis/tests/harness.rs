@@ -100,7 +100,8 @@ fn values_are_in_range_repeatable_and_independent_of_their_batch() {
 fn a_sequence_does_not_depend_on_its_planned_count() {
     for_all(|name, properties| {
         let same = || {
-            crate::sampler::draw_sets(&*build(name, 0, 100), [3, 20, 5]) == draw(name, [3, 20, 5])
+            crate::sampler::draw_sets(&*build(name, 0, 100), [3, 20, 5], &()).unwrap()
+                == draw(name, [3, 20, 5])
         };
         ensure(properties.needs_count || same(), || "its values change".to_owned())
     });

@@ -14,7 +14,7 @@ fn build(name: &str, seed: u64, count: usize) -> Box<dyn Sampler> {
 
 /// `shape` is the number of sets, of points and of dimensions.
 fn draw(name: &str, shape: [usize; 3]) -> PointSets {
-    crate::sampler::draw_sets(&*build(name, 0, shape[1]), shape)
+    crate::sampler::draw_sets(&*build(name, 0, shape[1]), shape, &()).unwrap()
 }
 
 fn along<const D: usize>(sets: &PointSets, set: usize, axes: [usize; D]) -> Vec<[f64; D]> {

@@ -15,8 +15,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// A block holds up to 2 to the power of this many samples.
 const BLOCK_BITS: u32 = 14;
 
-/// The values at these pixels and indices in one dimension; `None` if it has failed.
-pub type Values = dyn Fn(&Setup, &[u32], &[u32], u32) -> Option<Vec<f32>> + Send + Sync;
+/// The values at these pixels and indices in one dimension; `None` if it has failed. If the last
+/// argument is true, a failure is expected, and must not cancel the call.
+pub type Values = dyn Fn(&Setup, &[u32], &[u32], u32, bool) -> Option<Vec<f32>> + Send + Sync;
 
 pub struct Function {
     values: Arc<Values>,
@@ -68,7 +69,7 @@ struct Direct {
 impl Direct {
     /// A failure gives NaN, on which the caller's check stops the work.
     fn values(&self, pixels: &[u32], indices: &[u32], dimension: u32) -> Vec<f32> {
-        let values = (self.values)(&self.setup, pixels, indices, dimension);
+        let values = (self.values)(&self.setup, pixels, indices, dimension, self.setup.may_fail);
         values
             .filter(|values| values.len() == pixels.len())
             .unwrap_or_else(|| vec![f32::NAN; pixels.len()])

@@ -4,13 +4,13 @@
 //! library does is the word of the user who names it.
 #![allow(unsafe_code)]
 
-use super::probe;
+use super::{plugin_name, probe};
 use crate::error::{Error, Result, invalid, usage};
 use crate::files;
 use crate::sampler::{BestCounts, Properties, Sampler, SamplerFactory, Setup};
 use libloading::Library;
 use std::collections::BTreeMap;
-use std::ffi::c_int;
+use std::ffi::{CStr, CString, c_char, c_int};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -34,6 +34,7 @@ type FillFunction =
     unsafe extern "C" fn(*const RawSetup, *const u32, *const u32, usize, u32, *mut f32, *mut f32);
 type IsSetFunction = unsafe extern "C" fn() -> c_int;
 type SuitsFunction = unsafe extern "C" fn(u64) -> c_int;
+type SetOptionFunction = unsafe extern "C" fn(*const c_char, *const c_char) -> *const c_char;
 
 /// The functions, with the library that must outlive them.
 struct Functions {
@@ -44,23 +45,28 @@ struct Functions {
 
 pub struct Plugin {
     pub path: PathBuf,
-    /// Of the library's bytes.
-    pub hash: String,
+    /// A hash of the library's bytes, then each option after a colon, in the order of their keys.
+    pub code_and_options: String,
+    /// See [`probe::values_hash`].
+    pub values_hash: String,
+    takes_options: bool,
     name: String,
     properties: Properties,
     functions: Arc<Functions>,
 }
 
 /// Loads the library whose content is `bytes`. The system hands out an earlier library of the same
-/// path for as long as it keeps that, so one that has changed within this process loads from a copy.
-fn open(path: &Path, bytes: &[u8], hash: &str) -> Result<Library> {
-    static FIRST_HASHES: Mutex<BTreeMap<PathBuf, String>> = Mutex::new(BTreeMap::new());
+/// file, with its variables, for as long as it keeps that. So one that this process has loaded as
+/// another `variant`, with other bytes or other options, loads from a copy.
+fn open(path: &Path, bytes: &[u8], variant: &str) -> Result<Library> {
+    static FIRST_VARIANTS: Mutex<BTreeMap<PathBuf, String>> = Mutex::new(BTreeMap::new());
     // A bare name would be looked for in the system's folders.
     let mut file = std::path::absolute(path).map_err(Error::io("find", path))?;
-    let mut hashes = FIRST_HASHES.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut variants = FIRST_VARIANTS.lock().unwrap_or_else(PoisonError::into_inner);
     let mut _copies = None;
-    if hashes.entry(file.clone()).or_insert_with(|| hash.to_owned()) != hash {
+    if variants.entry(files::identity(&file)).or_insert_with(|| variant.to_owned()) != variant {
         let folder = _copies.insert(tempfile::tempdir().map_err(Error::io("copy", path))?);
+        let hash = files::hash_text(variant.as_bytes());
         file = folder.path().join(format!("{hash}.{}", std::env::consts::DLL_EXTENSION));
         std::fs::write(&file, bytes).map_err(Error::io("write", &file))?;
     }
@@ -79,6 +85,31 @@ fn open(path: &Path, bytes: &[u8], hash: &str) -> Result<Library> {
     })
 }
 
+/// Hands the plug-in one option. `name` is for messages.
+fn set_option(
+    function: Option<SetOptionFunction>,
+    name: &str,
+    key: &str,
+    value: &str,
+) -> Result<()> {
+    let Some(function) = function else {
+        return Err(usage!(
+            "sampler {name} takes no options, and {key} is given; the library has no symbol rooks_set_option"
+        ));
+    };
+    let (Ok(c_key), Ok(c_value)) = (CString::new(key), CString::new(value)) else {
+        return Err(usage!("sampler {name}: option {key} holds a null character"));
+    };
+    // SAFETY: the library is alive, and both strings end in a null and outlive the call.
+    let refusal = unsafe { function(c_key.as_ptr(), c_value.as_ptr()) };
+    if refusal.is_null() {
+        return Ok(());
+    }
+    // SAFETY: the header requires a string that stays valid until the next call.
+    let reason = unsafe { CStr::from_ptr(refusal) }.to_string_lossy();
+    Err(usage!("sampler {name} rejects the option {key}={value}: {reason}"))
+}
+
 fn best_counts(suits: impl Fn(u64) -> bool) -> BestCounts {
     let asked = || (1..=MOST_LISTED).chain((17..=32).map(|bits| 1 << bits));
     let suited: Vec<u64> = asked().filter(|&count| suits(count)).collect();
@@ -92,24 +123,24 @@ fn best_counts(suits: impl Fn(u64) -> bool) -> BestCounts {
 }
 
 impl Plugin {
-    /// `path` is what follows `plugin:`.
-    pub fn load(path: &str) -> Result<Plugin> {
-        if path.is_empty() {
-            return Err(usage!("sampler plugin needs a path, as in plugin:./libmine.so"));
-        }
-        let name = format!("plugin:{path}");
-        let path = PathBuf::from(path);
+    /// `text` is what follows `plugin:`.
+    pub fn load(text: &str) -> Result<Plugin> {
+        let (path, options) = plugin_name::parse(text)?;
+        let name = format!("plugin:{}", path.display());
+        let path = path.to_owned();
         let bytes = files::read(&path)?;
-        let hash = files::hash_text(&bytes);
-        let library = open(&path, &bytes, &hash)?;
+        let mut code_and_options = files::hash_text(&bytes);
+        code_and_options.extend(options.iter().map(|(key, value)| format!(":{key}={value}")));
+        let library = open(&path, &bytes, &code_and_options)?;
         // SAFETY: the header gives each of these symbols this type. The pointers are used only while
         // `library` lives: here, or beside it in `Functions`.
-        let (sample, fill, is_set, suits) = unsafe {
+        let (sample, fill, is_set, suits, setter) = unsafe {
             (
                 library.get::<SampleFunction>(b"rooks_sample\0").ok().map(|symbol| *symbol),
                 library.get::<FillFunction>(b"rooks_fill\0").ok().map(|symbol| *symbol),
                 library.get::<IsSetFunction>(b"rooks_is_set\0").ok().map(|symbol| *symbol),
                 library.get::<SuitsFunction>(b"rooks_suits\0").ok().map(|symbol| *symbol),
+                library.get::<SetOptionFunction>(b"rooks_set_option\0").ok().map(|symbol| *symbol),
             )
         };
         let Some(sample) = sample else {
@@ -118,7 +149,10 @@ impl Plugin {
                 path.display()
             ));
         };
-        // SAFETY: the header allows this call at any time.
+        for (key, value) in &options {
+            set_option(setter, &name, key, value)?;
+        }
+        // SAFETY: the header allows this call once the options are set.
         let is_set = is_set.is_some_and(|is_set| unsafe { is_set() } != 0);
         // SAFETY: the header allows this call with any count from 1 to 2^32.
         let counts = suits.map(|suits| best_counts(|count| unsafe { suits(count) } != 0));
@@ -128,9 +162,28 @@ impl Plugin {
             Properties::sequence(counts.unwrap_or(BestCounts::PowersOf(2)))
         };
         let functions = Arc::new(Functions { sample, fill, _library: library });
-        let mut plugin = Plugin { path, hash, name, properties, functions };
+        let mut plugin = Plugin {
+            path,
+            code_and_options,
+            values_hash: String::new(),
+            takes_options: setter.is_some(),
+            name,
+            properties,
+            functions,
+        };
+        plugin.values_hash = plugin.current_values_hash();
         plugin.properties = probe::observed_properties(&plugin, PROBED_PAIRS)?;
         Ok(plugin)
+    }
+
+    fn sampler(&self, setup: &Setup) -> Box<dyn Sampler> {
+        let Setup { seed, count, size: [width, height], .. } = *setup;
+        let setup = RawSetup { seed, count, width, height };
+        Box::new(PluginSampler { functions: self.functions.clone(), setup })
+    }
+
+    fn current_values_hash(&self) -> String {
+        probe::values_hash(|setup| self.sampler(setup), PROBED_PAIRS)
     }
 }
 
@@ -140,13 +193,16 @@ impl SamplerFactory for Plugin {
     }
 
     fn build(&self, setup: &Setup) -> Result<Box<dyn Sampler>> {
-        let Setup { seed, count, size: [width, height], .. } = *setup;
-        let sampler = PluginSampler {
-            functions: self.functions.clone(),
-            setup: RawSetup { seed, count, width, height },
-        };
-        probe::check_purity(&self.name, &sampler, count, PURITY_PAIRS)?;
-        Ok(Box::new(sampler))
+        let sampler = self.sampler(setup);
+        probe::check_purity(&self.name, &*sampler, setup.count, PURITY_PAIRS)?;
+        // Copies of one library can still share variables: C++'s inline ones, or a dependency's.
+        if self.takes_options && self.current_values_hash() != self.values_hash {
+            return Err(invalid!(
+                "sampler {} has changed its values since it was loaded; keep its options in static variables, so that each set of options has its own",
+                self.name
+            ));
+        }
+        Ok(sampler)
     }
 }
 

@@ -1,6 +1,7 @@
 //! What a few values show of a sampler from outside the crate.
 
 use crate::error::{Result, invalid};
+use crate::files::hash_text;
 use crate::math::hash::Rng;
 use crate::sampler::{Properties, Sampler, SamplerFactory, Setup};
 
@@ -54,6 +55,27 @@ pub fn check_purity(name: &str, sampler: &dyn Sampler, count: u64, pairs: usize)
 
 /// The count at which a sampler is tried before any is asked of it.
 pub const COUNT: u64 = 4;
+
+/// A hash of values at scattered pixels and indices, for several seeds and counts. Stored files hold
+/// it, so it must never change.
+pub fn values_hash(build: impl Fn(&Setup) -> Box<dyn Sampler>, pairs: usize) -> String {
+    let mut rng = Rng::new(0);
+    let mut bytes = Vec::new();
+    for (seed, count) in [(0, COUNT), (1, 16), (2, 4096)] {
+        let setup = Setup::new(seed, count);
+        let sampler = build(&setup);
+        let area = (setup.size[0] * setup.size[1]) as usize;
+        for pair in 0..pairs as u32 {
+            let pixels = [(); SAMPLES].map(|()| rng.below(area) as u32);
+            let indices = [(); SAMPLES].map(|()| rng.below(count as usize) as u32);
+            let mut xs = [0.0; SAMPLES];
+            let mut ys = [0.0; SAMPLES];
+            sampler.fill(&pixels, &indices, pair, &mut xs, &mut ys);
+            bytes.extend(xs.iter().chain(&ys).flat_map(|value| value.to_le_bytes()));
+        }
+    }
+    hash_text(&bytes)[..16].to_owned()
+}
 
 /// What `factory` states, and what it turns out to do with its seed and its count.
 pub fn observed_properties(factory: &dyn SamplerFactory, pairs: usize) -> Result<Properties> {

@@ -31,6 +31,9 @@ pub trait Observer: Sync {
     /// So many more steps of the current stage are done.
     fn progress(&self, steps: u64) {}
 
+    /// A few words on how far the current stage has come, such as "64 of 256 spp".
+    fn status(&self, text: &str) {}
+
     /// Something that helps to read the result.
     fn note(&self, text: &str) {}
 
@@ -48,6 +51,15 @@ impl Observer for () {}
 /// Fails with [`Error::Cancelled`] if the observer has cancelled.
 pub(crate) fn check_cancelled(observer: &dyn Observer) -> Result<()> {
     if observer.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+}
+
+/// The `items` that come before the observer cancels. The caller must then discard what it made of
+/// them.
+pub(crate) fn until_cancelled<I: IntoIterator>(
+    items: I,
+    observer: &dyn Observer,
+) -> impl Iterator<Item = I::Item> {
+    items.into_iter().take_while(|_| !observer.is_cancelled())
 }
 
 /// Passes on all but progress: for work that no stage has counted.

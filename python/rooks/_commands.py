@@ -103,8 +103,9 @@ def render(
 ) -> NDArray[np.float32]:
     """One image in linear RGB, shaped (H, W, 3).
 
-    The sampler is by default the checkpoint's, or "tuned"; `spp` is 64, or with `time` as many as
-    fit. On Ctrl-C the `checkpoint` and the `output` are saved first.
+    The sampler is by default the checkpoint's, or "tuned"; `spp` is an unfinished checkpoint's
+    goal, or 64, or with `time` as many as fit. On Ctrl-C the `checkpoint` and the `output` are
+    saved first.
     """
     call = Call("render")
     _add_scene(call, scene, scene_options)

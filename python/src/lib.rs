@@ -89,14 +89,15 @@ fn call(
     for image in images {
         image.add_to(&mut given)?;
     }
-    let report = watch.run(&monitor, || {
+    let cited = origin.clone();
+    let report = watch.run(&monitor, move |watch| {
         for sampler in samplers {
-            sampler.add_to(&mut given, &watch)?;
+            sampler.add_to(&mut given, watch)?;
         }
         if let Some(integrand) = integrand {
-            integrand.add_to(&mut given, &watch)?;
+            integrand.add_to(&mut given, watch)?;
         }
-        embedding::call(words, &given, &origin, &*watch)
+        embedding::call(words, &given, &cited, &**watch)
     })?;
     Ok(Outcome { report, origin })
 }

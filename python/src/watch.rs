@@ -4,14 +4,19 @@ use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use rooks::Observer;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 const POLL: Duration = Duration::from_millis(50);
+
+/// How long after a cancel to wait for work that has begun no stage. It is then reading its files,
+/// which cannot be interrupted, and has nothing to save; it ends by itself once they are read.
+const LOADING_PATIENCE: Duration = Duration::from_millis(700);
 
 #[derive(Default)]
 struct State {
     stage: String,
+    status: String,
     steps: u64,
     done: u64,
     /// Each is the name of the monitor's method, and its text.
@@ -25,6 +30,7 @@ pub struct Watch {
     state: Mutex<State>,
     is_cancelled: AtomicBool,
     is_finished: AtomicBool,
+    is_abandoned: AtomicBool,
 }
 
 impl Watch {
@@ -42,6 +48,9 @@ impl Watch {
 
     /// Calls into Python from any thread.
     pub fn callback<T>(&self, call: impl FnOnce(Python) -> PyResult<T>) -> Option<T> {
+        if self.is_abandoned.load(Relaxed) {
+            return None;
+        }
         self.keep(Python::attach(call))
     }
 
@@ -58,7 +67,8 @@ impl Watch {
         let (stage, share, messages) = {
             let mut state = self.state();
             let share = state.done as f64 / state.steps.max(1) as f64;
-            (state.stage.clone(), share.min(1.0), std::mem::take(&mut state.messages))
+            let label = format!("{} {}", state.stage, state.status);
+            (label.trim().to_owned(), share.min(1.0), std::mem::take(&mut state.messages))
         };
         if self.is_cancelled() {
             monitor.call_method0("cancel")?;
@@ -70,26 +80,35 @@ impl Watch {
         monitor.py().check_signals()
     }
 
-    pub fn run<T: Send>(
-        &self,
+    pub fn run<T: Send + 'static>(
+        self: &Arc<Self>,
         monitor: &Bound<PyAny>,
-        work: impl FnOnce() -> rooks::Result<T> + Send,
+        work: impl FnOnce(&Arc<Watch>) -> rooks::Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let py = monitor.py();
         let waiting = std::thread::current();
-        let joined = std::thread::scope(|scope| {
-            let worker = scope.spawn(|| {
-                let result = work();
-                self.is_finished.store(true, Relaxed);
-                waiting.unpark();
-                result
-            });
-            while !self.is_finished.load(Relaxed) && !worker.is_finished() {
-                py.detach(|| std::thread::park_timeout(POLL));
-                self.keep(self.report(monitor));
-            }
-            py.detach(|| worker.join())
+        let watch = self.clone();
+        let worker = std::thread::spawn(move || {
+            let result = work(&watch);
+            watch.is_finished.store(true, Relaxed);
+            waiting.unpark();
+            result
         });
+        let mut cancelled_at = None;
+        while !self.is_finished.load(Relaxed) && !worker.is_finished() {
+            py.detach(|| std::thread::park_timeout(POLL));
+            self.keep(self.report(monitor));
+            let mut state = self.state();
+            if state.exception.is_some()
+                && cancelled_at.get_or_insert_with(Instant::now).elapsed() > LOADING_PATIENCE
+                && state.stage.is_empty()
+                && let Some(exception) = state.exception.take()
+            {
+                self.is_abandoned.store(true, Relaxed);
+                return Err(exception);
+            }
+        }
+        let joined = py.detach(|| worker.join());
         let result = joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         self.keep(self.report(monitor));
         let exception = self.state().exception.take();
@@ -101,12 +120,17 @@ impl Observer for Watch {
     fn stage(&self, name: &str, steps: u64) {
         let mut state = self.state();
         state.stage = name.to_owned();
+        state.status.clear();
         state.steps = steps;
         state.done = 0;
     }
 
     fn progress(&self, steps: u64) {
         self.state().done += steps;
+    }
+
+    fn status(&self, text: &str) {
+        self.state().status = text.to_owned();
     }
 
     fn note(&self, text: &str) {

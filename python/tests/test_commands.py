@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -129,6 +130,25 @@ def test_another_thread_runs_during_a_render_and_its_ctrl_c_saves_the_checkpoint
         rooks.render("cornell", "sz", 2**32, **long)
     with pytest.raises(FileExistsError, match="its sampler is sz"):
         rooks.render("cornell", "random", 2**32, **long)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: rooks.render("cornell", "best-candidate", 16384, size=(8, 8)),
+        lambda: rooks.points("sph", 2**19),
+        lambda: rooks.analyze("random", 2**20),
+        lambda: rooks.check("best-candidate", 16384),
+    ],
+)
+def test_ctrl_c_ends_a_long_step_soon(call):
+    timer = threading.Timer(0.5, signal.raise_signal, [signal.SIGINT])
+    timer.start()
+    started = time.monotonic()
+    with pytest.raises(KeyboardInterrupt):
+        call()
+    # Each would take over ten seconds.
+    assert time.monotonic() - started < 3
 
 
 def test_a_notebook_shows_progress(monkeypatch, capsys):

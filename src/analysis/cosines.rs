@@ -5,7 +5,9 @@
 //! Frequency k weighs 1/k², as in the L2 discrepancy. A product is blind to how well each dimension
 //! is stratified alone: it shows only what the two do together.
 
+use crate::error::Result;
 use crate::math::isa::vectorized;
+use crate::observer::{Observer, check_cancelled};
 use crate::points::PointSets;
 use rayon::prelude::*;
 use std::f64::consts::{PI, SQRT_2};
@@ -55,11 +57,13 @@ pub struct SetErrors {
 }
 
 impl SetErrors {
-    pub fn of(sets: &PointSets, set: usize) -> SetErrors {
+    pub fn of(sets: &PointSets, set: usize, observer: &dyn Observer) -> Result<SetErrors> {
         let [_, count, dimensions] = sets.shape;
-        let column =
-            |axis| (0..count).map(|i| weighted_cosines(sets.point(set, i)[axis])).collect();
-        SetErrors { columns: (0..dimensions).map(column).collect() }
+        let column = |axis| {
+            check_cancelled(observer)?;
+            Ok((0..count).map(|i| weighted_cosines(sets.point(set, i)[axis])).collect())
+        };
+        Ok(SetErrors { columns: (0..dimensions).map(column).collect::<Result<_>>()? })
     }
 
     /// In dimension `x` alone if `y` is the same, and otherwise of the products over the two.
@@ -97,18 +101,21 @@ pub fn matrix(dimensions: usize, values: impl Iterator<Item = f64>) -> Vec<Vec<f
 }
 
 /// The RMSE over that of random points, for every two dimensions, and for each alone on the diagonal.
-pub fn error_matrix(sets: &PointSets) -> Vec<Vec<f64>> {
+pub fn error_matrix(sets: &PointSets, observer: &dyn Observer) -> Result<Vec<Vec<f64>>> {
     let [many, count, dimensions] = sets.shape;
     let cells = cells(dimensions);
     let of_set = |set| {
-        let errors = SetErrors::of(sets, set);
-        let squares =
-            cells.iter().map(|&[x, y]| errors.between(x, y)).map(|errors| dot(&errors, &errors));
-        squares.collect()
+        let errors = SetErrors::of(sets, set, observer)?;
+        let square = |&[x, y]: &[usize; 2]| {
+            check_cancelled(observer)?;
+            let errors = errors.between(x, y);
+            Ok(dot(&errors, &errors))
+        };
+        cells.iter().map(square).collect::<Result<Vec<f64>>>()
     };
-    let squares: Vec<Vec<f64>> = (0..many).into_par_iter().map(of_set).collect();
+    let squares: Vec<Vec<f64>> = (0..many).into_par_iter().map(of_set).collect::<Result<_>>()?;
     let mean = |cell: usize| squares.iter().map(|set| set[cell]).sum::<f64>() / many as f64;
-    matrix(dimensions, (0..cells.len()).map(|cell| (mean(cell) * count as f64).sqrt()))
+    Ok(matrix(dimensions, (0..cells.len()).map(|cell| (mean(cell) * count as f64).sqrt())))
 }
 
 #[cfg(test)]
@@ -119,7 +126,7 @@ mod tests {
     fn points_on_the_diagonal_have_the_error_that_orthonormality_gives() {
         let points: Vec<[f64; 2]> =
             (0..64).map(|i| [(f64::from(i) + 0.5) / 64.0 - HALF_STEP; 2]).collect();
-        let matrix = error_matrix(&PointSets::of(&points));
+        let matrix = error_matrix(&PointSets::of(&points), &()).unwrap();
         let power_sum = |power| (1..=8).map(|k| f64::from(k).powi(power)).sum::<f64>();
         assert!((matrix[0][1] - (64.0 * power_sum(-4)).sqrt() / power_sum(-2)).abs() < 1e-9);
         assert!(matrix[0][0] < 1e-12 && matrix[1][0] == matrix[0][1]);

@@ -2,6 +2,7 @@
 
 use crate::math::hash::fraction;
 use crate::math::nearest::Neighbours;
+use crate::observer::{Observer, until_cancelled};
 
 /// From a point to its nearest.
 #[derive(Clone, Copy)]
@@ -10,14 +11,16 @@ pub struct Distances {
     pub least: f64,
 }
 
-/// `None` for a single point.
-pub fn nearest(points: &[[f64; 2]]) -> Option<Distances> {
+/// `None` for a single point, or if the observer cancels.
+pub fn nearest(points: &[[f64; 2]], observer: &dyn Observer) -> Option<Distances> {
     let words = points.iter().map(|point| point.map(fraction));
-    let all = Neighbours::of(words.clone());
-    let distances =
-        words.enumerate().map(|(i, word)| f64::from(all.clearance(word, Some(i), 0.0)).sqrt());
+    let all = Neighbours::of(until_cancelled(words.clone(), observer));
+    let distances = until_cancelled(words, observer)
+        .enumerate()
+        .map(|(i, word)| f64::from(all.clearance(word, Some(i), 0.0)).sqrt());
     let (sum, least) = distances.fold((0.0, f64::MAX), |(sum, least), d| (sum + d, least.min(d)));
-    (points.len() > 1).then(|| Distances { mean: sum / points.len() as f64, least })
+    (points.len() > 1 && !observer.is_cancelled())
+        .then(|| Distances { mean: sum / points.len() as f64, least })
 }
 
 #[cfg(test)]
@@ -25,7 +28,7 @@ mod tests {
     #[test]
     fn distances_wrap_round() {
         let super::Distances { mean, least } =
-            super::nearest(&[[0.05, 0.5], [0.95, 0.5], [0.45, 0.5]]).unwrap();
+            super::nearest(&[[0.05, 0.5], [0.95, 0.5], [0.45, 0.5]], &()).unwrap();
         assert!((mean - 0.2).abs() < 1e-6 && (least - 0.1).abs() < 1e-6);
     }
 }

@@ -63,9 +63,9 @@ impl SeedEvidence {
         let mut cells: Vec<CellErrors> = axes.iter().map(empty).collect();
         let mut pixel_errors = vec![Vec::new(); dimensions];
         for set in 0..many {
-            check_cancelled(observer)?;
-            let set_errors = SetErrors::of(sets, set);
+            let set_errors = SetErrors::of(sets, set, observer)?;
             for (cell, &[x, y]) in cells.iter_mut().zip(&axes).filter(|(cell, _)| set < cell.sets) {
+                check_cancelled(observer)?;
                 let errors = set_errors.between(x, y);
                 let weight = 1.0 / cell.sets as f64;
                 cell.mean.iter_mut().zip(&errors).for_each(|(sum, error)| *sum += weight * error);

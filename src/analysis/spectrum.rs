@@ -1,5 +1,6 @@
 //! Power spectra of point sets, and of images.
 
+use crate::observer::{Observer, until_cancelled};
 use rayon::prelude::*;
 use rustfft::{FftPlanner, num_complex::Complex64};
 use std::f64::consts::TAU;
@@ -14,14 +15,15 @@ pub struct Spectrum {
 
 impl Spectrum {
     /// The mean over `sets` of equal length, by direct sums, out to 2.5 times the root of that length.
-    pub fn of(sets: &[Vec<[f64; 2]>]) -> Spectrum {
+    /// It means nothing if the observer has cancelled.
+    pub fn of(sets: &[Vec<[f64; 2]>], observer: &dyn Observer) -> Spectrum {
         let reach = (2.5 * (sets[0].len() as f64).sqrt()).max(8.0) as usize;
         let step = reach.div_ceil(80);
         let half = reach / step;
         let side = 2 * (reach / step) + 1;
         let upper_half = |points: &Vec<[f64; 2]>| {
             let mut sums = vec![Complex64::ZERO; side * (half + 1)];
-            for point in points {
+            for point in until_cancelled(points, observer) {
                 let [x, y] = point.map(|at| Complex64::cis(-TAU * at * step as f64));
                 let powers = |first, factor| {
                     std::iter::successors(Some(first), move |wave: &Complex64| Some(wave * factor))
@@ -95,7 +97,7 @@ mod tests {
     fn a_grid_has_power_only_at_multiples_of_its_sides() {
         let grid =
             (0..12).map(|i| [f64::from(i % 4) / 4.0 + 0.1, f64::from(i / 4) / 3.0]).collect();
-        let spectrum = Spectrum::of(&[grid]);
+        let spectrum = Spectrum::of(&[grid], &());
         for (i, power) in spectrum.power.iter().enumerate() {
             let [x, y] =
                 [i % spectrum.side(), i / spectrum.side()].map(|at| at.abs_diff(spectrum.half));

@@ -2,8 +2,8 @@
 
 use super::spectrum::Spectrum;
 use super::{cosines, discrepancy, distance, strata};
-use crate::error::{Error, Result};
-use crate::observer::Observer;
+use crate::error::Result;
+use crate::observer::{Observer, check_cancelled, until_cancelled};
 use crate::points::PointSets;
 use crate::record::{Cells, Record, serialize_as_cells};
 use rayon::prelude::*;
@@ -147,32 +147,35 @@ pub fn survey(all: &PointSets, prefixes: bool, observer: &dyn Observer) -> Resul
         };
         [count, (0..many).into_par_iter().map(levels).min().unwrap_or(1)]
     };
-    let even_levels_4d =
-        counts.iter().copied().filter(|_| dimensions >= 4).map(levels_4d).collect();
-    let error_matrix = cosines::error_matrix(all);
+    let even_levels_4d = until_cancelled(&counts, observer)
+        .copied()
+        .filter(|_| dimensions >= 4)
+        .map(levels_4d)
+        .collect();
+    let error_matrix = cosines::error_matrix(all, observer)?;
     let mut strata = Vec::new();
     let mut pairs = Vec::new();
     observer.stage("pairs of dimensions", axes.len() as u64);
     for &[x, y] in &axes {
-        if observer.is_cancelled() {
-            return Err(Error::Cancelled);
-        }
         let sets: Vec<Vec<[f64; 2]>> = (0..many).map(|set| all.projection(set, [x, y])).collect();
-        strata.extend(counts.iter().map(|&count| strata_of(&sets, count, [x, y])));
+        strata.extend(
+            until_cancelled(&counts, observer).map(|&count| strata_of(&sets, count, [x, y])),
+        );
         let few = &sets[..discrepancy_sets];
-        let spectrum = Spectrum::of(&sets[..spectrum_sets]);
+        let spectrum = Spectrum::of(&sets[..spectrum_sets], observer);
         pairs.push(ProjectionRow {
             x,
             y,
-            mean_distance: mean(&sets, |set| Some(distance::nearest(set)?.mean)),
-            least_distance: mean(&sets, |set| Some(distance::nearest(set)?.least)),
-            star_discrepancy: mean(few, |set| Some(discrepancy::star(set))),
-            l2_star_discrepancy: mean(few, |set| Some(discrepancy::l2_star(set))),
-            edge_discrepancy: mean(few, |set| Some(discrepancy::arbitrary_edge(set))),
+            mean_distance: mean(&sets, |set| Some(distance::nearest(set, observer)?.mean)),
+            least_distance: mean(&sets, |set| Some(distance::nearest(set, observer)?.least)),
+            star_discrepancy: mean(few, |set| Some(discrepancy::star(set, observer))),
+            l2_star_discrepancy: mean(few, |set| Some(discrepancy::l2_star(set, observer))),
+            edge_discrepancy: mean(few, |set| Some(discrepancy::arbitrary_edge(set, observer))),
             error_ratio: error_matrix[x][y],
             radial_power: spectrum.radial(),
             spectrum,
         });
+        check_cancelled(observer)?;
         observer.progress(1);
     }
     Ok(Survey { strata, even_levels_4d, pairs, error_matrix, discrepancy_sets, spectrum_sets })

@@ -5,7 +5,7 @@ use super::values;
 use crate::error::{Result, usage};
 use crate::import::SceneOptions;
 use crate::measure::{Metric, Presentation};
-use crate::observer::Observer;
+use crate::observer::{Observer, check_cancelled};
 use crate::picture::Region;
 use crate::render::RenderOptions;
 use crate::sampler::registry::{self, DEFAULT};
@@ -83,6 +83,7 @@ impl SceneFlags {
             defines: self.define.clone(),
         };
         let scene = Scene::load_with(&self.scene, &options)?;
+        check_cancelled(observer)?;
         scene.warnings().iter().for_each(|warning| observer.warning(warning));
         if scene.has_neutral_sky && scene.lights.suns.is_empty() {
             observer.note("nothing emits, so a uniform sky lights the model, and samplers will differ little; --studio adds a floor and a soft light");

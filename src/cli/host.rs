@@ -7,7 +7,9 @@ use crate::measure::{GivenImages, ReferenceChoice};
 use crate::observer::Observer;
 use crate::report::folder::{Folder, file_stem};
 use crate::sampler::SamplerSpec;
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 /// What a command's words may name, beside built-in things and files.
 #[derive(Default)]
@@ -43,6 +45,21 @@ impl<R> Saved<R> {
         let Some(folder) = folder else { return Ok(Saved { report, wrote: None }) };
         save(&report, &folder.path)?;
         Ok(Saved { report, wrote: Some(format!("wrote {files} in {}", folder.path.display())) })
+    }
+}
+
+impl Terminal {
+    /// The host of a command that runs in this terminal.
+    pub fn host(&self) -> Host<'_> {
+        static NOTHING: LazyLock<Given> = LazyLock::new(Given::default);
+        Host { observer: self, given: &NOTHING, origin: &self.origin, terminal: Some(self) }
+    }
+
+    /// Prints a report, and says what was written.
+    pub fn conclude(&self, saved: Saved<impl serde::Serialize + Display>) -> Result<()> {
+        self.print(&saved.report, &saved.report)?;
+        saved.wrote.inspect(|line| self.tell(line));
+        Ok(())
     }
 }
 

@@ -5,8 +5,10 @@ use super::long::{self, LongFlags};
 use super::terminal::Terminal;
 use super::values;
 use crate::error::Result;
-use crate::render::render_reference;
+use crate::render::{RenderOptions, render_reference, with_reference_checkpoint};
 use std::path::PathBuf;
+
+const DEFAULT_SPP: u64 = 250_000;
 
 /// Render a reference, with its fingerprint and its own error in the header
 ///
@@ -17,9 +19,9 @@ use std::path::PathBuf;
 #[command(after_help = "Example:
   rooks reference room.toml -o room.exr && rooks compare room.toml --reference room.exr")]
 pub struct Args {
-    /// Samples in each pixel
-    #[arg(long, value_name = "N", default_value = "250000", value_parser = values::count)]
-    spp: u64,
+    /// Samples in each pixel [default: an unfinished checkpoint's goal, or 250000]
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    spp: Option<u64>,
     /// The .exr to write; it repeats, for a .png beside it
     #[arg(short, long, value_name = "FILE", required_unless_present = "checkpoint")]
     output: Vec<PathBuf>,
@@ -33,10 +35,15 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let (scene, render) = self.scene.load(self.spp, terminal)?;
-        let options = self.long.options(self.early.apply(render)?, self.output);
+        let mut options = self.long.options(RenderOptions::new(1), self.output);
+        let spp = self.spp.unwrap_or_else(|| {
+            long::unnamed_spp(&with_reference_checkpoint(&options), DEFAULT_SPP, terminal)
+        });
+        let (scene, render) = self.scene.load(spp, terminal)?;
+        options.render = self.early.apply(render)?;
         terminal.catch_signals()?;
-        let summary = render_reference(&scene, &options, terminal)?;
+        let summary =
+            render_reference(&scene, &options, terminal).map_err(long::explain_cancelled)?;
         if let (None, [path]) = (summary.timing, &summary.files[..]) {
             let line =
                 format_args!("{} is already complete, at {} spp\n", path.display(), summary.spp);

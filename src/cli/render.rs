@@ -7,6 +7,7 @@ use super::terminal::Terminal;
 use super::values;
 use crate::error::{Result, option_error};
 use crate::picture::Picture;
+use crate::render::checkpoint::stored_sampler;
 use crate::render::{ProgressiveOptions, RenderOptions, RenderSummary, Strategy, render_and_keep};
 use crate::report::folder::file_stem;
 use crate::sampler::{MAX_COUNT, SamplerSpec, registry::DEFAULT};
@@ -21,7 +22,7 @@ pub struct Args {
     /// A name from `rooks list`, options after colons [default: the checkpoint's, or tuned]
     #[arg(long, value_name = "NAME")]
     sampler: Option<String>,
-    /// Samples in each pixel [default: 64; with --time, as many as fit]
+    /// Samples in each pixel [default: an unfinished checkpoint's goal, or 64; with --time, as many as fit]
     #[arg(long, value_name = "N", value_parser = values::count)]
     spp: Option<u64>,
     /// An .exr (linear) or .png (sRGB) to write; it repeats [default: SCENE-SAMPLER.png]
@@ -37,7 +38,9 @@ pub struct Args {
 
 /// The sampler of the checkpoint that `options` resume, or else the default.
 fn unnamed_sampler(options: &ProgressiveOptions) -> Result<SamplerSpec> {
-    let Some(stored) = options.stored_sampler() else { return DEFAULT.parse() };
+    let Some(stored) = options.resumed_checkpoint().and_then(stored_sampler) else {
+        return DEFAULT.parse();
+    };
     SamplerSpec::of_stored(&stored).ok_or_else(|| {
         option_error!(
             "sampler",
@@ -48,7 +51,8 @@ fn unnamed_sampler(options: &ProgressiveOptions) -> Result<SamplerSpec> {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        long::print(&self.call(&terminal.host())?.0, terminal)
+        let (summary, _) = self.call(&terminal.host()).map_err(long::explain_cancelled)?;
+        long::print(&summary, terminal)
     }
 
     pub fn call(self, host: &Host) -> Result<(RenderSummary, Picture)> {
@@ -58,7 +62,8 @@ impl Args {
             None => unnamed_sampler(&options)?,
         };
         let is_endless = options.time.is_some() && !sampler.properties.needs_count;
-        let spp = self.spp.unwrap_or(if is_endless { MAX_COUNT } else { 64 });
+        let default = if is_endless { MAX_COUNT } else { 64 };
+        let spp = self.spp.unwrap_or_else(|| long::unnamed_spp(&options, default, host.observer));
         let (scene, render) = self.scene.load(spp, host.observer)?;
         options.render = self.early.apply(render)?;
         if options.images.is_empty() && options.checkpoint.is_none() && host.terminal.is_some() {

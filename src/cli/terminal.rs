@@ -1,6 +1,5 @@
 //! Results on standard output; notes, warnings and progress on standard error.
 
-use super::host::{Given, Host, Saved};
 use crate::error::{Error, Result};
 use crate::observer::Observer;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -18,7 +17,6 @@ pub struct Terminal {
     pub json: bool,
     /// The command, as it could be typed.
     pub origin: String,
-    nothing_given: Given,
     /// It shows only on a terminal.
     bar: RwLock<Option<ProgressBar>>,
     /// Each is printed once, however many renders meet its cause.
@@ -29,15 +27,6 @@ pub struct Terminal {
 impl Terminal {
     pub fn new(json: bool, origin: String) -> Terminal {
         Terminal { json, origin, ..Terminal::default() }
-    }
-
-    pub fn host(&self) -> Host<'_> {
-        Host {
-            observer: self,
-            given: &self.nothing_given,
-            origin: &self.origin,
-            terminal: Some(self),
-        }
     }
 
     /// From now on a signal cancels the call, and does not end the process.
@@ -78,26 +67,31 @@ impl Terminal {
             writeln!(out)
         })
     }
-    /// Prints a report, and says what was written.
-    pub fn conclude(&self, saved: Saved<impl serde::Serialize + Display>) -> Result<()> {
-        self.print(&saved.report, &saved.report)?;
-        saved.wrote.inspect(|line| self.tell(line));
-        Ok(())
-    }
 }
 
 impl Observer for Terminal {
     fn stage(&self, name: &str, steps: u64) {
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%  {eta} left")
-            .expect("the template is right");
+        let style =
+            ProgressStyle::with_template("{prefix} {msg}{wide_bar} {percent:>3}%  {eta} left")
+                .expect("the template is right");
         self.set_bar(None);
         let bar = ProgressBar::new(steps).with_style(style).with_finish(ProgressFinish::AndClear);
-        self.set_bar(Some(bar.with_message(name.to_owned())));
+        self.set_bar(Some(bar.with_prefix(name.to_owned())));
     }
 
     fn progress(&self, steps: u64) {
         if let Ok(Some(bar)) = self.bar.read().as_deref() {
             bar.inc(steps);
+        }
+    }
+
+    fn status(&self, text: &str) {
+        if let Ok(Some(bar)) = self.bar.read().as_deref() {
+            // Progress before the first status is an earlier run's, and says nothing of the speed.
+            if bar.message().is_empty() {
+                bar.reset_eta();
+            }
+            bar.set_message(format!("{text} "));
         }
     }
 

@@ -219,7 +219,7 @@ fn curve(
         let mut results: Vec<Vec<Partial>> = Vec::new();
         for first in (0..trials).step_by(TRIALS_PER_SEED as usize) {
             let setup = Setup::new(trial_seed(options.seed, first), counts[counts.len() - 1]);
-            let sampler = spec.build_checked(&setup)?;
+            let sampler = spec.build_cancellable(&setup, observer)?;
             let pixels = first..trials.min(first.saturating_add(TRIALS_PER_SEED));
             let run = |pixel| trial(function, &sampler, pixel, counts, observer);
             results.extend(pixels.clone().into_par_iter().map(run).collect::<Result<Vec<_>>>()?);

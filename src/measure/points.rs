@@ -4,7 +4,7 @@ use super::trial_seed;
 use crate::error::{Error, Result, invalid, option_error, usage};
 use crate::observer::Observer;
 use crate::points::{Classes, MAX_VALUES, PointSets};
-use crate::sampler::{SamplerSpec, Setup, draw_sets, extend_pmj02};
+use crate::sampler::{SamplerSpec, Setup, draw_sets, extend_cancellable};
 use crate::scene::Scene;
 use serde::ser::SerializeStruct;
 use std::path::{Path, PathBuf};
@@ -181,13 +181,12 @@ fn extended(
     let count = options.count as usize;
     let mut all = PointSets { shape: [sets, count, 2], ..PointSets::default() };
     for set in 0..sets {
-        if observer.is_cancelled() {
-            return Err(Error::Cancelled);
-        }
         let place = if sets > 1 { format!("{name}, set {set}") } else { name.to_string() };
         let seed = trial_seed(options.seed, set as u32);
-        match extend_pmj02(&given.projection(set, [0, 1]), count, candidates, seed) {
+        match extend_cancellable(&given.projection(set, [0, 1]), count, candidates, seed, observer)
+        {
             Ok(points) => all.values.extend(points.as_flattened()),
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
             Err(Error::Usage(cause)) => return Err(usage!("{place}: {cause}")),
             Err(cause) => return Err(invalid!("{place}: {cause}")),
         }

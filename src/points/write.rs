@@ -39,8 +39,11 @@ pub fn csv(sets: &PointSets, classes: Option<Classes>, out: &mut dyn Write) -> R
     Ok(())
 }
 
-/// `name` as part of an identifier in any language.
+/// `name` as part of an identifier in any language. A character outside ASCII is spelt by its code
+/// point, as in `u70b9`, so that names in other scripts stay apart.
 pub fn identifier(name: &str) -> String {
+    let spell = |c: char| if c.is_ascii() { c.to_string() } else { format!("_u{:04x}_", c as u32) };
+    let name: String = name.chars().map(spell).collect();
     let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join("_").to_lowercase()
 }

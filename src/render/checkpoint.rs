@@ -5,6 +5,7 @@ use super::job::{Job, Split};
 use crate::error::{Error, Result, invalid};
 use crate::files::MayReplace;
 use crate::picture::exr::{self, About, Opened, Plane};
+use crate::sampler::MAX_COUNT;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::fs::File;
@@ -198,10 +199,36 @@ pub fn load(path: &Path) -> Result<Film> {
     Ok(Film { job, pixels, judged })
 }
 
-/// What the checkpoint at `path` knows its sampler by, if there is one to read.
+/// The identity of the sampler of the checkpoint at `path`, if there is one to read.
 pub fn stored_sampler(path: &Path) -> Option<String> {
     let header: Header = serde_json::from_str(&crate::files::guard::attribute_at(path)?).ok()?;
     Some(header.state["job"]["sampler"].as_str()?.to_owned())
+}
+
+/// What an unfinished render was to reach.
+#[derive(Clone, Copy)]
+pub enum Goal {
+    Spp(u64),
+    /// As many samples as its time allowed. No pixel has more than `most_spp`.
+    Unlimited {
+        most_spp: u64,
+    },
+}
+
+/// The goal of the checkpoint at `path`; `None` if it has been reached, or the file cannot be read.
+pub fn unfinished_goal(path: &Path) -> Option<Goal> {
+    // Reading a pipe would wait for ever.
+    if !path.is_file() {
+        return None;
+    }
+    let film = load(path).ok()?;
+    match film.job.spp {
+        spp if film.is_complete(spp) => None,
+        MAX_COUNT if !film.job.needs_count => {
+            Some(Goal::Unlimited { most_spp: film.counts().most })
+        }
+        spp => Some(Goal::Spp(spp)),
+    }
 }
 
 /// The film in `path` if there is one and it is `job`'s, and otherwise an empty film.

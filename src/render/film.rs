@@ -7,7 +7,7 @@ use crate::picture::Picture;
 use crate::picture::exr::{About, Plane};
 use std::path::Path;
 
-/// What a checkpoint has room for.
+/// The largest count of non-finite samples that a checkpoint can store for a pixel.
 pub const MOST_NON_FINITE: u32 = (1 << 30) - 1;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -119,16 +119,15 @@ fn reference_error(film: &Film, name: String, region: Region) -> Option<Referenc
     })
 }
 
-/// Writes each image with its header. Pipes come last, since one may have no reader. With
-/// `restart`, an image may replace another finished reference.
+/// Writes each image with its header, even if another fails. Pipes come last, since one may have no
+/// reader. With `restart`, an image may replace another finished reference.
 pub fn save_images(film: &Film, paths: &[PathBuf], restart: bool) -> Result<()> {
     let picture = film.picture();
     let header = ImageHeader::of(film).text();
     let permission =
         if restart { MayReplace::Reference } else { MayReplace::SameReference(&header) };
     let (streams, plain): (Vec<_>, Vec<_>) = paths.iter().partition(|path| files::is_stream(path));
-    plain
-        .into_iter()
-        .chain(streams)
-        .try_for_each(|path| film.save(&picture, path, &header, permission))
+    let save = |path: &PathBuf| film.save(&picture, path, &header, permission);
+    let results: Vec<Result<()>> = plain.into_iter().chain(streams).map(save).collect();
+    results.into_iter().collect()
 }

@@ -9,10 +9,11 @@ use crate::scene::revision::{REVISION, first_revision};
 use crate::scene::{Identity, Scene};
 use serde::{Deserialize, Serialize};
 
-/// The side of the squares that are dealt to shards, and within which adaptive pixels confer.
+/// The side of the squares that are dealt to shards, and within which adaptive sampling compares
+/// neighbours.
 pub const TILE: u32 = 16;
 
-/// How a pixel's samples are parted in two.
+/// How adaptive sampling splits a pixel's samples to estimate its error.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Split {

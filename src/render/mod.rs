@@ -30,6 +30,7 @@ pub(crate) use preview::preview;
 pub(crate) use progressive::render_and_keep;
 pub use progressive::render_progressive;
 pub use reference::render_reference;
+pub(crate) use reference::with_reference_checkpoint;
 pub use renderer::render;
 pub(crate) use renderer::{Renderer, Strategy, plan, table_notes};
 pub use summary::{RenderSummary, Timing};

@@ -1,7 +1,7 @@
 //! How to render.
 
 use crate::picture::Region;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 /// How to render. Start from [`RenderOptions::new`], and set the fields that you need.
@@ -81,7 +81,7 @@ pub struct ProgressiveOptions {
     pub checkpoint_every: Option<Duration>,
     /// Discards the checkpoint, and allows an image to replace a finished reference.
     pub restart: bool,
-    /// Saves and stops after this long.
+    /// Saves and stops after this long, counted from when the first pass can begin.
     pub time: Option<Duration>,
     /// Renders only this share into the checkpoint, to be merged with the others.
     pub shard: Option<Shard>,
@@ -101,12 +101,8 @@ impl ProgressiveOptions {
         }
     }
 
-    /// What the checkpoint that is to be resumed knows its sampler by.
-    pub(crate) fn stored_sampler(&self) -> Option<String> {
-        if self.restart {
-            None
-        } else {
-            super::checkpoint::stored_sampler(self.checkpoint.as_deref()?)
-        }
+    /// The checkpoint to go on from, if there is one.
+    pub(crate) fn resumed_checkpoint(&self) -> Option<&Path> {
+        self.checkpoint.as_deref().filter(|path| !self.restart && path.exists())
     }
 }

@@ -16,7 +16,7 @@ pub struct Passes<'a> {
     pub monitor: &'a Monitor<'a>,
 }
 
-/// Consecutive pixels, rendered by one thread.
+/// One thread's work item: a run of consecutive pixels.
 struct Piece<'a> {
     job: &'a Job,
     /// The number in the film of the first pixel.

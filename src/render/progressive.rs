@@ -60,7 +60,10 @@ pub fn render_and_keep(
     options: &ProgressiveOptions,
     observer: &dyn Observer,
 ) -> Result<(RenderSummary, Picture)> {
-    let as_stored = options.stored_sampler().and_then(|stored| sampler.as_stored(&stored));
+    let as_stored = options
+        .resumed_checkpoint()
+        .and_then(checkpoint::stored_sampler)
+        .and_then(|stored| sampler.as_stored(&stored));
     let sampler = as_stored.as_ref().unwrap_or(sampler);
     if as_stored.is_some() {
         observer.note(&format!(
@@ -70,6 +73,17 @@ pub fn render_and_keep(
     }
     let job = plan(scene, sampler, &options.render)?;
     LongRender { scene, sampler, options, observer }.run(job)
+}
+
+/// How long the sampler's tables should be for a pass up to `target`. Longer ones are made from
+/// scratch, so a render that is sure to reach its `goal` skips the last few lengths before it.
+fn table_length(target: u64, goal: u64, has_deadline: bool) -> u64 {
+    if !has_deadline && 16 * target.next_power_of_two() >= goal { goal } else { target }
+}
+
+/// As in "64 of 256 spp".
+fn spp_text(reached: u64, goal: u64) -> String {
+    if goal == MAX_COUNT { format!("{reached} spp") } else { format!("{reached} of {goal} spp") }
 }
 
 /// Renders until `goal` or until `monitor` says stop, calling `save` at each interval on the way but
@@ -84,13 +98,19 @@ pub fn drive(
     let mut next_save = Instant::now() + interval.unwrap_or(SAVE_INTERVAL);
     let mut step = 1;
     loop {
-        let started = Instant::now();
         let reached = renderer.film.reached().unwrap_or(goal);
+        monitor.observer.status(&spp_text(reached, goal));
         // Ending on a multiple of the step keeps a sequence at its best counts.
         let target = ((reached / step + 1) * step).min(goal);
+        // A save that falls due must not interrupt this, or it might never end.
+        if !renderer.prepare(table_length(target, goal, monitor.deadline.is_some()), monitor)? {
+            return Ok(false);
+        }
+        let started = Instant::now();
         let deadline = Some(monitor.deadline.map_or(next_save, |end| end.min(next_save)));
         if renderer.advance(target, &Monitor { deadline, ..*monitor })? {
             if target == goal {
+                monitor.observer.status(&spp_text(goal, goal));
                 return Ok(true);
             }
             if started.elapsed() < PASS_TIME || step < 16 {
@@ -110,7 +130,7 @@ pub fn drive(
 }
 
 /// Progress by samples or by the clock, whichever is ahead.
-struct AgainstTheClock<'a> {
+struct TimedProgress<'a> {
     observer: &'a dyn Observer,
     started: Instant,
     time: Duration,
@@ -118,12 +138,16 @@ struct AgainstTheClock<'a> {
     reported: AtomicU64,
 }
 
-impl Observer for AgainstTheClock<'_> {
+impl Observer for TimedProgress<'_> {
     fn progress(&self, samples: u64) {
         let by_clock = self.started.elapsed().div_duration_f64(self.time) * self.steps as f64;
         let steps = samples.max((by_clock as u64).saturating_sub(self.reported.load(Relaxed)));
         self.reported.fetch_add(steps, Relaxed);
         self.observer.progress(steps);
+    }
+
+    fn status(&self, text: &str) {
+        self.observer.status(text);
     }
 
     fn is_cancelled(&self) -> bool {
@@ -177,10 +201,7 @@ impl LongRender<'_> {
 
     /// The film of the checkpoint, or an empty one.
     fn film(&self, job: Job, goal: u64) -> Result<Film> {
-        let path = match &self.options.checkpoint {
-            Some(path) if !self.options.restart && path.exists() => path,
-            _ => return Ok(Film::new(job)),
-        };
+        let Some(path) = self.options.resumed_checkpoint() else { return Ok(Film::new(job)) };
         let film = checkpoint::resume(path, job)?;
         if let Some(released) = self.sampler.released_identity()
             && checkpoint::stored_sampler(path).is_some_and(|stored| stored == released)
@@ -212,38 +233,77 @@ impl LongRender<'_> {
         Ok(film)
     }
 
-    fn save(&self, film: &Film, images: &[PathBuf]) -> Result<()> {
-        if let Some(path) = &self.options.checkpoint {
-            checkpoint::save(film, path)?;
-        }
-        save_images(film, images, self.options.restart)
+    fn save_checkpoint(&self, film: &Film) -> Result<()> {
+        self.options.checkpoint.as_ref().map_or(Ok(()), |path| checkpoint::save(film, path))
     }
 
-    /// `steps` is the number of samples left. Says whether the goal was reached.
-    fn render(
-        &self,
-        renderer: &mut Renderer,
-        goal: u64,
-        steps: u64,
-        started: Instant,
-    ) -> Result<bool> {
-        self.observer.stage(&self.scene.name, steps);
-        if !Strategy::of(self.sampler).can_pause() {
-            return renderer.advance(goal, &Monitor::new(self.observer));
+    /// While there is an image to deliver, a checkpoint that cannot be saved does not end the render.
+    fn save_on_the_way(&self, film: &Film) -> Result<()> {
+        let ProgressiveOptions { images, restart, .. } = self.options;
+        match self.save_checkpoint(film) {
+            Err(cause) if !images.is_empty() => {
+                self.observer.warning(&format!("{cause}; the render goes on, and will try again"));
+            }
+            result => result?,
         }
-        let time = self.options.time.unwrap_or(Duration::MAX);
-        let clock =
-            AgainstTheClock { observer: self.observer, started, time, steps, reported: 0.into() };
-        let monitor = Monitor { observer: &clock, deadline: started.checked_add(time) };
-        let refreshed: Vec<PathBuf> =
-            self.options.images.iter().filter(|path| !files::is_stream(path)).cloned().collect();
-        drive(renderer, goal, self.options.checkpoint_every, &monitor, |film| {
-            self.save(film, &refreshed)
-        })
+        let files: Vec<PathBuf> =
+            images.iter().filter(|path| !files::is_stream(path)).cloned().collect();
+        save_images(film, &files, *restart)
+    }
+
+    /// The images are written even if the checkpoint cannot be.
+    fn save_at_end(&self, film: &Film) -> Result<()> {
+        let ProgressiveOptions { images, restart, .. } = self.options;
+        let of_checkpoint = self.save_checkpoint(film);
+        let of_images = save_images(film, images, *restart);
+        match (&of_checkpoint, &of_images) {
+            (Err(_), Err(cause)) => self.observer.warning(&cause.to_string()),
+            (Err(_), Ok(())) => {
+                let spp = film.counts().least;
+                for path in images {
+                    self.observer.note(&format!("wrote {}, at {spp} spp", path.display()));
+                }
+            }
+            (Ok(()), _) => {}
+        }
+        of_checkpoint.and(of_images)
+    }
+
+    /// Says whether the goal was reached.
+    fn render(&self, renderer: &mut Renderer, goal: u64, samples_left: u64) -> Result<bool> {
+        let LongRender { scene, sampler, options, observer } = *self;
+        let samples_taken = renderer.film.samples_taken();
+        observer.stage(&scene.name, samples_taken + samples_left);
+        observer.progress(samples_taken);
+        if !Strategy::of(sampler).can_pause() {
+            return renderer.advance(goal, &Monitor::new(observer));
+        }
+        // The clock starts once the first pass can, so that every run advances.
+        let reached = renderer.film.reached().unwrap_or(goal);
+        observer.status(&spp_text(reached, goal));
+        let length = table_length(goal.min(reached + 1), goal, options.time.is_some());
+        if !renderer.prepare(length, &Monitor::new(observer))? {
+            return Ok(false);
+        }
+        let time = options.time.unwrap_or(Duration::MAX);
+        if renderer.setup_time > time.max(PASS_TIME) {
+            let seconds = renderer.setup_time.as_secs_f64();
+            observer.note(&format!(
+                "making the sampler's tables took {seconds:.0} s, which the time limit does not count"
+            ));
+        }
+        let started = Instant::now();
+        let progress =
+            TimedProgress { observer, started, time, steps: samples_left, reported: 0.into() };
+        let monitor = Monitor { observer: &progress, deadline: started.checked_add(time) };
+        drive(renderer, goal, options.checkpoint_every, &monitor, |film| self.save_on_the_way(film))
     }
 
     fn stop_note(&self, film: &Film, goal: u64) -> String {
         let outlook = match &self.options.checkpoint {
+            Some(path) if self.options.restart => {
+                format!("leave out the restart to go on from {}", path.display())
+            }
             Some(path) => format!("the same command goes on from {}", path.display()),
             None => "without a checkpoint it cannot go on".to_owned(),
         };
@@ -275,17 +335,16 @@ impl LongRender<'_> {
         let taken_before = film.samples_taken();
         let open = film.pixels.iter().filter(|pixel| !pixel.closed);
         let samples_left: u64 = open.map(|pixel| goal - pixel.count).sum();
-        let before_estimate = Instant::now();
+        let loading_time = started.elapsed();
         if options.time.is_none() && options.render.adaptive.is_none() {
             super::estimate::announce(scene, film.job.region, goal, samples_left as f64, observer)?;
         }
-        // The estimate's trial is part of neither the set-up nor the render.
-        let started = started + before_estimate.elapsed();
-        let mut renderer = Renderer::resume(scene, sampler, film)?;
 
-        let setup_seconds = started.elapsed().as_secs_f64();
-        let finished = self.render(&mut renderer, goal, samples_left, started)?;
-        let seconds = started.elapsed().as_secs_f64() - setup_seconds;
+        let started = Instant::now();
+        let mut renderer = Renderer::resume(scene, sampler, film)?;
+        let finished = self.render(&mut renderer, goal, samples_left)?;
+        let seconds = (started.elapsed() - renderer.setup_time).as_secs_f64();
+        let setup_seconds = (loading_time + renderer.setup_time).as_secs_f64();
         let film = &renderer.film;
         if !finished && film.samples_taken() == 0 {
             if observer.is_cancelled() {
@@ -293,7 +352,7 @@ impl LongRender<'_> {
             }
             return Err(invalid!("stopped before the first sample, so nothing is written"));
         }
-        self.save(film, &options.images)?;
+        self.save_at_end(film)?;
 
         if let Some(warning) = film.non_finite_warning() {
             observer.warning(&warning);

@@ -11,7 +11,7 @@ use crate::observer::Observer;
 use crate::picture::{Picture, exr::About};
 use crate::sampler::SamplerSpec;
 use crate::scene::Scene;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// As [`render_progressive`](super::render_progressive), with the pattern and the seed that
 /// references have, and with the image's own error in its header.
@@ -31,7 +31,7 @@ pub fn render_reference(
     if options.render.adaptive.is_some() {
         return Err(option_error!("adaptive", "it is biased, so a reference cannot use it"));
     }
-    let exr = options.images.iter().find(|path| files::extension(path) == "exr");
+    let exr = first_exr(options);
     if exr.is_none() && !options.images.is_empty() {
         return Err(option_error!(
             "images",
@@ -52,21 +52,28 @@ pub fn render_reference(
         return Ok(RenderSummary { files: vec![path.clone()], ..RenderSummary::of_header(header) });
     }
 
-    let own_checkpoint = match options.checkpoint {
-        Some(_) => None,
-        None => exr.map(|path| files::sibling(path, ".checkpoint.exr")),
-    };
-    let checkpoint = options.checkpoint.clone().or(own_checkpoint.clone());
-    let options = ProgressiveOptions { checkpoint, ..options.clone() };
+    let is_own_checkpoint = options.checkpoint.is_none();
+    let options = with_reference_checkpoint(options);
     let mut summary =
         LongRender { scene, sampler: &sampler, options: &options, observer }.run(job)?.0;
-    if let Some(path) = own_checkpoint
+    if let Some(path) = options.checkpoint
+        && is_own_checkpoint
         && summary.complete
     {
         let _ = std::fs::remove_file(&path);
         summary.files.retain(|file| *file != path);
     }
     Ok(summary)
+}
+
+fn first_exr(options: &ProgressiveOptions) -> Option<&PathBuf> {
+    options.images.iter().find(|path| files::extension(path) == "exr")
+}
+
+/// `options`, with the checkpoint that a reference keeps if none is named.
+pub fn with_reference_checkpoint(options: &ProgressiveOptions) -> ProgressiveOptions {
+    let own = || Some(files::sibling(first_exr(options)?, ".checkpoint.exr"));
+    ProgressiveOptions { checkpoint: options.checkpoint.clone().or_else(own), ..options.clone() }
 }
 
 fn finished_reference_at(path: &Path) -> Option<ImageHeader> {

@@ -14,6 +14,7 @@ use crate::picture::{Picture, Region};
 use crate::sampler::{Checked, ImagePoints, Sampler, SamplerSpec, TableUse, Takers};
 use crate::scene::Scene;
 use rayon::prelude::*;
+use std::time::{Duration, Instant};
 
 /// Renders on rayon's current thread pool. Samples that are not finite are left out;
 /// [`render_progressive`](super::render_progressive) also counts them.
@@ -63,42 +64,97 @@ pub fn plan(scene: &Scene, sampler: &SamplerSpec, options: &RenderOptions) -> Re
     Ok(job)
 }
 
+struct Samplers {
+    main: Checked,
+    /// For a reference's second run.
+    second: Option<Checked>,
+    /// The count that they were built for.
+    count: u64,
+}
+
 pub struct Renderer<'a> {
     scene: &'a Scene,
-    strategy: Strategy<'a>,
-    sampler: Checked,
-    /// For a reference's second run.
-    second_sampler: Option<Checked>,
+    spec: &'a SamplerSpec,
+    /// `None` until they are first needed.
+    samplers: Option<Samplers>,
+    /// The wall time spent so far on making samplers and their tables.
+    pub setup_time: Duration,
     pub film: Film,
 }
 
 impl<'a> Renderer<'a> {
     pub fn new(scene: &'a Scene, spec: &'a SamplerSpec, options: &RenderOptions) -> Result<Self> {
-        Renderer::resume(scene, spec, Film::new(plan(scene, spec, options)?))
+        Renderer::prepared(scene, spec, options, &())
     }
 
+    /// With an empty film and all of the sampler's tables, so that what follows can be timed.
+    pub fn prepared(
+        scene: &'a Scene,
+        spec: &'a SamplerSpec,
+        options: &RenderOptions,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        let mut renderer = Renderer::resume(scene, spec, Film::new(plan(scene, spec, options)?))?;
+        let is_ready = renderer.prepare(options.goal(), &Monitor::new(observer))?;
+        if is_ready { Ok(renderer) } else { Err(Error::Cancelled) }
+    }
+
+    /// The sampler's tables are made as the passes need them.
     pub fn resume(scene: &'a Scene, spec: &'a SamplerSpec, film: Film) -> Result<Self> {
-        let Job { seed, spp, .. } = film.job;
-        let build = |seed| spec.build_checked(&setup(scene, seed, spp));
+        spec.check_count(film.job.spp)?;
+        Ok(Renderer { scene, spec, samplers: None, setup_time: Duration::ZERO, film })
+    }
+
+    /// Makes the sampler and its tables for the first `spp` samples, unless that is done. Says
+    /// whether it got that far.
+    pub fn prepare(&mut self, spp: u64, monitor: &Monitor) -> Result<bool> {
+        let planned = self.film.job.spp;
+        let count = match self.spec.properties.slow_table_length {
+            Some(_) if self.film.is_complete(spp) => 1,
+            Some(length) => length.min(spp.next_power_of_two()).min(planned),
+            None => planned,
+        };
+        if self.samplers.as_ref().is_some_and(|samplers| samplers.count >= count) {
+            return Ok(true);
+        }
+        let started = Instant::now();
+        let built = self.build_samplers(count, monitor);
+        self.setup_time += started.elapsed();
+        match built {
+            Ok(samplers) => self.samplers = Some(samplers),
+            Err(Error::Cancelled) if monitor.should_stop() => return Ok(false),
+            Err(error) => return Err(error),
+        }
+        Ok(true)
+    }
+
+    fn build_samplers(&self, count: u64, monitor: &Monitor) -> Result<Samplers> {
+        let Renderer { scene, spec, film, .. } = self;
+        let seed = film.job.seed;
+        let build = |seed| spec.build_cancellable(&setup(scene, seed, count), monitor.observer);
         // A reference hashes its seed with a label of its own, so no measurement shares its samples.
         let labelled = |label: &[u8; 8]| build(derive(seed, u64::from_le_bytes(*label)));
-        let (sampler, second_sampler) = match film.job.reference {
+        let (main, second) = match film.job.reference {
             Some(_) => (labelled(b"referenc")?, Some(labelled(b"2nd run ")?)),
             None => (build(seed)?, None),
         };
         if spec.is_built_in() {
-            make_tables(&sampler);
+            make_tables(&main, spec.properties.slow_table_length.is_some(), monitor)?;
         }
-        Ok(Renderer { scene, strategy: Strategy::of(spec), sampler, second_sampler, film })
+        Ok(Samplers { main, second, count })
     }
 
     /// Renders until each open pixel has `goal` samples, and says whether it got there. Wherever
-    /// it stops, the film is whole, and going on from it gives the same bits.
+    /// it stops, the film is consistent, and going on from it gives the same bits.
     pub fn advance(&mut self, goal: u64, monitor: &Monitor) -> Result<bool> {
-        let Renderer { scene, sampler, film, .. } = self;
-        let arrived = match self.strategy {
+        let is_ready = self.prepare(goal, monitor)?;
+        let Renderer { scene, spec, samplers, film, .. } = self;
+        let (true, Some(Samplers { main: sampler, second, .. })) = (is_ready, &*samplers) else {
+            return Ok(false);
+        };
+        let arrived = match Strategy::of(spec) {
             Strategy::PerPixel => {
-                Passes { scene, sampler, second_sampler: self.second_sampler.as_ref(), monitor }
+                Passes { scene, sampler, second_sampler: second.as_ref(), monitor }
                     .advance(film, goal)
             }
             Strategy::WholeImage(points) => {
@@ -115,12 +171,22 @@ impl<'a> Renderer<'a> {
     }
 }
 
-/// Has a sampler make its lazy tables now, in parallel, so that they count as set-up time.
-fn make_tables(sampler: &dyn Sampler) {
-    (0..256).into_par_iter().with_max_len(1).for_each(|run| {
-        let pixels: [u32; 16] = std::array::from_fn(|i| 16 * run + i as u32);
-        sampler.fill(&pixels, &[0; 16], 0, &mut [0.0; 16], &mut [0.0; 16]);
-    });
+/// Has a sampler make its lazy tables now, in parallel, by asking for a value of enough pixels to
+/// meet each. Slow tables are made one to a call, so that it can stop between any two.
+fn make_tables(sampler: &dyn Sampler, are_slow: bool, monitor: &Monitor) -> Result<()> {
+    const PIXELS: u32 = 4096;
+    const LANES: usize = 16;
+    let pixels = Vec::from_iter(0..PIXELS);
+    let calls = pixels.par_chunks(if are_slow { 1 } else { LANES }).with_max_len(1);
+    calls.try_for_each(|pixels| {
+        if monitor.should_stop() {
+            return Err(Error::Cancelled);
+        }
+        let length = pixels.len();
+        let [mut xs, mut ys] = [[0.0; LANES]; 2];
+        sampler.fill(pixels, &[0; LANES][..length], 0, &mut xs[..length], &mut ys[..length]);
+        Ok(())
+    })
 }
 
 /// What a reader should know if `sampler` is a table that renders `region` with `count` samples.

@@ -47,7 +47,7 @@ pub struct RenderSummary {
 pub struct Timing {
     /// The wall time of rendering.
     pub seconds: f64,
-    /// The wall time before it: reading the checkpoint, and making the sampler's tables.
+    /// The wall time beside it: reading the checkpoint, and making the sampler's tables.
     pub setup_seconds: f64,
     /// Over all pixels.
     pub samples_per_second: f64,

@@ -11,7 +11,7 @@ use super::options::RenderOptions;
 use crate::error::{Result, usage};
 use crate::math::hash::{Rng, derive};
 use crate::picture::Region;
-use crate::sampler::{ImagePoints, Sampler};
+use crate::sampler::{ImagePoints, PixelDensities, Sampler};
 use crate::scene::Scene;
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
@@ -97,7 +97,7 @@ impl Samples {
 }
 
 /// For each pixel, the deviation of the samples in and around it, plus the mean of all those.
-fn needs(pixels: &[Samples], region: Region) -> Vec<f32> {
+fn wanted_densities(pixels: &[Samples], region: Region) -> Vec<f32> {
     let deviation = |i: usize| {
         let [x, y] = Region { x: 0, y: 0, ..region }.position(i);
         let around = |at: u32, length: u32| at.saturating_sub(1)..(at + 2).min(length);
@@ -112,8 +112,9 @@ fn needs(pixels: &[Samples], region: Region) -> Vec<f32> {
     };
     let deviations: Vec<f32> = (0..pixels.len()).into_par_iter().map(deviation).collect();
     let mean = deviations.iter().map(|&d| f64::from(d)).sum::<f64>() / pixels.len() as f64;
-    let need = |d: &f32| if mean.is_normal() { 1.0 + (f64::from(*d) / mean) as f32 } else { 2.0 };
-    deviations.iter().map(need).collect()
+    let density =
+        |d: &f32| if mean.is_normal() { 1.0 + (f64::from(*d) / mean) as f32 } else { 2.0 };
+    deviations.iter().map(density).collect()
 }
 
 /// Fills the film, and says whether it got that far.
@@ -147,32 +148,40 @@ pub fn render(
         pixels.par_iter_mut().enumerate().for_each_init(
             || Integrator::new(scene),
             |integrator, (i, pixel)| {
-                pixel.trace(integrator, region.position(i), sampler, film.job.seed)
+                if !monitor.observer.is_cancelled() {
+                    pixel.trace(integrator, region.position(i), sampler, film.job.seed);
+                }
             },
         );
+        if monitor.should_stop() {
+            return false;
+        }
         monitor.observer.progress((points.len() - frozen) as u64);
         frozen = points.len();
         let added = frozen.min(spp as usize * area - frozen);
         if added == 0 {
             break;
         }
+        // These average 2.
+        let densities = wanted_densities(&pixels, region);
+        totals
+            .iter_mut()
+            .zip(&densities)
+            .for_each(|(sum, density)| *sum += density * 0.5 * added as f32 / area as f32);
+        let densities = PixelDensities { width, added: densities, total: totals.clone() };
+        placer.add(&mut rng, densities, &mut points, added, monitor.observer);
         if monitor.should_stop() {
             return false;
         }
-        // Needs average 2.
-        let needs = needs(&pixels, region);
-        totals
-            .iter_mut()
-            .zip(&needs)
-            .for_each(|(sum, need)| *sum += need * 0.5 * added as f32 / area as f32);
-        placer.add(&mut rng, width, needs, totals.clone(), &mut points, added);
     }
-    film.pixels.par_iter_mut().zip(&pixels).for_each(|(pixel, samples)| {
+    let mean = |samples: &Samples| (!monitor.should_stop()).then(|| samples.mean());
+    let Some(means) = pixels.par_iter().map(mean).collect::<Option<Vec<_>>>() else { return false };
+    for ((pixel, samples), mean) in film.pixels.iter_mut().zip(&pixels).zip(means) {
         // A pixel may hold more samples than `spp`, and the film's mean needs one that is finite.
         pixel.non_finite = samples.non_finite.min((spp as u32 - 1).max(1));
         pixel.count = spp;
         let kept = (spp - u64::from(pixel.non_finite)).max(1);
-        pixel.sum = samples.mean().map(|mean| mean * kept as f64);
-    });
+        pixel.sum = mean.map(|mean| mean * kept as f64);
+    }
     true
 }

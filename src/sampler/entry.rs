@@ -4,6 +4,7 @@ use super::kernel::BatchKernel;
 use super::options::{Options, SamplerOption};
 use super::{ImagePoints, Properties, Sampler, Setup};
 use crate::error::Result;
+use crate::observer::Observer;
 use std::sync::Arc;
 
 /// Makes a sampler for each seed and count. Wrap it with
@@ -59,12 +60,13 @@ pub trait SamplerFactory: Send + Sync + 'static {
     }
 }
 
-type Build = dyn Fn(&Setup) -> Result<Box<dyn Sampler>> + Send + Sync;
+/// Makes a sampler, or fails with [`Error::Cancelled`](crate::Error::Cancelled).
+pub type Build = dyn Fn(&Setup, &dyn Observer) -> Result<Box<dyn Sampler>> + Send + Sync;
 
 /// A factory made of its properties and a function.
 pub struct Recipe {
     pub properties: Properties,
-    build: Box<Build>,
+    pub build: Arc<Build>,
     /// If it places the pixel samples over the whole image, what does that.
     pub image_points: Option<Arc<dyn ImagePoints>>,
     /// What stored files know it by, if that is not its name and its changed options.
@@ -76,7 +78,15 @@ impl Recipe {
         properties: Properties,
         build: impl Fn(&Setup) -> Result<Box<dyn Sampler>> + Send + Sync + 'static,
     ) -> Recipe {
-        Recipe { properties, build: Box::new(build), image_points: None, identity: None }
+        Recipe::cancellable(properties, move |setup, _| build(setup))
+    }
+
+    /// For a sampler that takes long to make.
+    pub fn cancellable(
+        properties: Properties,
+        build: impl Fn(&Setup, &dyn Observer) -> Result<Box<dyn Sampler>> + Send + Sync + 'static,
+    ) -> Recipe {
+        Recipe { properties, build: Arc::new(build), image_points: None, identity: None }
     }
 
     /// For a sampler that is one kernel.
@@ -94,7 +104,7 @@ impl SamplerFactory for Recipe {
     }
 
     fn build(&self, setup: &Setup) -> Result<Box<dyn Sampler>> {
-        (self.build)(setup)
+        (self.build)(setup, &())
     }
 }
 

@@ -26,9 +26,10 @@ pub(crate) use external::probe;
 pub(crate) use portable::Portable;
 pub(crate) use properties::Sharing;
 pub use properties::{Claim, Kind, Properties};
+pub(crate) use sequence::extend::extend_cancellable;
 pub use sequence::extend::extend_pmj02;
 pub use setup::Setup;
-pub(crate) use setup::{EmitterPoint, ImagePoints, SceneWarps};
+pub(crate) use setup::{EmitterPoint, ImagePoints, PixelDensities, SceneWarps};
 pub use spec::SamplerSpec;
 pub(crate) use spec::{is_same_sampler, unverified_warning};
 

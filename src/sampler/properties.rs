@@ -82,6 +82,9 @@ pub struct Properties {
     pub(crate) known_sharing: Option<Sharing>,
     /// For a table of points, how many dimensions it has.
     pub(crate) dimensions: Option<u32>,
+    /// If it is a sequence whose tables are slow to make, their full length. It makes them only as
+    /// long as its count, so a long render can begin with short ones.
+    pub(crate) slow_table_length: Option<u64>,
     /// Whether it is from outside the crate, and gives the same values for every seed.
     pub(crate) ignores_seed: bool,
     /// Whether its first pair has the interleaved classes of pmj.
@@ -102,6 +105,7 @@ impl Properties {
             claims: Vec::new(),
             known_sharing: None,
             dimensions: None,
+            slow_table_length: None,
             ignores_seed: false,
             has_classes: false,
             extends_with: None,

@@ -1,6 +1,7 @@
 //! What a sampler is told when it is made, and what it may ask of a scene.
 
 use crate::math::hash::Rng;
+use crate::observer::Observer;
 use glam::Vec3;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
@@ -53,17 +54,25 @@ pub struct EmitterPoint {
     pub pdf: f32,
 }
 
-/// Pixel samples that are placed over the whole image at once, where earlier ones found a need.
+/// Relative densities of points in each pixel of an image, row by row.
+pub struct PixelDensities {
+    pub width: usize,
+    /// Of the points to be added.
+    pub added: Vec<f32>,
+    /// Of the old and the new points together.
+    pub total: Vec<f32>,
+}
+
+/// Pixel samples that are placed over the whole image at once, densest where earlier ones varied.
 pub trait ImagePoints: Send + Sync {
-    /// Adds `count` points, in pixels, to an image `width` wide. `needs` weighs the pixels for the
-    /// new points, and `totals` for all points together. The old points stay where they are.
+    /// Adds `count` points, in pixels. The old points stay where they are. If the observer cancels,
+    /// the new ones must be discarded.
     fn add(
         &self,
         rng: &mut Rng,
-        width: usize,
-        needs: Vec<f32>,
-        totals: Vec<f32>,
+        densities: PixelDensities,
         points: &mut Vec<Vec3>,
         count: usize,
+        observer: &dyn Observer,
     );
 }

@@ -1,6 +1,6 @@
 //! A sampler by its name and options, before it has a seed or a count.
 
-use super::entry::Recipe;
+use super::entry::{Build, Recipe};
 use super::external::file::{PointFile, TableUse};
 use super::external::plugin::Plugin;
 use super::options::Options;
@@ -58,7 +58,7 @@ pub struct SamplerSpec {
     table: Option<PointFile>,
     pub(crate) image_points: Option<Arc<dyn ImagePoints>>,
     is_built_in: bool,
-    factory: Arc<dyn SamplerFactory>,
+    build: Arc<Build>,
 }
 
 impl SamplerSpec {
@@ -72,7 +72,7 @@ impl SamplerSpec {
             table: None,
             image_points: None,
             is_built_in: true,
-            factory: Arc::new(factory),
+            build: Arc::new(move |setup, _| factory.build(setup)),
         }
     }
 
@@ -171,6 +171,10 @@ impl SamplerSpec {
     /// If the count is not from 1 to 2^32, the image size is past the limits, or the sampler
     /// cannot serve them, as a file with too few points cannot.
     pub fn build(&self, setup: &Setup) -> Result<Box<dyn Sampler>> {
+        self.build_unchecked(setup, &())
+    }
+
+    fn build_unchecked(&self, setup: &Setup, observer: &dyn Observer) -> Result<Box<dyn Sampler>> {
         if !(1..=MAX_COUNT).contains(&setup.count) {
             return Err(usage!(
                 "the count of samples must be from 1 to {MAX_COUNT}, not {}",
@@ -179,7 +183,7 @@ impl SamplerSpec {
         }
         crate::picture::check_size(setup.size[0].into(), setup.size[1].into())
             .map_err(Error::Usage)?;
-        let sampler = self.factory.build(setup)?;
+        let sampler = (self.build)(setup, observer)?;
         match self.properties.max_count {
             most if setup.count > most => {
                 Err(usage!("{} has {most} points, and {} are needed", self.name, setup.count))
@@ -190,8 +194,7 @@ impl SamplerSpec {
 
     /// As [`SamplerSpec::build`], for use inside the crate, which must not trust a user's values.
     pub(crate) fn build_checked(&self, setup: &Setup) -> Result<Checked> {
-        let foreign = if self.is_built_in { None } else { Some(self.name.clone()) };
-        Ok(Checked::new(self.build(setup)?, setup.seed, foreign))
+        self.build_cancellable(setup, &())
     }
 
     /// As [`SamplerSpec::build_checked`], and gives up soon if the observer cancels.
@@ -201,7 +204,8 @@ impl SamplerSpec {
         observer: &dyn Observer,
     ) -> Result<Checked> {
         check_cancelled(observer)?;
-        self.build_checked(setup)
+        let foreign = if self.is_built_in { None } else { Some(self.name.clone()) };
+        Ok(Checked::new(self.build_unchecked(setup, observer)?, setup.seed, foreign))
     }
 
     /// Whether it has this value at all. A user's function that looks values up in a table may fail
@@ -325,9 +329,10 @@ impl std::str::FromStr for SamplerSpec {
         let options = Options::parse(name, entry.options, options)?;
         let recipe = (entry.recipe)(&options);
         let image_points = recipe.image_points.clone();
+        let build = recipe.build.clone();
         let identity = recipe.identity.clone().unwrap_or(format!("{name}{options}"));
         let plain = SamplerSpec::built_in(text, identity, recipe);
-        Ok(SamplerSpec { image_points, ..plain })
+        Ok(SamplerSpec { image_points, build, ..plain })
     }
 }
 

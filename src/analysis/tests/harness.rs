@@ -180,7 +180,7 @@ fn no_two_dimensions_have_twice_the_error_of_random_points() {
         if properties.has(Claim::Unrandomised) {
             return Ok(());
         }
-        let matrix = cosines::error_matrix(&draw(name, [64, 256, 12]));
+        let matrix = cosines::error_matrix(&draw(name, [64, 256, 12]), &()).unwrap();
         let worst = matrix.iter().flatten().fold(0.0, |worst, &ratio| ratio.max(worst));
         ensure((worst > cosines::WEAK_RATIO) == known.contains(&name), || format!("up to {worst}"))
     });
@@ -235,7 +235,7 @@ fn holds(claim: Claim, name: &str, count: usize) -> bool {
         Claim::AllPairs => each(&all_pairs(4).collect::<Vec<_>>(), &jittered),
         // Jittering alone gives 0.029.
         Claim::BlueNoise => {
-            each(&pairs[..1], &|points| distance::nearest(points).unwrap().mean > 0.032)
+            each(&pairs[..1], &|points| distance::nearest(points, &()).unwrap().mean > 0.032)
         }
         Claim::ScreenBlueNoise => pairs
             .iter()

@@ -11,10 +11,10 @@ fn uniform_sph_is_blue_noise_with_the_distances_of_best_candidates() {
     let sets: Vec<_> = (0..32).map(|set| sets.projection(set, [0, 1])).collect();
     assert!(
         sets.iter()
-            .map(|set| distance::nearest(set).map(|found| [found.mean, found.least]).unwrap())
+            .map(|set| distance::nearest(set, &()).map(|found| [found.mean, found.least]).unwrap())
             .all(|[mean, least]| mean >= 0.038 && least >= 0.029)
     );
-    for [frequency, power] in Spectrum::of(&sets).radial() {
+    for [frequency, power] in Spectrum::of(&sets, &()).radial() {
         assert!(frequency > 13.0 || power < 0.05, "{power} at {frequency}");
     }
 }
@@ -22,9 +22,12 @@ fn uniform_sph_is_blue_noise_with_the_distances_of_best_candidates() {
 #[test]
 fn a_greater_density_difference_is_more_regular() {
     let [loose, tight] = ["0.02", "2"].map(|d| {
-        distance::nearest(&draw(&format!("sph:difference={d}"), [1, 4096, 2]).projection(0, [0, 1]))
-            .unwrap()
-            .mean
+        distance::nearest(
+            &draw(&format!("sph:difference={d}"), [1, 4096, 2]).projection(0, [0, 1]),
+            &(),
+        )
+        .unwrap()
+        .mean
     });
     assert!(tight > 1.02 * loose, "{loose}, {tight}");
 }

@@ -3,6 +3,7 @@
 use crate::error::{Result, invalid, usage};
 use crate::math::hash::{Rng, fraction, unit};
 use crate::math::nearest::Neighbours;
+use crate::observer::{Observer, check_cancelled};
 
 /// An f32 has no finer strips.
 const MOST: usize = 1 << 24;
@@ -67,6 +68,17 @@ pub fn extend_pmj02(
     candidates: u32,
     seed: u64,
 ) -> Result<Vec<[f64; 2]>> {
+    extend_cancellable(points, count, candidates, seed, &())
+}
+
+/// As [`extend_pmj02`], and gives up soon if the observer cancels.
+pub fn extend_cancellable(
+    points: &[[f64; 2]],
+    count: usize,
+    candidates: u32,
+    seed: u64,
+    observer: &dyn Observer,
+) -> Result<Vec<[f64; 2]>> {
     if !(points.len().max(1)..=MOST).contains(&count) || candidates == 0 {
         return Err(usage!(
             "{} points cannot be continued to {count} with {candidates} candidate(s); the count must be from theirs to {MOST}",
@@ -85,6 +97,7 @@ pub fn extend_pmj02(
         let mut intervals =
             Intervals { level, taken: vec![vec![false; 1 << level]; level as usize + 1] };
         for (i, &point) in words.iter().enumerate() {
+            check_cancelled(observer)?;
             if let Some(shape) = intervals.clash(point) {
                 let shares = |&other: &[u32; 2]| {
                     intervals.number(other, shape) == intervals.number(point, shape)
@@ -117,6 +130,7 @@ pub fn extend_pmj02(
             {
                 continue;
             }
+            check_cancelled(observer)?;
             let mut strips = [Vec::new(), Vec::new()];
             (0..2).for_each(|axis| intervals.search(cell, axis, bits[axis], &mut strips[axis]));
             if strips.iter().any(Vec::is_empty) {

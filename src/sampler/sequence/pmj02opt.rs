@@ -78,6 +78,7 @@ pub const PMJ02OPT: Entry = Entry {
             shared_tables: Some(TABLES),
             // The tables are the same for every seed, and each pixel picks its own.
             known_sharing: Some(crate::sampler::Sharing::Nothing),
+            slow_table_length: None,
             ..spaced(&[Jittered, Latin, Net, BlueNoise])
         };
         Recipe::of_kernel(properties, |_| Optimised::new())

@@ -177,7 +177,13 @@ impl Variety {
             Variety::Owen => table_of::<{ Variety::Owen.tables() }>,
             Variety::Symmetry | Variety::Shift => table_of::<{ Variety::Symmetry.tables() }>,
         };
-        Properties { known_sharing: Some(Sharing::Keyed(table_of)), ..properties }
+        // All but Owen's are searched for, candidate by candidate.
+        let slow_table_length = (self != Variety::Owen).then_some(self.length().into());
+        Properties {
+            known_sharing: Some(Sharing::Keyed(table_of)),
+            slow_table_length,
+            ..properties
+        }
     }
 }
 

@@ -5,10 +5,11 @@ use super::fluid::Fluid;
 use super::plane::Plane;
 use super::{PlainDomain, Sph, Uses};
 use crate::math::hash::Rng;
+use crate::observer::Observer;
 use crate::sampler::entry::{Entry, Recipe};
 use crate::sampler::kernel::BatchKernel;
 use crate::sampler::options::{Choice, Number, Options};
-use crate::sampler::{BestCounts, Claim, ImagePoints, Properties};
+use crate::sampler::{BestCounts, Claim, ImagePoints, PixelDensities, Properties};
 use glam::Vec3;
 use std::sync::Arc;
 
@@ -51,7 +52,7 @@ pub const SPH: Entry = Entry {
 };
 
 fn recipe(options: &Options) -> Recipe {
-    let fluid = Fluid { difference: DIFFERENCE.of(options), ..Fluid::default() };
+    let difference = DIFFERENCE.of(options);
     let uses = Uses {
         domain: DOMAIN.of(options),
         filter: FILTER.of(options),
@@ -68,26 +69,33 @@ fn recipe(options: &Options) -> Recipe {
         properties.shared_tables = Some(128);
         properties.known_sharing = Some(crate::sampler::Sharing::Keyed(super::set_of));
     }
-    let mut recipe =
-        Recipe::new(properties, move |setup| Ok(Sph::new(setup, fluid, uses)?.seeded(setup.seed)));
+    let mut recipe = Recipe::cancellable(properties, move |setup, observer| {
+        let fluid = Fluid { difference, observer, ..Fluid::default() };
+        Ok(Sph::new(setup, fluid, uses)?.seeded(setup.seed))
+    });
     if PRIMARY.of(options) {
-        recipe.image_points = Some(Arc::new(fluid));
+        recipe.image_points = Some(Arc::new(AdaptivePoints { difference }));
     }
     recipe
 }
 
-impl ImagePoints for Fluid {
+struct AdaptivePoints {
+    difference: f32,
+}
+
+impl ImagePoints for AdaptivePoints {
     fn add(
         &self,
         rng: &mut Rng,
-        width: usize,
-        needs: Vec<f32>,
-        totals: Vec<f32>,
+        densities: PixelDensities,
         points: &mut Vec<Vec3>,
         count: usize,
+        observer: &dyn Observer,
     ) {
+        let PixelDensities { width, added, total } = densities;
         let frozen = points.len();
-        points.extend(Plane::new(width, needs, count).scatter(rng, count));
-        self.relax(&Plane::new(width, totals, points.len()), points, frozen);
+        points.extend(Plane::new(width, added, count).scatter(rng, count));
+        let fluid = Fluid { difference: self.difference, observer, ..Fluid::default() };
+        fluid.relax(&Plane::new(width, total, points.len()), points, frozen);
     }
 }

@@ -7,6 +7,7 @@
 use super::grid::{Grid, Near, load};
 use crate::math::isa::vectorized;
 use crate::math::narrow::*;
+use crate::observer::Observer;
 use glam::Vec3;
 use rayon::prelude::*;
 
@@ -28,15 +29,17 @@ pub trait Domain: Sync {
 }
 
 #[derive(Clone, Copy)]
-pub struct Fluid {
+pub struct Fluid<'a> {
     /// How far the rest density lies below the mean, as a share of it. More is more regular.
     pub difference: f32,
     pub most_steps: u32,
+    /// If it cancels, relaxing stops at once, and the caller must discard the points.
+    pub observer: &'a dyn Observer,
 }
 
-impl Default for Fluid {
-    fn default() -> Fluid {
-        Fluid { difference: 0.3, most_steps: 200 }
+impl Default for Fluid<'_> {
+    fn default() -> Self {
+        Fluid { difference: 0.3, most_steps: 200, observer: &() }
     }
 }
 
@@ -96,7 +99,7 @@ pub fn push<S: Simd>(
     Vec3::new(total(sum.x), total(sum.y), total(sum.z))
 }
 
-impl Fluid {
+impl Fluid<'_> {
     /// Moves all `points` but the first `frozen`. Points that are close should be close in the list.
     pub fn relax(self, domain: &dyn Domain, points: &mut [Vec3], frozen: usize) {
         let count = points.len();
@@ -105,6 +108,9 @@ impl Fluid {
         let mut particles = Vec::new();
         let mut densities = vec![0.0; count];
         for step in 0..if count > 1 { self.most_steps } else { 0 } {
+            if self.observer.is_cancelled() {
+                return;
+            }
             points
                 .par_iter()
                 .with_min_len(CHUNK)
@@ -123,6 +129,9 @@ impl Fluid {
             let grid = Grid::new(&particles);
             densities.par_chunks_mut(CHUNK).zip(particles.par_chunks(CHUNK)).for_each(
                 |(densities, particles)| {
+                    if self.observer.is_cancelled() {
+                        return;
+                    }
                     vectorized!(s => for (sum, &particle) in densities.iter_mut().zip(particles) {
                         *sum = density(s, &grid, particle) + domain.missing(particle.0).0;
                     })
@@ -142,13 +151,16 @@ impl Fluid {
                 .enumerate();
             let moved: Vec<f32> = chunks.map(|(chunk, (points, velocities))| {
                 let mut moved = 0.0;
+                if self.observer.is_cancelled() {
+                    return moved;
+                }
                 vectorized!(s => for ((point, velocity), i) in points.iter_mut().zip(velocities).zip(frozen + chunk * CHUNK..) {
-let size = particles[i].1;
-let own = pressure(i);
+                    let size = particles[i].1;
+                    let own = pressure(i);
                     let force = push(s, &grid, particles[i], own, &pressures) + domain.missing(*point).1 * own;
                     *velocity = (*velocity * DAMPING + force * gain).clamp_length_max(SPEED_LIMIT * size);
-let wanted = *point + *velocity;
-let settled = domain.settle(*point, *point + *velocity);
+                    let wanted = *point + *velocity;
+                    let settled = domain.settle(*point, *point + *velocity);
                     // What the domain took from the step is lost; a jump across a periodic border is not.
                     if settled.distance(wanted) < size {
                         *velocity = settled - *point;

@@ -14,6 +14,7 @@ use crate::error::{Result, usage};
 use crate::math::hash::{Rng, derive, fraction};
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
+use crate::observer::check_cancelled;
 use crate::sampler::Setup;
 use crate::sampler::cells::{Cells, subkey};
 use crate::sampler::kernel::{Draw, Kernel, WIDTH};
@@ -126,6 +127,7 @@ impl Sph {
             PlainDomain::Sphere => uses::directions(seed(0), count, fluid, ScatterLobe::Uniform),
             PlainDomain::Torus => Pattern::periodic(seed(0), setup.count, fluid),
         };
+        check_cancelled(fluid.observer)?;
         Ok(Sph { plain, special })
     }
 }

@@ -4,7 +4,7 @@ use super::fluid::Fluid;
 use super::plane::Plane;
 use crate::error::{Result, invalid, option_error};
 use crate::math::hash::Rng;
-use crate::observer::Observer;
+use crate::observer::{Observer, check_cancelled};
 use crate::picture::{Decoded, raster::linear_to_srgb};
 use std::path::Path;
 use std::time::Instant;
@@ -62,9 +62,10 @@ pub fn stipple(path: &Path, options: &StippleOptions, observer: &dyn Observer) -
 
     let started = Instant::now();
     let count = options.count;
-    let fluid = Fluid { difference, ..Fluid::default() };
+    let fluid = Fluid { difference, observer, ..Fluid::default() };
     let plane = Plane::new(picture.width as usize, weights, count);
     let relaxed = plane.relaxed(&mut Rng::new(options.seed), count, fluid);
+    check_cancelled(observer)?;
     let seconds = started.elapsed().as_secs_f64();
     let size @ [width, height] = [picture.width, picture.height].map(f64::from);
     let in_unit_square = |point: &glam::Vec2| {

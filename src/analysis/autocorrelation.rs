@@ -10,8 +10,8 @@ use std::sync::Arc;
 /// A weaker correlation is not reported, even where it is significant.
 const LEAST_CORRELATION: f32 = 0.05;
 
-/// Offsets whose correlation is within this share of the strongest count as equally strong.
-const NEARLY: f32 = 0.8;
+/// A shorter offset is named in place of the strongest if it has this share of its correlation.
+const LEAST_SHARE: f32 = 0.45;
 
 /// Pixels whose errors are correlated.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -115,7 +115,7 @@ impl Autocorrelation {
             })
             .collect();
         let strongest = found.iter().map(strength).fold(0.0, f32::max);
-        found.retain(|at| strength(at) >= NEARLY * strongest);
+        found.retain(|at| strength(at) >= LEAST_SHARE * strongest);
         let side = self.side as i32;
         let shortest_form = |at: usize| {
             let wrapped = [at % self.side, at / self.side].map(|at| at as i32);

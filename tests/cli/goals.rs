@@ -30,8 +30,8 @@ fn without_a_count_an_unfinished_checkpoint_goes_on_to_its_goal() {
 #[test]
 fn checkpoints_of_each_version_know_their_goal() {
     let folder = with_fixtures();
-    for flags in ["checkpoint-v1.exr", "checkpoint-adaptive-v2.exr --adaptive 0.02"] {
-        let summary = folder.json(&format!("render scene-v1.toml --time 1h --checkpoint {flags}"));
+    for flags in ["lattice-checkpoint-v1.exr", "checkpoint-adaptive-v2.exr --adaptive 0.02"] {
+        let summary = folder.json(&format!("render scene-v1.toml --time 20s --checkpoint {flags}"));
         assert_eq!(
             (summary["most_spp"].as_u64(), summary["complete"].as_bool()),
             (Some(64), Some(true))

@@ -185,8 +185,10 @@ impl Subject<'_> {
     /// The tests that compare values with each other, and need no statistics.
     fn exact_tests(&self, setup: &Setup) -> Result<Vec<Finding>> {
         let spec = self.spec;
-        let sampler = spec.build_cancellable(setup, self.observer)?;
-        probe::check_purity(spec.name(), &sampler, setup.count, self.dims.div_ceil(2))?;
+        // This cannot be cancelled, so slow tables are kept short.
+        let count = spec.properties.slow_table_length.map_or(setup.count, |_| setup.count.min(64));
+        let sampler = spec.build_cancellable(&Setup::new(setup.seed, count), self.observer)?;
+        probe::check_purity(spec.name(), &sampler, count, self.dims.div_ceil(2))?;
         let first_values = |setup: &Setup| self.draw(setup, &[0, 1, 2, 3]);
         let values = first_values(setup)?;
         let mut results = Vec::new();

@@ -7,8 +7,9 @@
 use rustfft::{Fft, FftPlanner, num_complex::Complex32};
 use std::sync::Arc;
 
-/// A weaker correlation is not reported, even where it is significant.
-const LEAST_CORRELATION: f32 = 0.05;
+/// A weaker peak is not reported, even where it is significant: the quick hashes of sound samplers
+/// leave some.
+const LEAST_CORRELATION: f32 = 0.2;
 
 /// A shorter offset is named in place of the strongest if it has this share of its correlation.
 const LEAST_SHARE: f32 = 0.45;
@@ -95,7 +96,7 @@ impl Autocorrelation {
     /// half the side meets each two pixels twice.
     fn threshold(&self, level: f64) -> f32 {
         let area = self.signs.len() as f64;
-        ((4.0 * (area / level).ln() / area).sqrt() as f32).max(LEAST_CORRELATION)
+        (4.0 * (area / level).ln() / area).sqrt() as f32
     }
 
     /// Whether adjacent pixels' errors tend to cancel, as in blue noise.
@@ -107,7 +108,7 @@ impl Autocorrelation {
     /// The shortest of the strongest offsets whose correlation is significant and `is_wanted`, and
     /// the shortest in another direction. A repeating tile gives its two sides.
     pub fn peaks(&self, level: f64, is_wanted: impl Fn(f32) -> bool) -> Vec<Peak> {
-        let threshold = self.threshold(level);
+        let threshold = self.threshold(level).max(LEAST_CORRELATION * self.variance);
         let strength = |at: &usize| self.covariances[*at].abs();
         let mut found: Vec<usize> = (1..self.covariances.len())
             .filter(|at| {

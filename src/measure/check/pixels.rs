@@ -123,7 +123,7 @@ pub fn finding(evidence: &Evidence, image: &[Dependence]) -> Finding {
     let peaks = image.iter().find(is_named).map_or(&[][..], |dependence| &dependence.peaks);
     let offsets = offsets_text(peaks);
     let if_none = match (is_blue, peaks) {
-        (false, _) => "pixels' errors are uncorrelated, at every offset".to_owned(),
+        (false, _) => "pixels' errors show no pattern, at any offset".to_owned(),
         (true, []) => "neighbouring pixels' errors cancel, as in blue noise".to_owned(),
         (true, _) => format!(
             "neighbouring pixels' errors cancel, as in blue noise; its tile repeats {offsets} pixels apart"

@@ -23,8 +23,9 @@ pub struct Optics {
     is_orthographic: bool,
     /// One pixel to the right and one down; in perspective, on the plane at depth 1.
     steps: [Vec3; 2],
-    /// From the view axis to the image's centre, in pixels to the right and down.
-    shift: Vec2,
+    /// From the camera to the image's centre: at depth 1 in perspective, and else at depth 0.
+    center: Vec3,
+    is_shifted: bool,
     /// Two radii of the lens.
     lens: [Vec3; 2],
     focus: f32,
@@ -78,11 +79,19 @@ impl Camera {
             }
         }
         let pixels = Vec2::from(size.map(|side| side as f32));
+        let steps = axes.map(|axis| axis * (2.0 * half_height / pixels.y));
+        let is_shifted = data.shift != Vec2::ZERO;
+        let mut center = if is_orthographic { Vec3::ZERO } else { forward };
+        if is_shifted {
+            let shift = data.shift * pixels;
+            center += steps[0] * shift.x - steps[1] * shift.y;
+        }
         let optics = Optics {
             forward,
             is_orthographic,
-            steps: axes.map(|axis| axis * (2.0 * half_height / pixels.y)),
-            shift: data.shift * Vec2::new(pixels.x, -pixels.y),
+            steps,
+            center,
+            is_shifted,
             lens: axes.map(|axis| axis * data.aperture),
             focus: data.focus.unwrap_or(pose.position.distance(pose.target)),
             clip: None,
@@ -103,16 +112,15 @@ impl Camera {
 
     /// Around all rays of an image of so many `pixels`.
     fn frustum(&self, pixels: Vec2) -> Frustum {
-        let Optics { forward, is_orthographic, steps, shift, lens, focus, .. } = self.optics;
+        let Optics { forward, is_orthographic, steps, center, lens, focus, .. } = self.optics;
         let edge = |[right, down]: [f32; 2]| {
-            let corner = shift + Vec2::new(right, down) * (0.5 * pixels + FILTER_MARGIN);
-            let window = steps[0] * corner.x + steps[1] * corner.y;
+            let corner = Vec2::new(right, down) * (0.5 * pixels + FILTER_MARGIN);
+            let window = center + steps[0] * corner.x + steps[1] * corner.y;
             let rim = lens[0] * right + lens[1] * down;
-            let slope = forward + rim / focus;
             if is_orthographic {
-                Edge { start: rim + window, slope }
+                Edge { start: rim + window, slope: forward + rim / focus }
             } else {
-                Edge { start: rim, slope: slope + window }
+                Edge { start: rim, slope: window + rim / focus }
             }
         };
         Frustum {
@@ -133,7 +141,7 @@ impl Camera {
 
     /// Whether it is a perspective camera that neither shifts nor clips.
     pub fn is_plain(&self) -> bool {
-        !self.optics.is_orthographic && self.optics.shift == Vec2::ZERO && !self.clips()
+        !self.optics.is_orthographic && !self.optics.is_shifted && !self.clips()
     }
 
     /// The rays through `[x, y]`, in pixels from the image's centre.
@@ -144,35 +152,41 @@ impl Camera {
         lens_sample: Option<[Floats<S>; 2]>,
     ) -> CameraRays<S> {
         let s = x.simd;
-        let Optics { forward, is_orthographic, steps, shift, lens, focus, clip } = &self.optics;
-        let forward = Vectors::splat(s, *forward);
-        let mut origin = Vectors::splat(s, self.position);
-        // The way from the origin to depth 1.
-        let mut through = forward;
-        let moved = if *is_orthographic { origin } else { through };
-        let row = Vectors::splat(s, steps[1]).mul_add(y + shift.y, moved);
-        let moved = Vectors::splat(s, steps[0]).mul_add(x + shift.x, row);
-        if *is_orthographic {
-            origin = moved;
+        let optics = &self.optics;
+        // `through` leads from the origin to depth 1.
+        let (mut origin, mut through) = if optics.is_orthographic {
+            let origin = optics.on_window([x, y]) + Vectors::splat(s, self.position);
+            (origin, Vectors::splat(s, optics.forward))
         } else {
-            through = moved;
-        }
+            (Vectors::splat(s, self.position), optics.on_window([x, y]))
+        };
         if let Some(sample) = lens_sample {
             let [a, b] = DiskMapping::Concentric.apply(sample);
-            let on_lens = Vectors::splat(s, lens[0]).mul_add(a, Vectors::splat(s, lens[1]) * b);
+            let [right, down] = optics.lens;
+            let on_lens = Vectors::splat(s, right).mul_add(a, Vectors::splat(s, down) * b);
             origin = origin + on_lens;
-            through = through.mul_add(splat(s, *focus), -on_lens);
+            through = through.mul_add(splat(s, optics.focus), -on_lens);
         }
         let direction = through.normalize();
-        let Some(Clip { near, far }) = *clip else {
+        let Some(Clip { near, far }) = optics.clip else {
             return CameraRays { origin, direction, t_max: splat(s, FAR) };
         };
-        let secant = 1.0 / direction.dot(forward).max(ROUNDING);
+        let secant = 1.0 / direction.dot(Vectors::splat(s, optics.forward)).max(ROUNDING);
         CameraRays {
             origin: direction.mul_add(secant * near, origin),
             direction,
             t_max: (secant * (far - near)).min(FAR),
         }
+    }
+}
+
+impl Optics {
+    /// From the camera to `[x, y]`, in pixels from the image's centre.
+    #[inline(always)]
+    fn on_window<S: Simd>(&self, [x, y]: [Floats<S>; 2]) -> Vectors<S> {
+        let s = x.simd;
+        let row = Vectors::splat(s, self.steps[1]).mul_add(y, Vectors::splat(s, self.center));
+        Vectors::splat(s, self.steps[0]).mul_add(x, row)
     }
 }
 

@@ -97,6 +97,9 @@ pub fn load(path: &Path, assets: &mut Assets) -> Result<Mesh> {
             assets.findings.corrections.insert(Correction::MeshReading);
         }
     }
+    if let Some(line) = header.skipped.first().filter(|_| reader.arities.is_empty()) {
+        return Err(reader.file.error(format!("it has no faces, and {line:?} is not understood")));
+    }
     reader.note_unread(&header);
     let Reader { file, mut left_out, mut mesh, corners, arities, .. } = reader;
     triangulate(&mut mesh, &corners, &arities);

@@ -11,7 +11,7 @@ window.addEventListener("load", () => {
 
   const showedCurves = one("#curves").naturalWidth > 0;
   const first = picture();
-  expect("the best sampler comes first", one("#shown").textContent === column(1)[0]);
+  expect("the best sampler comes first", one("#shown").textContent === column(0)[0]);
   press("3");
   const third = picture();
   expect("3 shows the worst", one("#shown").textContent === "random" && third !== first);
@@ -65,19 +65,20 @@ window.addEventListener("load", () => {
 
   const plot = one("#curves").src;
   choose("#metric", "flip");
-  const flips = column(5).map(parseFloat);
+  const flips = column(6).map(parseFloat);
   expect("a metric sorts the table", one("#results th[aria-sort]").textContent === "FLIP" && flips.every((x, i) => !(x < flips[i - 1])));
   expect("a metric changes the curves", one("#curves").src !== plot && atob(one("#curves").src.split(",")[1]).includes(">FLIP<"));
   choose("#metric", "rms");
   expect("figures have intervals", column(3).every((text) => /[±×]/.test(text)));
+  expect("ratios lead the table", one("#results").rows[0].cells[1].textContent === "over random" && column(1).includes("1.000"));
   expect("there is a verdict", one("#verdict").textContent.includes("least rms"));
   const curvesFirst = one("#plots").offsetTop < one("#images").offsetTop;
   expect("curves come first for converge alone", curvesFirst === one("#command").textContent.startsWith("rooks converge"));
   expect("nothing is wider than the window", document.documentElement.scrollWidth <= window.innerWidth);
 
-  const order = column(1);
+  const order = column(0);
   one("#results").rows[0].cells[3].click();
-  expect("a heading sorts", column(1).join() === order.reverse().join());
+  expect("a heading sorts", column(0).join() === order.reverse().join());
   expect("names stay text", order.some((name) => name.includes("<img src=x")) && !one("img[src=x]"));
   expect("the curves show", showedCurves);
   expect("the spectrum shows", one("#spectrum img").src.startsWith("data:image/png"));

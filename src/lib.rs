@@ -72,6 +72,7 @@ pub use import::SceneOptions;
 pub use measure::{Analysis, AnalyzeOptions, analyze};
 pub use measure::{CompareOptions, Comparison, ComparisonRow, compare};
 pub use measure::{ConvergeOptions, Convergence, CurvePoint, SlopeRow, converge};
+pub use measure::{Diff, DiffOptions, ImageSource, diff, rank_images};
 pub use measure::{Errors, Reference, ReferenceChoice, ReferenceSummary, Scores};
 pub use measure::{IntegrateOptions, Integration, SignedErrors, integrate};
 pub use measure::{Metric, Presentation, RankOptions, rank};

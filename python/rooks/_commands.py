@@ -29,7 +29,7 @@ Image: TypeAlias = Path | NDArray[Any]
 Region: TypeAlias = str | Sequence[int]
 Counts: TypeAlias = int | str | Iterable[int]
 Time: TypeAlias = float | str | timedelta
-Metric: TypeAlias = Literal["rms", "relmse", "flip", "ldr-flip", "blurred"]
+Metric: TypeAlias = Literal["rms", "relmse", "tonemapped", "flip", "ldr-flip", "blurred"]
 
 
 class SceneOptions(TypedDict, total=False):
@@ -123,9 +123,11 @@ def compare(
     *,
     time: Time | None = None,
     trials: int = 1,
+    precision: float | str | None = None,
     seed: int = 0,
     reference: Image | None = None,
     metric: Metric = "rms",
+    baseline: str | None = None,
     labels: Sequence[str] | None = None,
     crop: Region | Sequence[Region] | None = None,
     exposure: float | None = None,
@@ -140,14 +142,16 @@ def compare(
     """Renders with each sampler at `spp` (64) or for `time`, and ranks them by their error.
 
     A sampler is a name, an array, a `Table`, a function of (pixels, indices, dimension), or a
-    `scipy.stats.qmc` engine; a dict names them. `reference` is an image, "pairs" or "rendered".
+    `scipy.stats.qmc` engine; a dict names them. `reference` is an image, "split", "rendered" or
+    "pairs". `precision`, as 0.02 or "2%", adds trials until the ratios are known that well.
     The report has `results`, the best first, with `verdict`, `notes` and `images`.
     """
     call = Call("compare")
     _add_scene(call, scene, scene_options)
     call.flags(labels=call.samplers(samplers, labels), spp=spp, time=time, trials=trials, seed=seed)
     call.flags(reference=None if reference is None else call.image(reference, "reference"))
-    call.flags(metric=metric, crop=crop, exposure=exposure, stop_after=stop_after)
+    call.flags(metric=metric, baseline=baseline, crop=crop, exposure=exposure)
+    call.flags(precision=precision, stop_after=stop_after)
     call.flags(adaptive=adaptive, min_spp=min_spp, output=output, threads=threads)
     return Report("compare", call.run(quiet=quiet))
 
@@ -161,6 +165,7 @@ def converge(
     seed: int = 0,
     reference: Image | None = None,
     metric: Metric = "rms",
+    baseline: str | None = None,
     labels: Sequence[str] | None = None,
     restart: bool = False,
     output: Path | None = None,
@@ -177,7 +182,7 @@ def converge(
     _add_scene(call, scene, scene_options)
     call.flags(labels=call.samplers(samplers, labels), spp=spp, trials=trials, seed=seed)
     call.flags(reference=None if reference is None else call.image(reference, "reference"))
-    call.flags(metric=metric, restart=restart, output=output, threads=threads)
+    call.flags(metric=metric, baseline=baseline, restart=restart, output=output, threads=threads)
     return Report("converge", call.run(quiet=quiet))
 
 
@@ -254,6 +259,7 @@ def rank(
     reference: Image,
     *,
     metric: Metric = "rms",
+    baseline: str | None = None,
     region: Region | None = None,
     labels: Sequence[str] | None = None,
     crop: Region | Sequence[Region] | None = None,
@@ -277,6 +283,7 @@ def rank(
         named = [(f"image{number}", image) for number, image in enumerate(images)]
     call.positional(*(call.image(image, name) for name, image in named))
     call.flags(reference=call.image(reference, "reference"), metric=metric, region=region)
+    call.flags(baseline=baseline)
     call.flags(labels=labels, crop=crop, exposure=exposure, output=output, threads=threads)
     return Report("rank", call.run(quiet=quiet))
 

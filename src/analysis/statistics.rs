@@ -19,6 +19,17 @@ impl Spread {
         t.map_or(f64::INFINITY, |t| t.inverse_cdf(1.0 - chance / 2.0)) * self.variance.sqrt()
     }
 
+    /// The two-sided p-value of a `deviation` from zero, by Student's t.
+    pub fn p_value(self, deviation: f64) -> f64 {
+        let t = StudentsT::new(0.0, 1.0, self.freedom.min(MOST_FREEDOM));
+        let ratio = deviation.abs() / self.variance.sqrt();
+        match t {
+            Ok(_) if ratio.is_infinite() => 0.0,
+            Ok(t) if ratio.is_finite() => 2.0 * t.sf(ratio),
+            _ => 1.0,
+        }
+    }
+
     pub fn scaled(self, factor: f64) -> Spread {
         Spread { variance: self.variance * factor, ..self }
     }

@@ -4,7 +4,7 @@ use super::host::Host;
 use super::terminal::Terminal;
 use super::values;
 use crate::error::{Result, invalid};
-use crate::measure::check::{CheckOptions, Checkup, MAX_COUNT, MAX_DIMS, check};
+use crate::measure::commands::check::{CheckOptions, Checkup, MAX_COUNT, MAX_DIMS, check};
 
 /// Test a sampler for bias, and for correlation between dimensions and between pixels
 ///

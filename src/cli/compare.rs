@@ -13,13 +13,13 @@ use std::time::Duration;
 
 /// Render with several samplers and rank them by their error against a reference
 ///
-/// It writes sheet.png, sheet.pdf, errors.csv, index.html and each image. A rank is 1 plus the number
-/// of samplers that are significantly better. The equivalent spp is the number of random samples with
-/// the same error.
+/// It writes sheet.png, sheet.pdf, errors.csv, index.html and each image. The table has each sampler's
+/// error over a baseline's. The equivalent spp is the number of random samples with the same error.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   rooks compare cornell
   rooks compare teapots-square-light --samplers pmj02,sobol:scramble=xor --spp 100 --region lit
+  rooks compare room.glb --size 128x72 --spp 16 --metric tonemapped --precision 2%
   rooks compare blue-spheres --time 2s
   rooks compare glossy-plates --metric relmse --crop rough --exposure 1")]
 pub struct Args {
@@ -35,9 +35,13 @@ pub struct Args {
     /// Renders of each sampler, with different seeds; more break more ties
     #[arg(long, value_name = "N", default_value = "1", value_parser = values::whole::<u32, 1, 100_000>)]
     trials: u32,
-    /// The true image; or `pairs`, to measure from two renders of each; or `rendered`, for the
-    /// built-in one or one at 64 times the count [default: rendered, or pairs if that is too long]
-    #[arg(long, value_name = "FILE|pairs|rendered")]
+    /// Add trials until every ratio of the metric is known this well, as in 2%
+    #[arg(long, value_name = "PERCENT", value_parser = values::share, conflicts_with = "time")]
+    precision: Option<f64>,
+    /// The true image; or `split`, two renders at 8 times the count; or `rendered`, the built-in one
+    /// or one at 64 times; or `pairs`, for the rms from two renders of each [default: the built-in
+    /// one, or else split in deep or large scenes, and rendered in others]
+    #[arg(long, value_name = "FILE|split|rendered|pairs")]
     reference: Option<PathBuf>,
     /// The folder to write in [default: compare-SCENE]
     #[arg(short, long, value_name = "DIR")]
@@ -54,7 +58,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        terminal.conclude(self.call(&terminal.host())?)
+        let in_detail = self.measure.details;
+        terminal.conclude(self.call(&terminal.host())?, in_detail)
     }
 
     pub fn call(self, host: &Host) -> Result<Saved<Comparison>> {
@@ -69,12 +74,11 @@ impl Args {
             render: self.early.apply(render)?,
             time: self.time,
             trials: self.trials,
+            precision: self.precision,
             reference,
             resumable: host.may_resume(),
             metric: self.measure.metric,
-            presentation: self
-                .sheet
-                .presentation(self.measure.labels, |text| scene.region(text))?,
+            presentation: self.sheet.presentation(&self.measure, |text| scene.region(text))?,
         };
         let names: Vec<&str> = samplers.iter().map(SamplerSpec::name).collect();
         let folder = host.folder(

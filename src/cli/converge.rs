@@ -29,9 +29,10 @@ pub struct Args {
     /// Renders of each sampler, with different seeds
     #[arg(long, value_name = "N", default_value = "3", value_parser = values::whole::<u32, 1, 100_000>)]
     trials: u32,
-    /// The true image; or `pairs`, to measure from two renders of each; or `rendered`, for the
-    /// built-in one or one at 64 times the top count [default: rendered, or pairs if that is too long]
-    #[arg(long, value_name = "FILE|pairs|rendered")]
+    /// The true image; or `split`, two renders at 8 times the count; or `rendered`, the built-in one
+    /// or one at 64 times; or `pairs`, for the rms from two renders of each [default: the built-in
+    /// one, or else split in deep or large scenes, and rendered in others]
+    #[arg(long, value_name = "FILE|split|rendered|pairs")]
     reference: Option<PathBuf>,
     /// The folder to write in [default: converge-SCENE]
     #[arg(short, long, value_name = "DIR")]
@@ -47,7 +48,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        terminal.conclude(self.call(&terminal.host())?)
+        let in_detail = self.measure.details;
+        terminal.conclude(self.call(&terminal.host())?, in_detail)
     }
 
     pub fn call(self, host: &Host) -> Result<Saved<Convergence>> {
@@ -68,6 +70,7 @@ impl Args {
             restart: self.restart,
             metric: self.measure.metric,
             labels: self.measure.labels,
+            baseline: self.measure.baseline,
         };
         host.catch_signals()?;
         let convergence = converge(&scene, &samplers, &options, host.observer)?;

@@ -5,7 +5,7 @@ use super::terminal::Terminal;
 use crate::error::Result;
 use crate::error::usage;
 use crate::files;
-use crate::measure::diff::{Diff, diff};
+use crate::measure::{Diff, DiffOptions, diff};
 use std::path::PathBuf;
 
 /// Measure one image against another, in linear values
@@ -39,13 +39,10 @@ impl Args {
             return Err(usage!("{}: the map is written as .png", path.display()));
         }
         files::check_ordinary_outputs(&self.output, &[self.image.clone(), self.reference.clone()])?;
-        let diff = diff(
-            &host.given.images,
-            &self.image,
-            &self.reference,
-            self.region.as_deref(),
-            host.observer,
-        )?;
+        let reference = host.image(&self.reference);
+        let region = self.region.map(|text| reference.region(&text)).transpose()?;
+        let diff =
+            diff(&host.image(&self.image), &reference, &DiffOptions { region }, host.observer)?;
         if let Some(path) = &self.output {
             diff.save_map(path)?;
         }

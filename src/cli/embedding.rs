@@ -6,8 +6,8 @@ use super::host::Host;
 use super::{Command, CommandLine};
 use crate::analysis::integrand::Integrand;
 use crate::error::{Result, invalid, usage};
-use crate::measure::check::Checkup;
-use crate::measure::diff::Diff;
+use crate::measure::Diff;
+use crate::measure::commands::check::Checkup;
 use crate::measure::{Analysis, Comparison, Convergence, Integration, Points};
 use crate::observer::Observer;
 use crate::picture::{Picture, check_size};
@@ -66,7 +66,7 @@ impl Given {
             check_size(width as u64, height as u64).map_err(|cause| usage!("{path}: {cause}"))?;
         let pixels = values.as_chunks().0;
         let picture = Picture::from_fn(width, height, |x, y| pixels[(y * width + x) as usize]);
-        self.images.add(path.into(), picture);
+        self.images.push((path.into(), picture));
         Ok(())
     }
 
@@ -144,11 +144,15 @@ pub fn call(
         Ok(match line.command {
             Command::Points(args) => Report::Points(args.call(&host)?),
             Command::Render(args) => Report::Image(args.call(&host)?.1),
-            Command::Compare(args) => Report::Comparison(Box::new(args.call(&host)?.report)),
-            Command::Rank(args) => Report::Comparison(Box::new(args.call(&host)?.report)),
-            Command::Converge(args) => Report::Convergence(Box::new(args.call(&host)?.report)),
-            Command::Integrate(args) => Report::Integration(args.call(&host)?.report),
-            Command::Analyze(args) => Report::Analysis(args.call(&host)?.report),
+            Command::Compare(args) => {
+                Report::Comparison(Box::new(args.call(&host)?.into_report()?))
+            }
+            Command::Rank(args) => Report::Comparison(Box::new(args.call(&host)?.into_report()?)),
+            Command::Converge(args) => {
+                Report::Convergence(Box::new(args.call(&host)?.into_report()?))
+            }
+            Command::Integrate(args) => Report::Integration(args.call(&host)?.into_report()?),
+            Command::Analyze(args) => Report::Analysis(args.call(&host)?.into_report()?),
             Command::Check(args) => Report::Checkup(args.call(&host)?),
             Command::Diff(args) => Report::Diff(args.call(&host)?),
             _ => return Err(usage!("this command runs only in a terminal")),

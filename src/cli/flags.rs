@@ -169,9 +169,15 @@ impl SamplerFlags {
 
 #[derive(clap::Args)]
 pub struct MetricFlags {
-    /// What to rank and fit by: rms, relmse, flip, ldr-flip or blurred
+    /// What to rank and fit by: rms, relmse, tonemapped, flip, ldr-flip or blurred
     #[arg(long, value_name = "NAME", default_value = "rms")]
     pub metric: Metric,
+    /// The sampler that ratios are over [default: sobol if it is listed, else the first]
+    #[arg(long, value_name = "NAME")]
+    pub baseline: Option<String>,
+    /// Print the further figures too
+    #[arg(long)]
+    pub details: bool,
     /// What tables and figures call the samplers, in their order
     #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = "Figures")]
     pub labels: Vec<String>,
@@ -191,10 +197,15 @@ impl SheetFlags {
     /// `region` reads a crop.
     pub fn presentation(
         &self,
-        labels: Vec<String>,
+        measure: &MetricFlags,
         region: impl Fn(&str) -> Result<Region>,
     ) -> Result<Presentation> {
         let crops = self.crop.iter().map(|text| region(text)).collect::<Result<_>>()?;
-        Ok(Presentation { labels, crops, exposure: self.exposure })
+        Ok(Presentation {
+            labels: measure.labels.clone(),
+            baseline: measure.baseline.clone(),
+            crops,
+            exposure: self.exposure,
+        })
     }
 }

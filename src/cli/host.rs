@@ -3,8 +3,9 @@
 use super::terminal::Terminal;
 use crate::analysis::integrand::Integrand;
 use crate::error::Result;
-use crate::measure::{GivenImages, ReferenceChoice};
+use crate::measure::{ImageSource, ReferenceChoice};
 use crate::observer::Observer;
+use crate::picture::Picture;
 use crate::report::folder::{Folder, file_stem};
 use crate::sampler::SamplerSpec;
 use std::fmt::Display;
@@ -15,7 +16,8 @@ use std::sync::LazyLock;
 #[derive(Default)]
 pub struct Given {
     pub(crate) samplers: Vec<SamplerSpec>,
-    pub(crate) images: GivenImages,
+    /// Pictures that stand in for files.
+    pub(crate) images: Vec<(PathBuf, Picture)>,
     pub(crate) integrand: Option<Integrand>,
 }
 
@@ -28,10 +30,10 @@ pub struct Host<'a> {
     pub terminal: Option<&'a Terminal>,
 }
 
-/// A report, and a line on the files that were written of it.
+/// A report, and a line on the files that were written of it; or why they could not be.
 pub struct Saved<R> {
     pub report: R,
-    pub wrote: Option<String>,
+    pub wrote: Result<Option<String>>,
 }
 
 impl<R> Saved<R> {
@@ -42,9 +44,16 @@ impl<R> Saved<R> {
         files: &str,
         save: impl FnOnce(&R, &Path) -> Result<()>,
     ) -> Result<Saved<R>> {
-        let Some(folder) = folder else { return Ok(Saved { report, wrote: None }) };
-        save(&report, &folder.path)?;
-        Ok(Saved { report, wrote: Some(format!("wrote {files} in {}", folder.path.display())) })
+        let write = |folder: Folder| {
+            save(&report, &folder.path)
+                .map(|()| format!("wrote {files} in {}", folder.path.display()))
+        };
+        Ok(Saved { wrote: folder.map(write).transpose(), report })
+    }
+
+    /// The report, unless its files could not be written.
+    pub fn into_report(self) -> Result<R> {
+        self.wrote.map(|_| self.report)
     }
 }
 
@@ -55,10 +64,15 @@ impl Terminal {
         Host { observer: self, given: &NOTHING, origin: &self.origin, terminal: Some(self) }
     }
 
-    /// Prints a report, and says what was written.
-    pub fn conclude(&self, saved: Saved<impl serde::Serialize + Display>) -> Result<()> {
-        self.print(&saved.report, &saved.report)?;
-        saved.wrote.inspect(|line| self.tell(line));
+    /// Prints a report, even one whose files could not be written, and says what was written.
+    pub fn conclude(
+        &self,
+        saved: Saved<impl serde::Serialize + Display>,
+        in_detail: bool,
+    ) -> Result<()> {
+        let report = &saved.report;
+        self.print(report, if in_detail { format!("{report:#}") } else { report.to_string() })?;
+        saved.wrote?.inspect(|line| self.tell(line));
         Ok(())
     }
 }
@@ -82,14 +96,27 @@ impl Host<'_> {
         self.terminal.map_or(Ok(()), Terminal::catch_signals)
     }
 
-    /// A file that happens to have one of the two names is taken as a file.
+    pub fn image(&self, path: &Path) -> ImageSource {
+        match self.given.images.iter().find(|(own, _)| own == path) {
+            Some((_, picture)) => ImageSource::Picture {
+                name: path.with_extension("").display().to_string(),
+                picture: picture.clone(),
+            },
+            None => ImageSource::File(path.to_owned()),
+        }
+    }
+
+    /// A file that happens to have one of the three names is taken as a file.
     pub fn reference(&self, named: Option<PathBuf>) -> ReferenceChoice {
         let Some(path) = named else { return ReferenceChoice::Automatic };
-        match self.given.images.get(&path) {
-            Some(picture) => ReferenceChoice::Picture(picture.clone()),
-            None if path.as_os_str() == "pairs" && !path.is_file() => ReferenceChoice::Pairs,
-            None if path.as_os_str() == "rendered" && !path.is_file() => ReferenceChoice::Rendered,
-            None => ReferenceChoice::File(path),
+        if let ImageSource::Picture { picture, .. } = self.image(&path) {
+            return ReferenceChoice::Picture(picture);
+        }
+        match path.to_str().filter(|_| !path.is_file()) {
+            Some("pairs") => ReferenceChoice::Pairs,
+            Some("rendered") => ReferenceChoice::Rendered,
+            Some("split") => ReferenceChoice::Split,
+            _ => ReferenceChoice::File(path),
         }
     }
 

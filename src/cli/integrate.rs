@@ -38,7 +38,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        terminal.conclude(self.call(&terminal.host())?)
+        terminal.conclude(self.call(&terminal.host())?, false)
     }
 
     pub fn call(self, host: &Host) -> Result<Saved<Integration>> {

@@ -151,7 +151,7 @@ pub fn run_words(words: Vec<OsString>) -> u8 {
         Ok(()) => 0,
         Err(Error::Io { source, .. }) if source.kind() == std::io::ErrorKind::BrokenPipe => 0,
         Err(Error::Cancelled) => {
-            terminal.tell("interrupted; finished renders are kept, and the same command goes on");
+            terminal.tell("interrupted");
             1
         }
         Err(error) => {

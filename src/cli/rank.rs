@@ -4,7 +4,7 @@ use super::flags::{MetricFlags, SheetFlags};
 use super::host::{Host, Saved};
 use super::terminal::Terminal;
 use crate::error::Result;
-use crate::measure::{Comparison, RankOptions, rank_given};
+use crate::measure::{Comparison, RankOptions, rank_images};
 use crate::report::save::RANK_FILES;
 use std::path::PathBuf;
 
@@ -37,21 +37,23 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        terminal.conclude(self.call(&terminal.host())?)
+        let in_detail = self.measure.details;
+        terminal.conclude(self.call(&terminal.host())?, in_detail)
     }
 
     pub fn call(self, host: &Host) -> Result<Saved<Comparison>> {
-        let given = &host.given.images;
-        let region = |text: &str| given.read(&self.reference, &())?.region(text);
+        let reference = host.image(&self.reference);
+        let region = |text: &str| reference.region(text);
         let options = RankOptions {
             metric: self.measure.metric,
             region: self.region.as_deref().map(region).transpose()?,
-            presentation: self.sheet.presentation(self.measure.labels, region)?,
+            presentation: self.sheet.presentation(&self.measure, region)?,
         };
         let inputs = [&self.images[..], std::slice::from_ref(&self.reference)].concat();
         let subject = self.reference.file_stem().unwrap_or_default().to_string_lossy();
         let folder = host.folder(self.output, "rank", &subject, &RANK_FILES, &inputs)?;
-        let comparison = rank_given(given, &self.images, &self.reference, &options, host.observer)?;
+        let images: Vec<_> = self.images.iter().map(|path| host.image(path)).collect();
+        let comparison = rank_images(&images, &reference, &options, host.observer)?;
         let curves = if comparison.curves.is_empty() { "" } else { "the curves, " };
         let files = format!("sheet.png, sheet.pdf, {curves}index.html and errors.csv");
         Saved::new(comparison, folder, &files, |report, path| report.save(path, host.origin))

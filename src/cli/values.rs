@@ -1,6 +1,6 @@
 //! Reads the values of flags. clap adds the flag's name to each message.
 
-use crate::measure::curve::counts_between;
+use crate::measure::stats::curve::counts_between;
 use crate::picture::check_size;
 use crate::render::Shard;
 use crate::sampler::MAX_COUNT;
@@ -25,6 +25,15 @@ pub fn seed(text: &str) -> Result<u64, String> {
 pub fn positive(text: &str) -> Result<f32, String> {
     let number = text.parse().ok().filter(|number| (1e-30..=1e6).contains(number));
     number.ok_or("it must be a number above 0, and at most 1000000".to_owned())
+}
+
+/// A share, written as `2%` or as `0.02`.
+pub fn share(text: &str) -> Result<f64, String> {
+    let share = match text.trim().strip_suffix('%') {
+        Some(percent) => percent.trim().parse().map(|percent: f64| percent / 100.0).ok(),
+        None => text.trim().parse().ok().filter(|&share| share < 1.0),
+    };
+    share.ok_or("write it as a percentage, such as 2%".to_owned())
 }
 
 /// Rising counts of samples.

@@ -1,56 +1,35 @@
-//! Metrics, references, and the calls that measure samplers. Each returns a typed report.
+//! Metrics, references, statistics, and the calls that measure samplers.
+//!
+//! Every figure of an image comes from [`measured::Measured::new`], whichever call asks for it.
 
-mod analyze;
-mod cache;
-pub(crate) mod check;
-mod compare;
-mod converge;
-pub(crate) mod curve;
-pub(crate) mod diff;
-mod difference;
-mod equal_time;
-mod flip;
-mod image_file;
-mod integrate;
-mod journal;
-pub(crate) mod metrics;
-mod own_error;
-mod pairs;
-mod points;
+pub(crate) mod commands;
+mod experiment;
+mod measured;
+mod metric;
 mod presentation;
-mod rank;
 mod ranking;
 mod reference;
-pub(crate) mod replicates;
 mod row;
 mod samplers;
-mod shelf;
-mod source;
-mod standings;
-mod tally;
-mod timed;
-mod trials;
+pub(crate) mod stats;
+mod store;
+mod verdict;
 
-pub use analyze::{Analysis, AnalyzeOptions, analyze};
-pub use compare::{CompareOptions, Comparison, compare};
-pub use converge::{ConvergeOptions, Convergence, converge};
-pub use curve::{CurvePoint, SignedErrors, SlopeRow};
-pub(crate) use image_file::GivenImages;
-pub use integrate::{IntegrateOptions, Integration, integrate};
-pub use metrics::{Errors, Metric, Scores};
-pub use points::{Points, PointsOptions, points};
+pub use commands::analyze::{Analysis, AnalyzeOptions, analyze};
+pub use commands::compare::{CompareOptions, Comparison, compare};
+pub use commands::converge::{ConvergeOptions, Convergence, converge};
+pub use commands::diff::{Diff, DiffOptions, diff};
+pub use commands::integrate::{IntegrateOptions, Integration, integrate};
+pub use commands::points::{Points, PointsOptions, points};
+pub use commands::rank::{RankOptions, rank, rank_images};
+pub(crate) use measured::mean_in;
+pub use metric::{Errors, Metric, Scores};
 pub(crate) use presentation::MOST_CROPS;
 pub use presentation::Presentation;
-pub(crate) use rank::rank_given;
-pub use rank::{RankOptions, rank};
-pub(crate) use reference::ReferenceCrop;
-pub use reference::{Reference, ReferenceSummary};
+pub use reference::{ImageSource, Reference, ReferenceChoice, ReferenceSummary};
+pub(crate) use reference::{Target, input_files};
 pub use row::ComparisonRow;
-pub use source::ReferenceChoice;
-pub(crate) use source::input_files;
-
-/// An error within this many times the reference's own says more about the reference.
-const TRUSTED: f64 = 3.0;
+pub use stats::curve::{CurvePoint, SignedErrors, SlopeRow};
 
 /// Trial 0 has the user's own seed, so it is the image that `render` gives.
 fn trial_seed(seed: u64, trial: u32) -> u64 {

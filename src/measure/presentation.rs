@@ -1,6 +1,6 @@
 //! How a report's figures are to look.
 
-use crate::error::{Result, option_error};
+use crate::error::{Result, option_error, suggest};
 use crate::picture::Region;
 
 /// A sheet has a colour for so many crops.
@@ -13,6 +13,9 @@ const MOST_STOPS: f32 = 30.0;
 pub struct Presentation {
     /// What to call each sampler, in their order; or empty for their names.
     pub labels: Vec<String>,
+    /// The name or the label of the sampler that ratios are over. `None` is `sobol` if that is
+    /// listed, and else the first.
+    pub baseline: Option<String>,
     /// What the sheet magnifies, up to four; or empty for where the samplers differ most.
     pub crops: Vec<Region>,
     /// In stops; `None` exposes each crop so that its noise shows.
@@ -20,9 +23,10 @@ pub struct Presentation {
 }
 
 impl Presentation {
-    /// For so many samplers, measured in `region`.
-    pub(super) fn check(&self, samplers: usize, region: Region) -> Result<()> {
-        let Presentation { labels, crops, exposure } = self;
+    /// For samplers of these `names`, measured in `region`. It gives the baseline's place among them.
+    pub(super) fn check(&self, names: &[&str], region: Region) -> Result<usize> {
+        let Presentation { labels, baseline, crops, exposure } = self;
+        let samplers = names.len();
         if !labels.is_empty() && labels.len() != samplers {
             let given = labels.len();
             return Err(option_error!(
@@ -50,7 +54,18 @@ impl Presentation {
                 "it must be from -{MOST_STOPS} to {MOST_STOPS} stops"
             ));
         }
-        Ok(())
+        let place_of = |wanted: &str| {
+            let by_label = || labels.iter().position(|label| label == wanted);
+            names.iter().position(|&name| name == wanted).or_else(by_label)
+        };
+        let Some(wanted) = baseline else { return Ok(place_of("sobol").unwrap_or(0)) };
+        place_of(wanted.trim()).ok_or_else(|| {
+            option_error!(
+                "baseline",
+                "\"{wanted}\" is not among those compared; {}",
+                suggest(wanted, names)
+            )
+        })
     }
 
     pub(super) fn label<'a>(&'a self, number: usize, name: &'a str) -> &'a str {

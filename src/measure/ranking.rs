@@ -1,13 +1,16 @@
-//! From each sampler's measured images to the ranked rows of a comparison.
+//! From each sampler's trials to the ranked rows of a comparison.
 
-use super::TRUSTED;
-use super::metrics::Metric;
-use super::reference::ReferenceCrop;
-use super::replicates::{Replicates, contrast};
+use super::measured::Measured;
+use super::metric::{Metric, Scores};
+use super::reference::{TRUSTED, Target};
 use super::row::ComparisonRow;
-use super::standings::{self, Clocked, Entrant, joined};
-use super::tally::Measured;
+use super::stats::curve::Curve;
+use super::stats::replicates::{Replicates, contrast};
+use super::stats::standings::{Entrant, Standings};
+use super::store::{Cost, Entry};
+use super::verdict::{MoreTrials, Verdict, joined};
 use crate::picture::Picture;
+use crate::render::header::ImageHeader;
 
 /// Pixels are few if half of the error is in less than this share of them. With equal, normal errors
 /// it is in 12%.
@@ -16,77 +19,133 @@ const FEW_PIXELS: f64 = 0.002;
 const ALWAYS_FEW: usize = 10;
 
 /// One sampler's errors, as its trials come in.
-pub struct Collector<'a> {
-    reference: &'a ReferenceCrop,
+pub struct Collector {
+    /// For each subregion.
+    pub replicates: Vec<Replicates>,
+    /// Of each render, the spare ones last.
+    pub costs: Vec<Cost>,
     metric: Metric,
-    trials: u32,
+    first: Option<FirstImage>,
+    /// Each pixel's squared error and its term in `metric`, summed over so many `images`.
     squares: Vec<f64>,
     terms: Vec<f64>,
-    replicates: Vec<Replicates>,
+    images: u32,
 }
 
-impl<'a> Collector<'a> {
-    /// So many `trials` will count.
-    pub fn new(reference: &'a ReferenceCrop, metric: Metric, trials: u32) -> Self {
+struct FirstImage {
+    picture: Picture,
+    header: Option<ImageHeader>,
+    errors: Vec<f64>,
+}
+
+impl Collector {
+    pub fn new(target: &Target, metric: Metric) -> Collector {
         Collector {
-            reference,
+            replicates: vec![Replicates::default(); target.subregions.len()],
+            costs: Vec::new(),
             metric,
-            trials,
-            squares: vec![0.0; reference.region.area()],
-            terms: vec![0.0; reference.region.area()],
-            replicates: vec![Replicates::default(); reference.parts.len()],
+            first: None,
+            squares: vec![0.0; target.region.area()],
+            terms: vec![0.0; target.region.area()],
+            images: 0,
         }
     }
 
-    pub fn count(&mut self, measured: &Measured) {
+    /// How many trials count so far.
+    pub fn trials(&self) -> u32 {
+        self.replicates[0].counted().len() as u32
+    }
+
+    pub fn count(&mut self, entry: &Entry) {
+        self.costs.push(entry.cost);
+        self.replicates.iter_mut().enumerate().for_each(|(i, figure)| figure.count(entry.trial(i)));
+    }
+
+    pub fn add_spare(&mut self, entry: &Entry) {
+        self.costs.push(entry.cost);
+        self.replicates
+            .iter_mut()
+            .enumerate()
+            .for_each(|(i, figure)| figure.add_spare(entry.trial(i)));
+    }
+
+    /// Adds an image to the maps. The first is the one that is shown.
+    pub fn add_image(&mut self, picture: Picture, header: Option<ImageHeader>, measured: Measured) {
         for (metric, sums) in [(Metric::Rms, &mut self.squares), (self.metric, &mut self.terms)] {
-            for (sum, term) in sums.iter_mut().zip(measured.terms.get(metric).unwrap_or_default()) {
-                *sum += term / f64::from(self.trials);
-            }
+            sums.iter_mut()
+                .zip(measured.map(metric).unwrap_or_default())
+                .for_each(|(sum, term)| *sum += term);
         }
-        for (replicates, part) in self.replicates.iter_mut().zip(&self.reference.parts) {
-            replicates.count(measured.trial(part.region));
+        self.images += 1;
+        let errors = measured.errors.iter().map(|error| error.unwrap_or(0.0).into());
+        self.first.get_or_insert_with(|| FirstImage { picture, header, errors: errors.collect() });
+    }
+
+    pub fn picture(&self) -> &Picture {
+        &self.first.as_ref().expect("the first trial has an image").picture
+    }
+
+    /// The mean over the trials that count.
+    pub fn cost(&self) -> Cost {
+        let counted = &self.costs[..self.trials() as usize];
+        let mean = |part: fn(&Cost) -> Option<f64>| {
+            let known: Vec<f64> = counted.iter().filter_map(part).collect();
+            (!known.is_empty()).then(|| known.iter().sum::<f64>() / known.len() as f64)
+        };
+        Cost {
+            seconds: mean(|cost| cost.seconds),
+            setup_seconds: mean(|cost| cost.setup_seconds),
+            spp: mean(|cost| cost.spp),
+            clamped: mean(|cost| cost.clamped),
         }
     }
 
-    pub fn add_spare(&mut self, measured: &Measured) {
-        for (replicates, part) in self.replicates.iter_mut().zip(&self.reference.parts) {
-            replicates.add_spare(measured.trial(part.region));
-        }
-    }
-
-    /// A row without counts, times or ranks.
-    pub fn into_row(self, name: &str, picture: Picture) -> ComparisonRow {
+    /// A row without ranks or ratios. `planned_spp` is 0 if it is not known.
+    pub fn into_row(
+        self,
+        name: &str,
+        label: &str,
+        planned_spp: u64,
+        target: &Target,
+    ) -> ComparisonRow {
+        let cost = self.cost();
+        let FirstImage { picture, header, errors } =
+            self.first.expect("the first trial has an image");
+        let [squares, terms]: [Vec<f64>; 2] = [self.squares, self.terms]
+            .map(|sums| sums.iter().map(|sum| sum / f64::from(self.images)).collect());
         let whole = &self.replicates[0];
         let scores = whole.scores();
-        let rms_of = |replicates: &Replicates| replicates.figure(Metric::Rms).unwrap_or(f64::NAN);
-        let names = self.reference.named_parts().iter().map(|part| part.name.clone());
+        let named = target.subregions.iter().zip(&self.replicates).skip(1);
+        // The released fields have no other way to say that they are not known.
+        let or_nan = |value: Option<f64>| value.unwrap_or(f64::NAN);
         ComparisonRow {
             sampler: name.to_owned(),
-            label: name.to_owned(),
-            spp: f64::NAN,
-            planned_spp: 0,
+            label: label.to_owned(),
+            spp: or_nan(cost.spp),
+            planned_spp,
+            ratios: Scores::default(),
             // One pixel in one trial is as unsure as it is large.
             rms_error: whole.standard_error(Metric::Rms).unwrap_or(scores.rms() / 2.0),
-            rms_in: names.zip(self.replicates[1..].iter().map(rms_of)).collect(),
+            rms_in: named
+                .map(|(part, figure)| (part.name.clone(), or_nan(figure.figure(Metric::Rms))))
+                .collect(),
             rank: None,
             tie: false,
             random_spp: None,
             random_spp_interval: None,
-            deciding_pixels: deciding_pixels(&self.terms),
-            near_reference: self
-                .reference
-                .whole()
-                .rmse
-                .is_some_and(|own| scores.rms() < TRUSTED * own),
-            seconds: f64::NAN,
-            setup_seconds: f64::NAN,
+            deciding_pixels: deciding_pixels(&terms),
+            near_reference: target.whole().floor.is_near(whole),
+            at_rounding: target.whole().floor.is_rounding(whole),
+            seconds: or_nan(cost.seconds),
+            setup_seconds: or_nan(cost.setup_seconds),
             scores,
             picture,
-            header: None,
+            header,
+            cost,
+            errors,
             ranks: Default::default(),
-            squares: self.squares,
-            terms: self.terms,
+            squares,
+            terms,
             replicates: self.replicates,
         }
     }
@@ -105,60 +164,92 @@ fn deciding_pixels(terms: &[f64]) -> usize {
 }
 
 /// How rows are to be ranked.
+#[derive(Clone, Copy)]
 pub struct Ranking<'a> {
     pub metric: Metric,
+    /// Its place among the rows, as they were given.
+    pub baseline: usize,
     /// Whether by the error for the samples spent.
     pub is_adaptive: bool,
-    /// For each row, if a clock chose the counts; else empty.
-    pub clocked: &'a [Clocked],
+    /// Those that there are, to tell what a lead is worth in samples.
+    pub curves: &'a [Curve],
     /// Independent random samples, which give the equivalent spp.
     pub random: Option<&'a ComparisonRow>,
+    pub more_trials: MoreTrials,
 }
 
 impl Ranking<'_> {
-    /// Ranks `rows`, sorts them from least error to most, and gives the verdict.
-    pub fn apply(&self, rows: &mut Vec<ComparisonRow>) -> String {
-        let entrant = |(i, row): (usize, _)| -> Entrant {
-            let row: &ComparisonRow = row;
-            Entrant {
-                is_black: row.picture.is_black(),
-                cost: if self.is_adaptive { row.spp } else { 1.0 },
-                clocked: self.clocked.get(i).copied(),
-                ..Entrant::new(&row.label, &row.replicates[0])
-            }
-        };
-        let entrants: Vec<Entrant> = rows.iter().enumerate().map(entrant).collect();
-        let verdict = standings::verdict(&entrants, self.metric);
-        let ranks = Metric::ALL.map(|metric| standings::ranks(&entrants, metric));
-        let scores: Vec<f64> = entrants
-            .iter()
-            .map(|entrant| entrant.score(self.metric).unwrap_or(f64::INFINITY))
-            .collect();
+    /// The standings by each metric, and the verdict.
+    pub fn judge(&self, all: &[Entrant]) -> ([Standings; Metric::ALL.len()], String) {
+        let Ranking { metric, baseline, more_trials, .. } = *self;
+        let standings = Metric::ALL.map(|by| Standings::new(all, by, metric));
+        let verdict = Verdict { all, standings: &standings, metric, baseline, more_trials }.text();
+        (standings, verdict)
+    }
 
-        let chosen = &ranks[self.metric as usize];
-        for (i, row) in rows.iter_mut().enumerate() {
-            row.ranks = std::array::from_fn(|metric| ranks[metric][i]);
-            row.rank = chosen[i];
-            row.tie =
-                row.rank.is_some() && chosen.iter().filter(|&&rank| rank == row.rank).count() > 1;
-            if row.rank.is_some() {
-                self.find_equivalent_spp(row);
-            }
+    /// Gives `rows` their ranks and ratios, sorts them from least error to most, and gives the verdict.
+    pub fn apply(&self, rows: &mut Vec<ComparisonRow>) -> String {
+        let entrants: Vec<Entrant> = rows
+            .iter()
+            .map(|row| Entrant {
+                label: &row.label,
+                replicates: &row.replicates[0],
+                is_black: row.picture.is_black(),
+                at_rounding: row.at_rounding,
+                cost: if self.is_adaptive { row.spp } else { 1.0 },
+                curve: self.curves.iter().find(|curve| curve.sampler() == row.sampler),
+            })
+            .collect();
+        let (standings, mut verdict) = self.judge(&entrants);
+        if self.is_adaptive && !verdict.is_empty() {
+            verdict = format!("For the samples spent, {verdict}");
         }
-        let mut scored: Vec<_> = scores.into_iter().zip(rows.drain(..)).collect();
-        scored.sort_by(|a, b| a.0.total_cmp(&b.0));
-        rows.extend(scored.into_iter().map(|(_, row)| row));
+        let baseline = entrants[self.baseline];
+        let ratios = |own: &Entrant| match own.is_black || baseline.is_black {
+            true => Scores::default(),
+            false => own.replicates.ratios(baseline.replicates),
+        };
+        let ratios: Vec<Scores> = entrants.iter().map(ratios).collect();
+
+        let chosen = &standings[self.metric as usize];
+        for (i, (row, ratios)) in rows.iter_mut().zip(ratios).enumerate() {
+            row.ratios = ratios;
+            row.ranks = standings.each_ref().map(|standings| standings.rank(i));
+            row.rank = chosen.rank(i);
+            row.tie =
+                chosen.order.iter().any(|&other| other != i && chosen.rank(other) == row.rank);
+            self.find_equivalent_spp(row);
+        }
+        let mut numbered: Vec<(usize, ComparisonRow)> = rows.drain(..).enumerate().collect();
+        numbered.sort_by_key(|(i, _)| {
+            chosen.order.iter().position(|own| own == i).unwrap_or(usize::MAX)
+        });
+        rows.extend(numbered.into_iter().map(|(_, row)| row));
         verdict
     }
 
     fn find_equivalent_spp(&self, row: &mut ComparisonRow) {
         let Some(random) = self.random else { return };
-        // Only a mean square falls in proportion to the count.
-        let metric = if self.metric.definition().degree == 2.0 { self.metric } else { Metric::Rms };
-        let [own, randoms] = [&row.replicates[0], &random.replicates[0]];
-        let Some(ratio) = contrast(metric, &[(1.0, randoms), (-1.0, own)]) else { return };
-        row.random_spp =
-            randoms.mean(metric).zip(own.mean(metric)).map(|(more, less)| more / less * random.spp);
+        if row.rank.is_none() || row.at_rounding || random.at_rounding {
+            return;
+        }
+        if row.sampler == random.sampler && !self.is_adaptive {
+            row.random_spp = Some(random.spp);
+            row.random_spp_interval = Some([random.spp; 2]);
+            return;
+        }
+        // Only a mean square of linear values falls in proportion to the count.
+        let metric = if self.metric.definition().is_bounded { Metric::Rms } else { self.metric };
+        // Random samples are worth their count, whichever count a time budget gave them.
+        let mut randoms = random.replicates[0].clone();
+        randoms.clock = None;
+        let Some(ratio) = contrast(metric, &[(1.0, &randoms), (-1.0, &row.replicates[0])]) else {
+            return;
+        };
+        row.random_spp = randoms
+            .mean(metric)
+            .zip(row.replicates[0].mean(metric))
+            .map(|(more, less)| more / less * random.spp);
         row.random_spp_interval =
             ratio.interval().map(|ends| ends.map(|end| end.exp() * random.spp));
     }
@@ -167,31 +258,60 @@ impl Ranking<'_> {
 pub fn few_pixels_note(rows: &[ComparisonRow], metric: Metric) -> Option<String> {
     let area = rows[0].terms.len();
     let most = ((FEW_PIXELS * area as f64) as usize).max(ALWAYS_FEW.min(area / 100));
-    let mut few: Vec<&ComparisonRow> = rows
-        .iter()
-        .filter(|row| row.rank.is_some() && (1..=most).contains(&row.deciding_pixels))
-        .collect();
-    few.sort_by_key(|row| row.deciding_pixels);
-    (!few.is_empty()).then(|| {
-        let counts: Vec<String> =
-            few.iter().take(4).map(|row| format!("{} for {}", row.deciding_pixels, row.label)).collect();
-        let others = if metric == Metric::Rms { "relative MSE, FLIP" } else { "FLIP" };
-        format!(
-            "a few pixels decide the {}: of {area}, half of the error is in {}. Such pixels are often a lamp's rim or fireflies; {others} or a region looks past them",
-            metric.label(),
-            joined(&counts)
-        )
-    })
+    let is_ruled = |row: &ComparisonRow| row.replicates[0].ruling_fireflies(metric).is_some();
+    let has_few = |row: &&ComparisonRow| is_ruled(row) || (1..=most).contains(&row.deciding_pixels);
+    let meaningful = rows.iter().filter(|row| row.rank.is_some() && !row.at_rounding);
+    let fewest = meaningful.filter(has_few).min_by_key(|row| row.deciding_pixels)?;
+    let cause = if rows.iter().any(is_ruled) { "fireflies" } else { "often a lamp's rim" };
+    let remedy = if metric.definition().is_bounded {
+        "--clamp or --region"
+    } else {
+        "--metric tonemapped or --clamp"
+    };
+    Some(format!(
+        "a few pixels decide the {} ({cause}): {} of {area} hold half of {}'s; {remedy} looks past them",
+        metric.label(),
+        fewest.deciding_pixels,
+        fewest.label
+    ))
+}
+
+pub fn clamp_note(rows: &[ComparisonRow]) -> Option<String> {
+    let shares: Vec<f64> = rows.iter().map(|row| row.cost.clamped).collect::<Option<_>>()?;
+    let percent = 100.0 * shares.iter().sum::<f64>() / shares.len() as f64;
+    Some(format!(
+        "the clamp took away {percent:.2}% of the light; errors are against the clamped scene"
+    ))
 }
 
 /// What a reader of ranked `rows` should know.
 pub fn notes(rows: &[ComparisonRow], metric: Metric) -> Vec<String> {
     let mut notes = Vec::from_iter(few_pixels_note(rows, metric));
-    for row in rows.iter().filter(|row| row.near_reference) {
-        notes.push(format!(
-            "the error of {} is within {TRUSTED} times the reference's own, so the figure is too high",
-            row.label
-        ));
-    }
+    notes.extend(clamp_note(rows));
+    let mut note = |applies: &dyn Fn(&ComparisonRow) -> bool, text: &str| {
+        let labels: Vec<&str> =
+            rows.iter().filter(|row| applies(row)).map(|row| row.label.as_str()).collect();
+        if !labels.is_empty() {
+            notes.push(text.replacen("{}", &joined(&labels), 1));
+        }
+    };
+    note(
+        &|row| row.near_reference && !row.at_rounding,
+        &format!(
+            "the error of {{}} is within {TRUSTED} times the reference's own, so the figure is too high"
+        ),
+    );
+    note(
+        &|row| row.at_rounding,
+        "the error of {} is only the rounding of f32 pixels, which has no equivalent spp",
+    );
+    note(
+        &|row| row.replicates[0].is_lost_in_noise(metric),
+        "the error of {} is lost in the noise of the split reference, and is left empty; a better reference would give it",
+    );
+    note(
+        &|row| row.replicates[0].counted().len() < 8 && row.replicates[0].has_dependent_pixels(),
+        "the pixels of {} depend on each other, as with shared keys or a denoiser, which widens the intervals",
+    );
     notes
 }

@@ -61,7 +61,7 @@ pub fn announce(
     Ok(())
 }
 
-fn roughly(seconds: f64) -> String {
+pub fn roughly(seconds: f64) -> String {
     let units = [(86400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
     match units.into_iter().find(|&(length, _)| seconds >= 2.0 * length) {
         Some((length, unit)) => format!("{:.0} {unit}", seconds / length),

@@ -91,7 +91,7 @@ impl Catalog {
         let mut scenes = Vec::new();
         for name in built_in_names() {
             let scene = Scene::load(name)?;
-            let header = Reference::built_in(&scene).and_then(|reference| reference.header);
+            let header = Reference::built_in(&scene).and_then(|reference| reference.image.header);
             scenes.push(SceneRow {
                 name,
                 size: scene.identity.size,

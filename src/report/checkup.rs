@@ -1,7 +1,7 @@
 //! A checkup, and the matrix of errors, as text that fits a terminal.
 
 use super::table::Table;
-use crate::measure::check::{Checkup, Outcome};
+use crate::measure::commands::check::{Checkup, Outcome};
 use crate::record::Cell;
 use std::fmt::{Display, Formatter, Result};
 

@@ -1,7 +1,7 @@
 //! The parts of an image that a sheet magnifies, and how bright.
 
 use super::canvas::Color;
-use crate::measure::{ComparisonRow, MOST_CROPS, Presentation, ReferenceCrop};
+use crate::measure::{ComparisonRow, MOST_CROPS, Presentation, Target};
 use crate::picture::{Picture, Region, raster};
 use image::RgbImage;
 
@@ -84,11 +84,7 @@ fn where_samplers_differ(
 }
 
 /// `rows` are sorted from best to worst, and there is at least one.
-pub fn crops(
-    rows: &[ComparisonRow],
-    reference: &ReferenceCrop,
-    presentation: &Presentation,
-) -> Vec<Crop> {
+pub fn crops(rows: &[ComparisonRow], reference: &Target, presentation: &Presentation) -> Vec<Crop> {
     let mut regions: Vec<Region> =
         presentation.crops.iter().map(|crop| crop.within(reference.region)).collect();
     if regions.is_empty() {

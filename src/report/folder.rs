@@ -1,7 +1,7 @@
 //! The folder that a report's files go into.
 
 use crate::error::{Error, Result};
-use crate::files;
+use crate::files::{self, Lock};
 use std::path::{Path, PathBuf};
 
 /// A name from a user as part of a file name that any system accepts.
@@ -17,16 +17,42 @@ pub fn file_stem(name: &str) -> String {
 pub struct Folder {
     pub path: PathBuf,
     is_new: bool,
+    lock: Option<Lock>,
 }
 
 impl Folder {
     /// Makes it, and checks that files of these `names` can go in and are none of the `inputs`.
     pub fn prepare(path: &Path, names: &[impl AsRef<Path>], inputs: &[PathBuf]) -> Result<Folder> {
-        let folder = Folder { path: path.to_owned(), is_new: !path.exists() };
+        let folder = Folder { path: path.to_owned(), is_new: !path.exists(), lock: None };
         std::fs::create_dir_all(path).map_err(Error::io("create the folder", path))?;
         let outputs: Vec<PathBuf> = names.iter().map(|name| path.join(name)).collect();
         files::check_ordinary_outputs(&outputs, inputs)?;
         Ok(folder)
+    }
+
+    /// As [`Folder::prepare`], and waits until no other report is being written there, so that the
+    /// files are all of one.
+    pub fn lock(path: &Path, names: &[impl AsRef<Path>], inputs: &[PathBuf]) -> Result<Folder> {
+        let mut folder = Folder::prepare(path, names, inputs)?;
+        while folder.lock.is_none() {
+            match Lock::take(&path.join(".report"), &()) {
+                Ok(lock) => folder.lock = Some(lock),
+                Err(Error::Invalid(_)) => std::thread::sleep(std::time::Duration::from_millis(50)),
+                Err(other) => return Err(other),
+            }
+        }
+        Ok(folder)
+    }
+
+    /// Moves a file, if it exists, into the subfolder `earlier`.
+    pub fn set_aside(&self, name: &str) -> Result<()> {
+        let [from, earlier] = [name, "earlier"].map(|name| self.path.join(name));
+        if !from.is_file() {
+            return Ok(());
+        }
+        std::fs::create_dir_all(&earlier)
+            .and_then(|()| std::fs::rename(&from, earlier.join(name)))
+            .map_err(Error::io("move", &from))
     }
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
@@ -36,6 +62,7 @@ impl Folder {
 
 impl Drop for Folder {
     fn drop(&mut self) {
+        self.lock = None;
         if self.is_new {
             // This fails, as it should, if there is anything in it.
             let _ = std::fs::remove_dir(&self.path);

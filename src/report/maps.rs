@@ -7,11 +7,8 @@ use crate::measure::ComparisonRow;
 use glam::{Vec2, vec2};
 use image::{Rgb, RgbImage};
 
-/// The colour of a share from 0 to 1: black, violet, red, orange, pale yellow. NaN is green.
+/// The colour of a share from 0 to 1: black, violet, red, orange, pale yellow.
 pub fn heat(share: f64) -> Rgb<u8> {
-    if share.is_nan() {
-        return Rgb([0, 255, 0]);
-    }
     Rgb(colorous::INFERNO.eval_continuous(share).as_array())
 }
 
@@ -61,9 +58,13 @@ impl Scale {
     }
 
     /// A map at its own size from the top left corner, with the colour bar below it.
-    pub fn map_with_bar(&self, squares: &[f64], width: u32) -> Figure {
+    /// Pixels without a value are green.
+    pub fn map_with_bar(&self, squares: &[Option<f64>], width: u32) -> Figure {
         const BAR: f32 = 220.0;
-        let map = self.map(squares, width);
+        let color = |x, y| {
+            squares[(y * width + x) as usize].map_or(Rgb([0, 255, 0]), |square| self.color(square))
+        };
+        let map = RgbImage::from_fn(width, squares.len() as u32 / width, color);
         let size = vec2(width as f32, map.height() as f32);
         let mut figure = Figure::new(vec2(size.x.max(BAR + 16.0), size.y + 64.0));
         figure.image(Vec2::ZERO, size, map);
@@ -72,11 +73,13 @@ impl Scale {
         figure
     }
 
+    fn color(&self, square: f64) -> Rgb<u8> {
+        heat(1.0 + (square.sqrt() / self.top).log10() / self.decades)
+    }
+
     pub fn map(&self, squares: &[f64], width: u32) -> RgbImage {
-        let share = |x, y| {
-            1.0 + (squares[(y * width + x) as usize].sqrt() / self.top).log10() / self.decades
-        };
-        RgbImage::from_fn(width, squares.len() as u32 / width, |x, y| heat(share(x, y)))
+        let color = |x, y| self.color(squares[(y * width + x) as usize]);
+        RgbImage::from_fn(width, squares.len() as u32 / width, color)
     }
 }
 

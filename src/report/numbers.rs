@@ -5,6 +5,8 @@
 pub enum NumberFormat {
     Decimals(usize),
     Exponent,
+    /// Three decimals near 1, and fewer or an exponent far from it.
+    Ratio,
 }
 
 impl NumberFormat {
@@ -23,6 +25,9 @@ impl NumberFormat {
         match self {
             NumberFormat::Decimals(decimals) => format!("{value:.decimals$}"),
             NumberFormat::Exponent => format!("{value:.2e}"),
+            NumberFormat::Ratio if (0.01..9.9995).contains(&value) => format!("{value:.3}"),
+            NumberFormat::Ratio if (1.0..999.95).contains(&value) => format!("{value:.1}"),
+            NumberFormat::Ratio => format!("{value:.1e}"),
         }
     }
 }

@@ -15,12 +15,13 @@ function add(parent, tag, text) {
 }
 
 // One format for a whole column, in which its smallest value has three digits.
-function formatOf(values) {
+function formatOf(values, isRatio) {
   const numbers = values.filter((value) => typeof value === "number");
   const least = Math.min(...numbers.map(Math.abs).filter((size) => size > 0));
   return (value) => {
     if (typeof value !== "number") return value ?? "-";
     if (numbers.every(Number.isInteger)) return String(value);
+    if (isRatio && least >= 0.1) return value.toFixed(3);
     return least < 1e-4 ? value.toExponential(2) : value.toFixed(Math.max(0, 2 - Math.floor(Math.log10(least))));
   };
 }
@@ -137,7 +138,7 @@ function table(element, rows, columns, sorted, sign = 1) {
   }
   const value = (row) => row[sorted] ?? Infinity;
   const order = (a, b) => sign * ((value(a) > value(b)) - (value(a) < value(b)));
-  const formats = columns.map(([key]) => formatOf(rows.map((row) => row[key])));
+  const formats = columns.map(([key]) => formatOf(rows.map((row) => row[key]), key.endsWith("_ratio")));
   for (const row of sorted ? [...rows].sort(order) : rows) {
     const line = add(element, "tr");
     columns.forEach(([key], i) => {
@@ -150,10 +151,11 @@ function table(element, rows, columns, sorted, sign = 1) {
 function showMetric() {
   const chosen = data.metrics[$("metric").selectedIndex];
   const known = (rows, columns) => columns.filter(([key]) => rows.some((row) => row[key] != null));
-  const shown = data.metrics.filter((metric) => metric === chosen || ["rms", "relative_mse", "flip"].includes(metric.key));
+  const shown = data.metrics.filter((metric) => metric === chosen || ["rms", "relative_mse", "tonemapped_rms", "flip"].includes(metric.key));
   const regions = Object.keys(data.results[0]).filter((key) => key.startsWith("rms_in_"));
   table($("results"), data.results, known(data.results, [
-    [`rank_by_${chosen.key}`, "rank"], ["label", "sampler"], ["spp", "spp"], ...shown.map(({ key, label }) => [key, label]),
+    ["label", "sampler"], [`${chosen.key}_ratio`, `over ${data.baseline}`], ["spp", "spp"],
+    ...shown.map(({ key, label }) => [key, label]),
     ...regions.map((key) => [key, `rms in ${key.slice(7)}`]), ["random_spp", "equivalent spp"],
     ["deciding_pixels", "deciding pixels"], ["max", "max"], ["seconds", "seconds"],
   ]), chosen.key);
@@ -176,10 +178,7 @@ data.metrics.forEach(({ key, label }) => (add($("metric"), "option", label).valu
 $("metric").value = data.metric;
 $("exposure").value = data.exposure;
 if (data.curves_come_first) $("images").before($("plots"));
-const { source, spp, rms } = data.reference;
-$("reference").textContent = source === "pairs"
-  ? "The figures are from pairs of renders; the pixel values and the spectrum are set against the mean of the renders."
-  : `Reference: ${source}, ${spp ?? "unknown"} spp, RMSE ${rms?.toExponential(1) ?? "unknown"}.`;
+$("source").textContent = data.source;
 data.notes.forEach((note) => add($("notes"), "li", note));
 $("heat").style.background = `linear-gradient(to right, ${data.heat.map((stop) => `rgb(${stop})`)})`;
 data.scale.forEach((end, i) => ($("scale").children[i].textContent = end.toExponential(1)));

@@ -4,8 +4,8 @@ use super::maps::{self, Scale};
 use super::plot::{Panel, plot};
 use super::{data_url, escape};
 use crate::analysis::spectrum::Spectrum;
-use crate::measure::curve::Curve;
-use crate::measure::{ComparisonRow, Metric, ReferenceCrop, ReferenceSummary, SlopeRow};
+use crate::measure::stats::curve::Curve;
+use crate::measure::{ComparisonRow, Metric, SlopeRow, Target};
 use crate::picture::{Picture, Region, raster};
 use base64::prelude::*;
 use serde::Serialize;
@@ -18,12 +18,13 @@ pub struct Page<'a> {
     pub command: &'a str,
     pub notes: &'a [String],
     pub rows: &'a [ComparisonRow],
-    pub reference: &'a ReferenceCrop,
+    pub reference: &'a Target,
     pub scale: &'a Scale,
     /// Any of these may be empty.
     pub slopes: &'a [SlopeRow],
     pub curves: &'a [Curve],
     pub verdict: &'a str,
+    pub baseline: &'a str,
     /// The heading of the plots.
     pub subject: &'a str,
     pub curves_come_first: bool,
@@ -63,7 +64,9 @@ struct Data<'a> {
     views: Vec<View<'a>>,
     results: &'a [ComparisonRow],
     slopes: &'a [SlopeRow],
-    reference: ReferenceSummary,
+    /// What the errors were measured against, as a line of text.
+    source: String,
+    baseline: &'a str,
     scale: [f64; 2],
     heat: Vec<[u8; 3]>,
     notes: Vec<&'a String>,
@@ -82,12 +85,10 @@ fn packed(picture: &Picture) -> String {
 impl Page<'_> {
     fn view<'a>(&self, row: &'a ComparisonRow, window: Region) -> View<'a> {
         let picture = row.picture.crop(window);
-        let truth = self.reference.picture.crop(window);
         let width = self.reference.picture.width;
-        let squares: Vec<f64> =
-            window.positions().map(|[x, y]| row.squares[(y * width + x) as usize]).collect();
-        let gap = |(a, b): (&[f32; 3], &[f32; 3])| (0..3).map(|i| f64::from(a[i] - b[i])).sum();
-        let gaps: Vec<f64> = picture.pixels.iter().zip(&truth.pixels).map(gap).collect();
+        let [squares, gaps]: [Vec<f64>; 2] = [&row.squares, &row.errors].map(|values| {
+            window.positions().map(|[x, y]| values[(y * width + x) as usize]).collect()
+        });
         let spectrum = maps::spectrum(&Spectrum::of_image(&gaps, window.width as usize));
         View {
             name: &row.label,
@@ -104,7 +105,7 @@ impl Page<'_> {
         let cut = ([w, h] != [width, height])
             .then(|| format!("The page shows the middle {w}x{h} pixels; the figures are of all."));
         let truth = View {
-            name: if self.reference.is_for_pairs { "mean of the renders" } else { "reference" },
+            name: self.reference.caption(),
             pixels: packed(&self.reference.picture.crop(window)),
             map: None,
             spectrum: None,
@@ -118,9 +119,13 @@ impl Page<'_> {
             let plot = (!self.curves.is_empty()).then(|| data_url("svg+xml", svg().as_bytes()));
             Choice { key: metric.key(), label: metric.label(), plot }
         };
+        let is_measured = |&metric: &Metric| {
+            metric == self.metric
+                || self.rows.iter().any(|row| row.scores.get(metric.key()).is_some())
+        };
         let data = Data {
             origin: [self.reference.region.x + window.x, self.reference.region.y + window.y],
-            metrics: Metric::ALL.map(choice).into(),
+            metrics: Metric::ALL.into_iter().filter(is_measured).map(choice).collect(),
             metric: self.metric,
             exposure: self.exposure,
             curves_come_first: self.curves_come_first,
@@ -128,7 +133,8 @@ impl Page<'_> {
             views: views.collect(),
             results: self.rows,
             slopes: self.slopes,
-            reference: self.reference.summary(),
+            source: self.reference.summary.to_string(),
+            baseline: self.baseline,
             scale: [self.scale.bottom(), self.scale.top],
             heat: (0..=16).map(|stop| maps::heat(f64::from(stop) / 16.0).0).collect(),
             notes: self.notes.iter().chain(&cut).collect(),
@@ -137,6 +143,7 @@ impl Page<'_> {
             include_str!("page.html"),
             title = escape(self.title),
             command = escape(self.command),
+            truth = self.reference.caption(),
             verdict = escape(self.verdict),
             style = include_str!("page.css"),
             // No name can end the script element.

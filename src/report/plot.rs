@@ -5,7 +5,7 @@ use super::canvas::{GREY, INK};
 use super::figure::{Anchor, Figure, Pen, TextStyle};
 use super::style::{Style, styles};
 use crate::measure::Metric;
-use crate::measure::curve::{Curve, CurvePoint};
+use crate::measure::stats::curve::{Curve, CurvePoint};
 use glam::{Vec2, vec2};
 
 /// The inside of a panel's axes, and the room before and after it.
@@ -41,7 +41,7 @@ impl Panel {
     /// Against the count; and against time, if that was measured.
     pub fn of_metric(metric: Metric, curves: &[Curve]) -> Vec<Panel> {
         let is_timed =
-            curves.iter().flat_map(|curve| &curve.points).any(|point| point.seconds > 0.0);
+            curves.iter().flat_map(|curve| &curve.points).any(|point| point.seconds().is_some());
         let by_count = Panel::by_count(Quantity::Metric(metric));
         [by_count]
             .into_iter()
@@ -104,7 +104,7 @@ struct Mark {
 fn marks(curve: &Curve, panel: Panel) -> Vec<Mark> {
     let mut reached = 0.0;
     let mark = |point: &CurvePoint| {
-        let x = if panel.is_by_time { point.seconds } else { point.spp as f64 };
+        let x = if panel.is_by_time { point.seconds()? } else { point.spp as f64 };
         let (y, interval) = panel.quantity.of(point).filter(|&(y, _)| x > 0.0 && y > 0.0)?;
         let is_joined = point.suits && x > reached;
         if is_joined {

@@ -9,12 +9,13 @@ use super::sheet::sheet;
 use super::{projections, table};
 use crate::error::Result;
 use crate::files;
-use crate::measure::curve::Curve;
-use crate::measure::diff::Diff;
+use crate::measure::Diff;
+use crate::measure::stats::curve::Curve;
 use crate::measure::{
     Analysis, Comparison, Convergence, CurvePoint, Integration, Metric, SlopeRow,
 };
 use crate::picture::{Window, exr::About};
+use crate::render::header::ImageHeader;
 use std::path::Path;
 
 pub const CONVERGENCE_FILES: [&str; 7] = [
@@ -85,18 +86,61 @@ impl Folder {
 impl Comparison {
     /// Writes `sheet.png`, `sheet.pdf`, `index.html` and `errors.csv` into `folder`, which is made if
     /// need be; and each image that was rendered, or the curves of those that were given.
-    /// The page names `origin` as the command that made it.
+    /// The page names `origin` as the command that made it. The images of an earlier comparison of
+    /// another scene, count or seed are moved into `earlier/`.
     ///
     /// # Errors
     ///
     /// If a file cannot be written, or would replace an input, a checkpoint or a reference.
     pub fn save(&self, folder: impl AsRef<Path>, origin: &str) -> Result<()> {
+        let written = self.write_files(folder.as_ref(), origin);
+        self.details.unsaved.keep(written.is_err());
+        written
+    }
+
+    /// Moves the images of an earlier report of another job out of the way, so that none is taken
+    /// for this one's. `names` are the files that this one replaces.
+    fn set_aside_other_images(&self, folder: &Folder, names: &[String]) -> Result<()> {
+        let Ok(mut table) = csv::Reader::from_path(folder.path.join("errors.csv")) else {
+            return Ok(());
+        };
+        let samplers: Vec<String> =
+            table.records().flatten().filter_map(|row| Some(row.get(0)?.to_owned())).collect();
+        let job = |header: &ImageHeader| {
+            (header.fingerprint.clone(), header.region, header.seed, header.spp)
+        };
+        let jobs: Vec<_> =
+            self.results.iter().filter_map(|row| row.header.as_ref().map(job)).collect();
+        for stem in image_stems(&samplers).into_iter().filter(|_| !jobs.is_empty()) {
+            let [exr, png] = ["exr", "png"].map(|extension| format!("{stem}.{extension}"));
+            let path = folder.path.join(&exr);
+            let header =
+                files::guard::attribute_at(&path).and_then(|text| serde_json::from_str(&text).ok());
+            let is_input = self
+                .details
+                .inputs
+                .iter()
+                .any(|input| files::identity(input) == files::identity(&path));
+            if header.is_some_and(|header| !jobs.contains(&job(&header)))
+                && !names.contains(&exr)
+                && !is_input
+            {
+                folder.set_aside(&exr)?;
+                folder.set_aside(&png)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write_files(&self, folder: &Path, origin: &str) -> Result<()> {
         let details = &self.details;
         let names = match details.rendered.is_empty() {
             true => RANK_FILES.map(String::from).into(),
             false => comparison_files(&details.rendered),
         };
-        let folder = Folder::prepare(folder.as_ref(), &names, &details.inputs)?;
+        let folder = Folder::lock(folder, &names, &details.inputs)?;
+        self.set_aside_other_images(&folder, &names)?;
+        folder.write("errors.csv", table::csv(&self.results))?;
         for (name, stem) in details.rendered.iter().zip(image_stems(&details.rendered)) {
             let Some(row) = self.results.iter().find(|row| row.sampler == *name) else { continue };
             let Some(header) = &row.header else { continue };
@@ -107,7 +151,7 @@ impl Comparison {
             row.picture.save(folder.path.join(format!("{stem}.png")))?;
         }
         if !details.rendered.is_empty() {
-            details.reference.picture.save(folder.path.join("reference.png"))?;
+            details.target.picture.save(folder.path.join("reference.png"))?;
         }
         if !self.curves.is_empty() {
             let panels = Panel::of_metric(self.metric, &details.curves);
@@ -117,7 +161,6 @@ impl Comparison {
                 &plot(&details.title, &details.curves, self.metric, &panels),
             )?;
         }
-        folder.write("errors.csv", table::csv(&self.results))?;
         let scale = Scale::of_rows(&self.results);
         let sheet = sheet(self, &scale);
         folder.write("sheet.png", sheet.png())?;
@@ -127,7 +170,7 @@ impl Comparison {
             command: origin,
             notes: &self.notes,
             rows: &self.results,
-            reference: &details.reference,
+            reference: &details.target,
             scale: &scale,
             slopes: &self.slopes,
             subject: &self.scene,
@@ -135,6 +178,7 @@ impl Comparison {
             curves_come_first: false,
             metric: self.metric,
             verdict: &self.verdict,
+            baseline: &self.baseline,
             exposure: details.presentation.exposure.unwrap_or(0.0),
         };
         folder.write("index.html", page.html())
@@ -150,7 +194,7 @@ impl Convergence {
     /// As [`Comparison::save`].
     pub fn save(&self, folder: impl AsRef<Path>, origin: &str) -> Result<()> {
         let details = &self.details;
-        let folder = Folder::prepare(folder.as_ref(), &CONVERGENCE_FILES, &details.inputs)?;
+        let folder = Folder::lock(folder.as_ref(), &CONVERGENCE_FILES, &details.inputs)?;
         let metric = self.metric;
         let curves = Curve::regroup(&self.curves, metric);
         let main_plot = plot(&self.scene, &curves, metric, &Panel::of_metric(metric, &curves));
@@ -164,7 +208,7 @@ impl Convergence {
             command: origin,
             notes: &self.notes,
             rows: &details.shown,
-            reference: &details.reference,
+            reference: &details.target,
             scale: &Scale::of_rows(&details.shown),
             slopes: &self.slopes,
             subject: &self.scene,
@@ -172,6 +216,7 @@ impl Convergence {
             curves_come_first: true,
             metric,
             verdict: &self.verdict,
+            baseline: &self.baseline,
             exposure: 0.0,
         };
         folder.write("index.html", page.html())
@@ -186,7 +231,7 @@ impl Integration {
     ///
     /// As [`Comparison::save`].
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let folder = Folder::prepare(folder.as_ref(), &INTEGRATION_FILES, &self.inputs)?;
+        let folder = Folder::lock(folder.as_ref(), &INTEGRATION_FILES, &self.inputs)?;
         let panels = [Quantity::MeanAbsoluteError, Quantity::Variance].map(Panel::by_count);
         let curves = Curve::regroup(&self.curves, Metric::Rms);
         folder.write_curves(
@@ -205,7 +250,7 @@ impl Analysis {
     ///
     /// As [`Comparison::save`].
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let folder = Folder::prepare(folder.as_ref(), &ANALYSIS_FILES, self.input.as_slice())?;
+        let folder = Folder::lock(folder.as_ref(), &ANALYSIS_FILES, self.input.as_slice())?;
         folder.write(
             "analysis.png",
             projections::picture(&self.title(), &self.points, &self.survey),
@@ -217,8 +262,14 @@ impl Analysis {
 }
 
 impl Diff {
-    pub fn save_map(&self, path: &Path) -> Result<()> {
-        let scale = Scale::of([&self.squares[..]].into_iter());
-        files::write(path, scale.map_with_bar(&self.squares, self.width).png())
+    /// Writes a map of the error as PNG, with its colour bar below.
+    ///
+    /// # Errors
+    ///
+    /// As [`Comparison::save`].
+    pub fn save_map(&self, path: impl AsRef<Path>) -> Result<()> {
+        let known: Vec<f64> = self.squares.iter().flatten().copied().collect();
+        let scale = Scale::of([&known[..]].into_iter());
+        files::write(path.as_ref(), scale.map_with_bar(&self.squares, self.width).png())
     }
 }

@@ -6,8 +6,8 @@ use super::figure::{Anchor, Figure, Pen, TextStyle};
 use super::maps::Scale;
 use super::numbers::{NumberFormat, margin};
 use super::table::text;
-use crate::measure::metrics::mean_in;
-use crate::measure::{Comparison, ComparisonRow, Metric, ReferenceCrop};
+use crate::measure::mean_in;
+use crate::measure::{Comparison, ComparisonRow, Metric, Target};
 use crate::picture::{Picture, Region};
 use crate::record::Cell;
 use glam::{Vec2, vec2};
@@ -33,15 +33,18 @@ fn fit(region: Region, room: f32) -> Vec2 {
 struct Sheet<'a> {
     figure: Figure,
     rows: &'a [ComparisonRow],
-    reference: &'a ReferenceCrop,
+    reference: &'a Target,
     metric: Metric,
+    /// Those that were measured of the main ones.
+    metrics: Vec<Metric>,
+    baseline: &'a str,
     crops: Vec<Crop>,
     scale: &'a Scale,
 }
 
 impl Sheet<'_> {
     fn header_height(&self) -> f32 {
-        34.0 + LINE * (self.metric.with_main().len() + 1) as f32
+        34.0 + LINE * (self.metrics.len() + 2) as f32
     }
 
     fn column_height(&self) -> f32 {
@@ -56,14 +59,10 @@ impl Sheet<'_> {
         self.figure.text(at + vec2(CELL, 0.0), value, style.anchored(Anchor::End));
     }
 
-    fn truth_name(&self) -> &'static str {
-        if self.reference.is_for_pairs { "mean of the renders" } else { "reference" }
-    }
-
     fn draw_overview(&mut self, stops: f32) {
         let corner = vec2(GAP, TOP + self.header_height());
         let size = fit(self.reference.region, OVERVIEW);
-        let caption = format!("The {}, with the crops marked", self.truth_name());
+        let caption = format!("The {}, with the crops marked", self.reference.caption());
         self.figure.text(corner - vec2(0.0, 12.0), &caption, FAINT);
         self.figure.image(corner, size, exposed(&self.reference.picture, stops));
         let scale = size.x / self.reference.region.width as f32;
@@ -88,33 +87,37 @@ impl Sheet<'_> {
     }
 
     fn draw_sampler(&mut self, corner: Vec2, row: &ComparisonRow) {
-        let mark = if row.tie { "=" } else { "." };
-        let name = row.rank.map_or(String::new(), |rank| format!("{rank}{mark} ")) + &row.label;
-        self.figure.name(corner + vec2(0.0, 17.0), &name, NAME, CELL);
+        self.figure.name(corner + vec2(0.0, 17.0), &row.label, NAME, CELL);
         let mut at = corner + vec2(0.0, 21.0 + LINE);
-        for metric in self.metric.with_main() {
+        if let Some(ratio) = row.ratios.get(self.metric.key()) {
+            let interval = row.ratios.interval(self.metric.key());
+            let value = format!("{} {}", NumberFormat::Ratio.text(ratio), margin(interval));
+            self.entry(
+                at,
+                if row.label == self.baseline { "baseline" } else { "ratio" },
+                &value,
+                PLAIN,
+            );
+        }
+        at.y += LINE;
+        for metric in self.metrics.clone() {
             let key = metric.key();
             let format = NumberFormat::of(self.rows.iter().filter_map(|row| row.scores.get(key)));
             if let Some(score) = row.scores.get(key) {
                 let value = format!("{} {}", format.text(score), margin(row.scores.interval(key)));
-                let name = if metric == Metric::RelativeMse { "relMSE" } else { metric.label() };
-                self.entry(at, name, &value, if metric == self.metric { PLAIN } else { FAINT });
+                self.entry(
+                    at,
+                    metric.heading(),
+                    &value,
+                    if metric == self.metric { PLAIN } else { FAINT },
+                );
             }
             at.y += LINE;
         }
-        let spp = if row.spp.is_nan() {
-            String::new()
-        } else {
-            format!("{} spp", text(Cell::count(row.spp)))
-        };
-        let seconds = if row.seconds.is_nan() {
-            String::new()
-        } else {
-            format!(
-                "{} s",
-                NumberFormat::of(self.rows.iter().map(|row| row.seconds)).text(row.seconds)
-            )
-        };
+        let spp = row.spp().map_or(String::new(), |spp| format!("{} spp", text(Cell::count(spp))));
+        let format = NumberFormat::of(self.rows.iter().filter_map(ComparisonRow::seconds));
+        let seconds =
+            row.seconds().map_or(String::new(), |seconds| format!("{} s", format.text(seconds)));
         self.entry(at, &spp, &seconds, FAINT);
 
         let width = self.reference.region.width;
@@ -123,7 +126,7 @@ impl Sheet<'_> {
                 mean_in(&row.terms, width, crop.region).powf(self.metric.definition().power)
             };
             [
-                self.metric.label().to_owned(),
+                self.metric.heading().to_owned(),
                 NumberFormat::of(self.rows.iter().map(error)).text(error(row)),
             ]
         };
@@ -141,10 +144,10 @@ impl Sheet<'_> {
         let reference = self.reference;
         self.figure.text(
             corner + vec2(0.0, 17.0),
-            self.truth_name(),
-            NAME.fitted(self.truth_name(), CELL),
+            self.reference.caption(),
+            NAME.fitted(self.reference.caption(), CELL),
         );
-        if let Some(rms) = reference.whole().rmse {
+        if let Some(rms) = reference.summary.rms {
             self.entry(
                 corner + vec2(0.0, 21.0 + LINE),
                 "its own rms",
@@ -152,7 +155,7 @@ impl Sheet<'_> {
                 FAINT,
             );
         }
-        if let Some(spp) = reference.spp {
+        if let Some(spp) = reference.summary.spp {
             self.entry(
                 corner + vec2(0.0, self.header_height() - 13.0),
                 &format!("{spp} spp"),
@@ -187,12 +190,16 @@ fn sentence(note: &str, rows: &[ComparisonRow]) -> String {
 
 pub fn sheet(comparison: &Comparison, scale: &Scale) -> Figure {
     let Comparison { results: rows, details, verdict, .. } = comparison;
-    let reference = &details.reference;
+    let reference = &details.target;
+    let is_measured =
+        |metric: &Metric| rows.iter().any(|row| row.scores.get(metric.key()).is_some());
     let mut sheet = Sheet {
         figure: Figure::new(Vec2::ONE),
         rows,
         reference,
         metric: comparison.metric,
+        metrics: comparison.metric.with_main().into_iter().filter(is_measured).collect(),
+        baseline: &comparison.baseline,
         crops: crops(rows, reference, &details.presentation),
         scale,
     };
@@ -219,9 +226,8 @@ pub fn sheet(comparison: &Comparison, scale: &Scale) -> Figure {
     sheet.draw_reference(corner(rows.len()));
 
     let mut y = TOP + (bands as f32 * step.y).max(sheet.header_height() + overview.y + 1.5 * GAP);
-    let key =
-        "± and ×÷ are 95% intervals. A rank is 1 plus the number that are better at the 1% level."
-            .to_owned();
+    let (label, baseline) = (comparison.metric.label(), &comparison.baseline);
+    let key = format!("A ratio is the {label} over {baseline}'s. ± and ×÷ are 95% intervals.");
     let notes = comparison.notes.iter().map(|note| sentence(note, rows)).chain([key]);
     for (paragraph, style) in
         [(verdict.clone(), TextStyle::new(15.5))].into_iter().chain(notes.map(|note| (note, FAINT)))

@@ -82,9 +82,27 @@ impl<'a, T> Table<'a, T> {
         heading: &str,
         figure: impl Fn(&'a T) -> (Option<f64>, Option<[f64; 2]>),
     ) -> &mut Self {
+        let format = NumberFormat::of(self.rows.iter().filter_map(|row| figure(row).0));
+        self.with_intervals(heading, format, figure)
+    }
+
+    /// As [`Table::figures`], for figures that are mostly near 1.
+    pub fn ratios(
+        &mut self,
+        heading: &str,
+        ratio: impl Fn(&'a T) -> (Option<f64>, Option<[f64; 2]>),
+    ) -> &mut Self {
+        self.with_intervals(heading, NumberFormat::Ratio, ratio)
+    }
+
+    fn with_intervals(
+        &mut self,
+        heading: &str,
+        format: NumberFormat,
+        figure: impl Fn(&'a T) -> (Option<f64>, Option<[f64; 2]>),
+    ) -> &mut Self {
         let (values, margins): (Vec<_>, Vec<_>) =
             self.rows.iter().map(figure).map(|(value, interval)| (value, margin(interval))).unzip();
-        let format = NumberFormat::of(values.iter().flatten().copied());
         let width = margins.iter().map(|margin| margin.chars().count()).max().unwrap_or(0);
         let written = |(value, margin): (Option<f64>, String)| {
             format!("{} {margin:width$}", value.map_or("-".to_owned(), |value| format.text(value)))

@@ -1,8 +1,8 @@
 //! Reports as text for a terminal.
 
 use super::table::{Table, number, text};
-use crate::measure::diff::Diff;
-use crate::measure::replicates::Contrast;
+use crate::measure::Diff;
+use crate::measure::stats::replicates::Contrast;
 use crate::measure::{
     Analysis, Comparison, ComparisonRow, Convergence, Integration, Metric, ReferenceSummary,
     Scores, SlopeRow,
@@ -13,17 +13,16 @@ use std::fmt::{Display, Formatter, Result};
 
 impl Display for ReferenceSummary {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        if self.source == "pairs" {
-            return write!(f, "reference: none; errors are from pairs of renders");
-        }
-        let spp = self.spp.map_or(String::new(), |spp| format!(", {spp} spp"));
         let rmse = self.rms.map_or("unknown".to_owned(), number);
-        write!(f, "reference: {}{spp}, RMSE {rmse}", self.source)
+        match (self.source.as_str(), self.spp) {
+            ("pairs", None) => write!(f, "no reference: errors are from pairs of renders"),
+            ("split", Some(spp)) => {
+                write!(f, "reference: split, 2 × {} spp; its RMSE of {rmse} is taken out", spp / 2)
+            }
+            (source, Some(spp)) => write!(f, "reference: {source}, {spp} spp, RMSE {rmse}"),
+            (source, None) => write!(f, "reference: {source}, RMSE {rmse}"),
+        }
     }
-}
-
-fn rank(row: &ComparisonRow) -> Cell {
-    Cell::Text(format!("{}{}", text(row.rank), if row.tie { "=" } else { "" }))
 }
 
 fn figure(scores: &Scores, metric: Metric) -> (Option<f64>, Option<[f64; 2]>) {
@@ -33,107 +32,121 @@ fn figure(scores: &Scores, metric: Metric) -> (Option<f64>, Option<[f64; 2]>) {
 /// A slope with half the width of its interval.
 fn slope(fit: Option<Contrast>) -> Option<Cell> {
     let fit = fit?;
-    let margin =
-        fit.interval().map_or(String::new(), |[_, high]| format!(" ±{:.3}", high - fit.value));
+    let margin = fit.margin().map_or(String::new(), |margin| format!(" ±{margin:.3}"));
     Some(Cell::Text(format!("{:.3}{margin}", fit.value)))
 }
 
 fn write_slopes(f: &mut Formatter, slopes: &[SlopeRow], metric: Metric) -> Result {
     let mut table = Table::new(slopes);
-    table
-        .column("region", |row| row.region.as_str())
-        .column("sampler", |row| row.last.label.as_str());
+    table.column("region", |row| row.region.as_str());
+    table.column("sampler", |row| row.last.label.as_str());
+    table.ratios("last ratio", |row| figure(&row.last.ratios, metric));
+    table.figures(&format!("last {}", metric.heading()), |row| figure(&row.last.scores, metric));
     for metric in metric.with_main() {
-        table.column(&format!("slope of {}", metric.label()), |row| {
-            slope(row.by_metric[metric as usize])
-        });
+        if slopes.iter().any(|row| row.last.scores.get(metric.key()).is_some()) {
+            let heading = format!("{} slope", metric.heading());
+            table.column(&heading, |row| slope(row.by_metric[metric as usize]));
+        }
     }
-    table.column("counts", |row| row.fitted_counts).column("last spp", |row| row.last.spp);
-    table.figures(&format!("{} there", metric.label()), |row| figure(&row.last.scores, metric));
-    if slopes.iter().any(|row| row.last.seconds.is_finite()) {
-        table.column("seconds", |row| row.last.seconds);
+    if f.alternate() {
+        table.column("counts", |row| row.fitted_counts).column("last spp", |row| row.last.spp);
+        table.column("seconds", |row| row.last.seconds());
     }
     writeln!(f, "{table}")
 }
 
 fn write_verdict(f: &mut Formatter, verdict: &str) -> Result {
-    if verdict.is_empty() { Ok(()) } else { writeln!(f, "\n{}", text(verdict)) }
+    let mut column = 0;
+    for word in text(verdict).split_whitespace() {
+        let length = word.chars().count();
+        let starts_line = column == 0 || column + 1 + length > LINE;
+        column = if starts_line { length } else { column + 1 + length };
+        write!(f, "{}{word}", if starts_line { '\n' } else { ' ' })?;
+    }
+    if column == 0 { Ok(()) } else { writeln!(f) }
 }
 
+/// The width at which a verdict is wrapped.
+const LINE: usize = 100;
 const INTERVALS: &str = "± and ×÷ are 95% intervals";
 
 impl Comparison {
+    fn is_measured(&self, metric: &Metric) -> bool {
+        self.results.iter().any(|row| row.scores.get(metric.key()).is_some())
+    }
+
     fn main_table(&self) -> Table<'_, ComparisonRow> {
         let any = |known: fn(&ComparisonRow) -> bool| self.results.iter().any(known);
         let mut table = Table::new(&self.results);
-        table.column("rank", rank).column("sampler", |row| row.label.as_str());
-        if any(|row| row.spp.is_finite()) {
-            table.column("spp", |row| Cell::count(row.spp));
+        table.column("sampler", |row| row.label.as_str());
+        for metric in self.metric.with_main().into_iter().filter(|metric| self.is_measured(metric))
+        {
+            table.ratios(metric.heading(), |row| figure(&row.ratios, metric));
         }
-        for metric in self.metric.with_main() {
-            table.figures(metric.label(), |row| figure(&row.scores, metric));
-        }
-        if any(|row| row.random_spp.is_some()) {
-            table.figures("equivalent spp", |row| (row.random_spp, row.random_spp_interval));
+        table.figures(&format!("its {}", self.metric.heading()), |row| {
+            figure(&row.scores, self.metric)
+        });
+        if self.results.iter().any(|row| row.spp() != self.results[0].spp()) {
+            table.column("spp", |row| row.spp().map(Cell::count));
         }
         if self.details.is_adaptive {
             table.figures("efficiency", |row| (row.efficiency(), row.random_spp_interval));
+        } else if any(|row| row.random_spp.is_some()) && !self.metric.definition().is_bounded {
+            table.figures("equivalent spp", |row| (row.random_spp, row.random_spp_interval));
         }
-        if any(|row| row.seconds.is_finite()) {
-            table.column("seconds", |row| row.seconds);
+        if any(|row| row.seconds().is_some()) {
+            table.column("seconds", ComparisonRow::seconds);
         }
         table
     }
 
-    fn further_table(&self) -> Table<'_, ComparisonRow> {
-        let mut table = Table::new(&self.results);
-        table.column("sampler", |row| row.label.as_str());
-        for (i, part) in self.details.reference.named_parts().iter().enumerate() {
-            table.figures(&format!("rms in {}", part.name), |row| {
-                (Some(row.rms_in[i].1), row.replicates[1 + i].interval(Metric::Rms))
+    fn write_details(&self, f: &mut Formatter) -> Result {
+        let mut figures = Table::new(&self.results);
+        figures.column("sampler", |row| row.label.as_str());
+        for metric in Metric::ALL.into_iter().filter(|metric| self.is_measured(metric)) {
+            figures.figures(metric.heading(), |row| figure(&row.scores, metric));
+        }
+        let mut further = Table::new(&self.results);
+        further.column("sampler", |row| row.label.as_str()).column("rank", |row| row.rank);
+        for (i, part) in self.details.target.subregions.iter().enumerate().skip(1) {
+            further.figures(&format!("rms in {}", part.name), |row| {
+                (row.replicates[i].figure(Metric::Rms), row.replicates[i].interval(Metric::Rms))
             });
         }
-        for metric in
-            Metric::ALL.into_iter().filter(|metric| !self.metric.with_main().contains(metric))
-        {
-            table.figures(metric.label(), |row| figure(&row.scores, metric));
-        }
-        table
-            .column("max", |row| row.scores.get("max"))
-            .column("deciding pixels", |row| row.deciding_pixels);
-        table
+        further.column("max", |row| row.scores.get("max"));
+        further.column("deciding pixels", |row| row.deciding_pixels);
+        writeln!(f, "\n{figures}\n{further}")?;
+        writeln!(
+            f,
+            "rank: 1 plus the number that are significantly better; deciding pixels hold half of the error"
+        )
     }
 }
 
+/// The alternate form, `{:#}`, adds every metric's own figure, the regions and the ranks.
 impl Display for Comparison {
     fn fmt(&self, f: &mut Formatter) -> Result {
         writeln!(f, "{}\n{}\n", self.details.title, self.reference)?;
-        writeln!(f, "{}\n{}", self.main_table(), self.further_table())?;
+        writeln!(f, "error over {}'s, lower is better; {INTERVALS}", text(self.baseline.as_str()))?;
+        write!(f, "{}", self.main_table())?;
+        if f.alternate() {
+            self.write_details(f)?;
+        }
         if !self.slopes.is_empty() {
+            writeln!(f)?;
             write_slopes(f, &self.slopes, self.metric)?;
         }
-        let label = self.metric.label();
-        let basis =
-            if self.details.is_adaptive { " for the samples spent, or efficiency" } else { "" };
-        writeln!(
-            f,
-            "rank: 1 plus the number that are significantly better by {label}{basis}; = ties"
-        )?;
-        if self.results.iter().any(|row| row.random_spp.is_some()) {
-            let by =
-                if self.metric.definition().degree == 2.0 { label } else { Metric::Rms.label() };
-            write!(f, "equivalent spp: random samples for the same {by}; ")?;
-        }
-        writeln!(f, "deciding pixels hold half of the error; {INTERVALS}")?;
         write_verdict(f, &self.verdict)
     }
 }
 
+/// The alternate form, `{:#}`, adds the counts that were fitted and the times.
 impl Display for Convergence {
     fn fmt(&self, f: &mut Formatter) -> Result {
         writeln!(f, "{}\n{}\n", self.details.title, self.reference)?;
         write_slopes(f, &self.slopes, self.metric)?;
-        writeln!(f, "{INTERVALS}")?;
+        let (label, baseline) = (self.metric.label(), text(self.baseline.as_str()));
+        writeln!(f, "last ratio: the {label} at the last count over {baseline}'s; {INTERVALS}")?;
         write_verdict(f, &self.verdict)
     }
 }

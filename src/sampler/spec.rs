@@ -192,12 +192,8 @@ impl SamplerSpec {
         }
     }
 
-    /// As [`SamplerSpec::build`], for use inside the crate, which must not trust a user's values.
-    pub(crate) fn build_checked(&self, setup: &Setup) -> Result<Checked> {
-        self.build_cancellable(setup, &())
-    }
-
-    /// As [`SamplerSpec::build_checked`], and gives up soon if the observer cancels.
+    /// As [`SamplerSpec::build`], for use inside the crate, which must not trust a user's values. It
+    /// gives up soon if the observer cancels.
     pub(crate) fn build_cancellable(
         &self,
         setup: &Setup,

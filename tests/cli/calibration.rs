@@ -44,23 +44,106 @@ fn assert_covers(hits: usize, all: usize) {
     assert!((0.90..=0.99).contains(&(hits as f64 / all as f64)), "{hits} of {all} intervals cover");
 }
 
+/// `sobol`, where each pixel takes the points of pixel `key(x, y)`.
+fn rekeyed(
+    name: &str,
+    key: impl Fn(u32, u32) -> u32 + Copy + Send + Sync + std::panic::RefUnwindSafe + 'static,
+) -> SamplerSpec {
+    struct Rekeyed<K>(Box<dyn Sampler>, u32, K);
+    impl<K: Fn(u32, u32) -> u32 + Send + Sync> Sampler for Rekeyed<K> {
+        fn sample(&self, pixel: u32, index: u32, dimension: u32) -> f32 {
+            self.0.sample(self.2(pixel % self.1, pixel / self.1), index, dimension)
+        }
+    }
+    let sobol: SamplerSpec = "sobol".parse().unwrap();
+    SamplerSpec::custom(name, Kind::Sequence, move |setup| {
+        Rekeyed(sobol.build(setup).unwrap(), setup.size[0], key)
+    })
+}
+
 #[test]
-fn equal_samplers_are_seldom_parted() {
-    // At a power of two, these Owen-scrambled (0,2)-sequences have one error.
-    let all = comparisons(
-        "teapots-square-light",
-        Some(PENUMBRA),
-        &specs(&["sobol", "pmj02", "zsobol"]),
-        8,
-        SEEDS,
+fn among_many_equal_samplers_hardly_any_report_makes_a_claim() {
+    let samplers: Vec<SamplerSpec> =
+        (0..16).map(|k| rekeyed(&format!("s{k}"), move |x, y| k << 20 | y << 10 | x)).collect();
+    let all =
+        comparisons("teapots-square-light", Some(Region::new(112, 208, 32, 32)), &samplers, 2, 30);
+    let makes_claim = |comparison: &&Comparison| {
+        let rows = serde_json::json!(comparison.results);
+        let rows = rows.as_array().unwrap().iter().flat_map(|row| row.as_object().unwrap());
+        rows.filter(|(key, _)| key.starts_with("rank")).any(|(_, rank)| *rank != 1)
+    };
+    // At 5%, more than 5 of 30 come one time in 300.
+    let claims = all.iter().filter(makes_claim).count();
+    assert!(claims <= 5, "{claims} reports made a claim");
+}
+
+#[test]
+fn intervals_cover_where_a_users_pixels_share_keys() {
+    let samplers = [
+        rekeyed("diagonals", |x, y| x + y),
+        rekeyed("tile", |x, y| x % 8 + 8 * (y % 8)),
+        rekeyed("hashed", |x, y| (x << 10 | y).wrapping_mul(0x9e37_79b9).wrapping_pow(3) >> 26),
+    ];
+    let all =
+        comparisons("teapots-square-light", Some(Region::new(112, 208, 32, 32)), &samplers, 2, 60);
+    assert!(
+        all.iter().all(|comparison| comparison.notes.join(" ").contains("depend on each other"))
     );
-    let parted: usize = all
-        .iter()
-        .flat_map(|comparison| &comparison.results)
-        .map(|row| row.rank.unwrap() - 1)
-        .sum();
-    // 360 pairs at 1% give more than 11 one time in 3000.
-    assert!(parted <= 11, "{parted} pairs were parted");
+    for (metric, power) in [(Metric::Rms, 2.0), (Metric::Tonemapped, 2.0), (Metric::Flip, 1.0)] {
+        // Each pixel's points are those of `sobol`, so all three have one rms.
+        let hits = |sampler: &SamplerSpec| {
+            let rows = all
+                .iter()
+                .flat_map(|comparison| &comparison.results)
+                .filter(|row| row.sampler == sampler.name());
+            let figures: Vec<_> = rows
+                .map(|row| {
+                    (
+                        row.scores.get(metric.key()).unwrap(),
+                        row.scores.interval(metric.key()).unwrap(),
+                    )
+                })
+                .collect();
+            covered(&figures, power)
+        };
+        assert_covers(samplers.iter().map(hits).sum(), samplers.len() * all.len());
+    }
+}
+
+#[test]
+fn rank_finds_a_repeating_tile_in_the_images_alone() {
+    let scene = Scene::load("teapots-square-light").unwrap();
+    let region = scene.region("lit").unwrap();
+    let tile = rekeyed("tile", |x, y| x % 8 + 8 * (y % 8));
+    let image = |sampler: &SamplerSpec, spp, seed| {
+        let mut options = rooks::RenderOptions::new(spp);
+        (options.seed, options.region) = (seed, Some(region));
+        rooks::ImageSource::Picture {
+            name: format!("seed {seed}"),
+            picture: rooks::render(&scene, sampler, &options).unwrap(),
+        }
+    };
+    let truth = image(&"sobol".parse().unwrap(), 256, 1000);
+    let is_parted = |&pair: &u64| {
+        let images = [0, 1].map(|side| image(&tile, 4, 2 * pair + side));
+        rooks::rank_images(&images, &truth, &Default::default(), &()).unwrap().results[1].rank
+            != Some(1)
+    };
+    // At 2.5%, more than 4 of 40 come one time in 300.
+    let parted = (0..40).filter(is_parted).count();
+    assert!(parted <= 4, "{parted} pairs were parted");
+}
+
+#[test]
+fn the_clocks_noise_is_in_the_interval_of_a_timed_render() {
+    let folder = Folder::new();
+    let job = "compare teapots-checker --region 0,150,400,100 --samplers random";
+    let timed = folder.json(&format!("{job} --time 20ms"))["results"][0].take();
+    // The search for the count alone has a standard deviation of 2.3%, and the rms goes as its root.
+    let [rms, error] = ["rms", "rms_error"].map(|key| timed[key].as_f64().unwrap());
+    assert!(error / rms > 0.01, "{timed}");
+    let counted = folder.json(&format!("{job} --spp {}", timed["spp"]))["results"][0].take();
+    assert!(counted["rms"] == rms && counted["rms_error"].as_f64().unwrap() < error);
 }
 
 #[test]
@@ -153,6 +236,36 @@ fn fireflies_are_named_and_win_no_verdict() {
         let [low, high] =
             ["random_spp_low", "random_spp_high"].map(|key| sobol[key].as_f64().unwrap());
         assert!(high > 3.0 * low && sobol["rank"] == 1 && sobol["tie"] == true, "{seed}: {sobol}");
+    }
+}
+
+#[test]
+fn fireflies_get_no_slope_and_leave_the_bounded_metrics_theirs() {
+    let folder = Folder::new();
+    folder.write("flies.toml", FIREFLIES);
+    let report = folder
+        .json("converge flies.toml --spp 8,16 --samplers random --trials 2 --reference split");
+    let row = &report["slopes"][0];
+    assert!(
+        row["slope"].is_null()
+            && row["slope_all_counts"].is_null()
+            && row["tonemapped_rms_slope"].is_f64(),
+        "{row}"
+    );
+    assert!(report["notes"].to_string().contains("no slope"));
+}
+
+#[test]
+fn no_interval_of_a_bounded_metric_passes_one() {
+    let image = |name: &str, left: f32| rooks::ImageSource::Picture {
+        name: name.to_owned(),
+        picture: rooks::Picture::from_fn(32, 16, |x, _| [if x < 16 { left } else { 0.01 }; 3]),
+    };
+    let ranked =
+        rooks::rank_images(&[image("far", 900.0)], &image("true", 0.01), &Default::default(), &())
+            .unwrap();
+    for metric in [Metric::Flip, Metric::LdrFlip] {
+        assert_eq!(ranked.results[0].scores.interval(metric.key()).unwrap()[1], 1.0);
     }
 }
 

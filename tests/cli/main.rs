@@ -25,12 +25,13 @@ mod lost_work;
 mod mitsuba;
 mod mitsuba_plugins;
 mod models;
-mod pairs;
+mod one_way;
 mod papers;
 mod plugin_options;
 mod plugins;
 mod ply;
 mod progressive;
+mod ratios;
 mod references;
 mod released_api;
 mod revisions;
@@ -41,6 +42,7 @@ mod translation;
 mod truth;
 mod tuned;
 mod verdicts;
+mod without_reference;
 mod wrong_samples;
 
 use rooks::Picture;
@@ -108,6 +110,22 @@ impl Folder {
     #[track_caller]
     fn run(&self, line: &str) -> String {
         self.ends(0, line)[1].clone()
+    }
+
+    /// The notes of a command that gets SIGTERM once a line of them ends in `cue`.
+    #[cfg(target_os = "linux")]
+    fn interrupted(&self, line: &str, cue: &str) -> String {
+        use std::io::{BufRead, BufReader};
+        let mut child = self.command(line).stderr(std::process::Stdio::piped()).spawn().unwrap();
+        let mut notes = String::new();
+        for line in BufReader::new(child.stderr.take().unwrap()).lines() {
+            notes += &line.unwrap();
+            if notes.ends_with(cue) {
+                self.tool("sh", &["-c", &format!("kill -TERM {}", child.id())]);
+            }
+        }
+        assert_eq!(child.wait().unwrap().code(), Some(1), "{notes}");
+        notes
     }
 
     #[track_caller]

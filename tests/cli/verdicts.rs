@@ -79,10 +79,7 @@ fn each_metric_ranks_by_itself_and_the_verdict_says_when_they_disagree() {
     );
     let [table, _] = folder
         .ends(0, "rank bright.exr dark.exr --reference true.exr --metric relmse --labels A,B");
-    assert!(
-        table.trim_end().lines().last().unwrap().starts_with("A has the least relative MSE"),
-        "{table}"
-    );
+    assert!(table.contains("\nA has the least relative MSE"), "{table}");
     folder.refuses(2, "rank dark.exr --reference true.exr --metric flop", &["flop", "flip"]);
 }
 

@@ -1,0 +1,382 @@
+//! Error against count for one scene: a sequence in one render, a set anew at each count.
+
+use super::compare::{add_random, rows, warn_of_black};
+use crate::error::Result;
+use crate::measure::experiment::{Experiment, Run};
+use crate::measure::metric::Metric;
+use crate::measure::presentation::Presentation;
+use crate::measure::ranking::{self, Collector, Ranking};
+use crate::measure::reference::{Plan, ReferenceChoice, ReferenceSummary, Target, input_files};
+use crate::measure::row::ComparisonRow;
+use crate::measure::samplers;
+use crate::measure::stats::curve::{self, Curve, CurvePoint, SlopeRow, Subject, counts_between};
+use crate::measure::stats::standings::Entrant;
+use crate::measure::store::Store;
+use crate::measure::verdict::MoreTrials;
+use crate::observer::{Notes, Observer, Uncounted};
+use crate::picture::Region;
+use crate::render::{RenderOptions, plan, table_notes};
+use crate::sampler::SamplerSpec;
+use crate::scene::Scene;
+use std::path::PathBuf;
+
+/// How to [`converge`]. The default is three trials of the whole image.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ConvergeOptions {
+    /// The counts to measure at. `None` goes from 16 to what takes about a minute.
+    pub counts: Option<Vec<u64>>,
+    /// Renders of each sampler, with different seeds.
+    pub trials: u32,
+    /// The seed of the first trial.
+    pub seed: u64,
+    /// Measures only these pixels.
+    pub region: Option<Region>,
+    /// What errors are measured against.
+    pub reference: ReferenceChoice,
+    /// Keeps each finished render's errors in this file, and takes up those that it holds.
+    pub journal: Option<PathBuf>,
+    /// Discards the journal first.
+    pub restart: bool,
+    /// What the slopes are fitted to.
+    pub metric: Metric,
+    /// What to call each sampler, in their order; or empty for their names.
+    pub labels: Vec<String>,
+    /// As [`Presentation::baseline`].
+    pub baseline: Option<String>,
+}
+
+impl Default for ConvergeOptions {
+    fn default() -> Self {
+        ConvergeOptions {
+            counts: None,
+            trials: 3,
+            seed: 0,
+            region: None,
+            reference: ReferenceChoice::Automatic,
+            journal: None,
+            restart: false,
+            metric: Metric::Rms,
+            labels: Vec::new(),
+            baseline: None,
+        }
+    }
+}
+
+/// Error against count. It prints as a table, and serialises to the JSON of `rooks converge`.
+#[derive(Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Convergence {
+    /// The name of the scene.
+    pub scene: String,
+    /// The pixels that were measured.
+    pub region: Region,
+    /// The seed of the first trial.
+    pub seed: u64,
+    /// The number of trials.
+    pub trials: u32,
+    /// What the errors were measured against.
+    pub reference: ReferenceSummary,
+    /// For the whole region and each named one inside it, and within that for each sampler.
+    pub slopes: Vec<SlopeRow>,
+    /// In the same order, and within that for each count.
+    pub curves: Vec<CurvePoint>,
+    /// What a reader of the figures should know.
+    pub notes: Vec<String>,
+    /// What the slopes are fitted to.
+    pub metric: Metric,
+    /// Who is best at the highest count, and by how much; empty for one sampler.
+    pub verdict: String,
+    /// The label of the sampler that ratios are over.
+    pub baseline: String,
+    #[serde(skip)]
+    pub(crate) details: Details,
+}
+
+/// What the page needs beside the figures.
+#[derive(Debug)]
+pub(crate) struct Details {
+    pub title: String,
+    pub target: Target,
+    /// The samplers' images at one count.
+    pub shown: Vec<ComparisonRow>,
+    /// The files that were read.
+    pub inputs: Vec<PathBuf>,
+}
+
+/// Measures each sampler's error at rising counts, and fits slopes to it.
+///
+/// ```
+/// let scene = rooks::Scene::load("teapots-square-light")?;
+/// let mut options = rooks::ConvergeOptions::default();
+/// options.counts = Some(vec![4, 16, 64]);
+/// options.region = Some(scene.region("lit")?);
+/// let convergence = rooks::converge(&scene, &["random".parse()?], &options, &())?;
+/// assert!((convergence.slopes[0].slope.unwrap() + 0.5).abs() < 0.05);
+/// # Ok::<(), rooks::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`compare`](crate::compare); and if the journal is in use, or is none.
+pub fn converge(
+    scene: &Scene,
+    samplers: &[SamplerSpec],
+    options: &ConvergeOptions,
+    observer: &dyn Observer,
+) -> Result<Convergence> {
+    let mut notes = Notes::new(observer);
+    samplers::introduce(samplers, &mut notes)?;
+    samplers::check_trials(options.trials)?;
+    let region = scene.region_or_frame(options.region)?;
+    let presentation = Presentation {
+        labels: options.labels.clone(),
+        baseline: options.baseline.clone(),
+        ..Presentation::default()
+    };
+    let baseline =
+        presentation.check(&samplers.iter().map(SamplerSpec::name).collect::<Vec<_>>(), region)?;
+    let reference = Plan::new(scene, region, &options.reference, options.metric, &mut notes)?;
+    reference.check_pairs(samplers, false, &mut notes)?;
+    let counts = match &options.counts {
+        Some(counts) => samplers::rising_counts(counts)?,
+        None => default_counts(scene, region, samplers, reference.given.is_some()),
+    };
+    let study = Study { scene, region, samplers, options, counts, presentation, baseline };
+    for sampler in samplers {
+        plan(scene, sampler, &study.run(sampler, study.top()).options)?;
+        sampler.check_count(study.top())?;
+        notes.extend(table_notes(sampler, scene, region, study.top(), options.trials));
+    }
+    let mut store = match &options.journal {
+        Some(path) => Store::open(path, options.restart, observer)?,
+        None => Store::default(),
+    };
+    let outcome = study.measure(&reference, &mut store, notes);
+    Ok(store.close(outcome, observer)?.0)
+}
+
+/// They depend on the scene alone, not on the clock, so that a run can be resumed.
+fn default_counts(
+    scene: &Scene,
+    region: Region,
+    samplers: &[SamplerSpec],
+    has_reference: bool,
+) -> Vec<u64> {
+    let budget: u64 = if has_reference { 1 << 28 } else { 1 << 26 };
+    let ray_cost = if scene.bvh.is_list() { 1 } else { 2 };
+    let cost = region.area() as u64 * u64::from(scene.layout.pairs() + 1) * ray_cost;
+    let affordable = 1 << (budget / cost).clamp(64, 4096).ilog2();
+    let top =
+        samplers.iter().fold(affordable, |top, sampler| sampler.properties.max_count.clamp(1, top));
+    counts_between(16.min(top.div_ceil(4)), top)
+}
+
+/// One render, and the counts at which it is measured on its way.
+struct Task<'a> {
+    run: Run<'a>,
+    trial: u32,
+    counts: &'a [u64],
+}
+
+/// A convergence run whose options have been checked.
+struct Study<'a> {
+    scene: &'a Scene,
+    region: Region,
+    samplers: &'a [SamplerSpec],
+    options: &'a ConvergeOptions,
+    /// Rising.
+    counts: Vec<u64>,
+    presentation: Presentation,
+    baseline: usize,
+}
+
+impl Study<'_> {
+    fn top(&self) -> u64 {
+        self.counts[self.counts.len() - 1]
+    }
+
+    fn run<'a>(&self, sampler: &'a SamplerSpec, spp: u64) -> Run<'a> {
+        let ConvergeOptions { seed, region, .. } = *self.options;
+        Run { sampler, options: RenderOptions { seed, region, ..RenderOptions::new(spp) } }
+    }
+
+    fn tasks(&self) -> Vec<Task<'_>> {
+        let mut tasks = Vec::new();
+        for trial in 0..self.options.trials {
+            for sampler in self.samplers {
+                let together = if sampler.properties.needs_count { 1 } else { self.counts.len() };
+                for counts in self.counts.chunks(together) {
+                    tasks.push(Task {
+                        run: self.run(sampler, counts[counts.len() - 1]),
+                        trial,
+                        counts,
+                    });
+                }
+            }
+        }
+        tasks
+    }
+
+    fn measure(
+        &self,
+        reference: &Plan,
+        store: &mut Store,
+        mut notes: Notes,
+    ) -> Result<Convergence> {
+        let Study { scene, region, samplers, options, baseline, .. } = *self;
+        let ConvergeOptions { metric, trials, seed, .. } = *options;
+        let observer = notes.observer;
+        let spp_of = |tasks: &[Task]| tasks.iter().map(|task| task.run.options.spp).sum::<u64>();
+        let mut tasks = self.tasks();
+        let is_fresh = store.entries.is_empty();
+        if is_fresh {
+            reference.announce(self.top(), spp_of(&tasks) as f64, observer)?;
+        }
+        let target = reference.target(self.top(), observer)?;
+        let pixels = region.area() as u64 * if target.needs_second_render() { 2 } else { 1 };
+        let mut experiment = Experiment::new(scene, target, store, seed, metric);
+
+        // The page shows the images at the count nearest 64.
+        let shown_spp =
+            self.counts.iter().copied().min_by_key(|count| count.abs_diff(64)).unwrap_or(1);
+        let random = "random".parse()?;
+        let mut shown: Vec<Run> =
+            samplers.iter().map(|sampler| self.run(sampler, shown_spp)).collect();
+        let random = add_random(&mut shown, &random);
+        observer.stage("images", (shown_spp * shown.len() as u64).saturating_mul(pixels));
+        let mut collectors: Vec<Collector> =
+            shown.iter().map(|_| Collector::new(&experiment.target, metric)).collect();
+        for (run, collector) in shown.iter().zip(&mut collectors) {
+            experiment.add_trial(run, collector, 1, observer)?;
+        }
+        if !experiment.target.has_reference() {
+            let pictures: Vec<_> =
+                collectors[..samplers.len()].iter().map(Collector::picture).collect();
+            experiment.target.show_mean(&pictures);
+        }
+
+        experiment.adopt_released_entries(samplers, seed, observer);
+        let all = tasks.len();
+        tasks.retain(|task| {
+            task.counts
+                .iter()
+                .any(|&count| experiment.stored(&task.run, task.trial, count).is_none())
+        });
+        if tasks.len() < all {
+            observer.note(&format!(
+                "resuming: {} of {all} renders are in the journal",
+                all - tasks.len()
+            ));
+        }
+        if !is_fresh {
+            reference.announce(self.top(), spp_of(&tasks) as f64, observer)?;
+        }
+        observer.stage(&scene.name, spp_of(&tasks).saturating_mul(pixels));
+        for task in &tasks {
+            experiment.entry(&task.run, task.trial, task.counts, observer)?;
+        }
+        for (number, (run, collector)) in shown.iter().zip(&mut collectors).enumerate() {
+            // Unlisted, `random` stays out of the journal.
+            let mapped = if number < samplers.len() { 1 } else { trials };
+            (1..trials).try_for_each(|_| {
+                experiment.add_trial(run, collector, mapped, &Uncounted(observer))
+            })?;
+        }
+
+        let curves = self.curves(&experiment);
+        let target = experiment.target;
+        let mut shown = rows(&shown, collectors, &self.presentation, &target);
+        let random = shown[random].clone();
+        shown.truncate(samplers.len());
+        let ranking = Ranking {
+            metric,
+            baseline,
+            is_adaptive: false,
+            curves: &[],
+            random: Some(&random),
+            more_trials: MoreTrials::ByCount,
+        };
+        ranking.apply(&mut shown);
+        warn_of_black(scene, region, &shown, observer);
+        notes.extend(ranking::few_pixels_note(&shown, metric));
+        notes.extend(ranking::clamp_note(&shown));
+        notes.extend(curve::notes(samplers, &self.counts, &curves));
+        let verdict = match ranking
+            .judge(&curves[..samplers.len()].iter().map(at_last_count).collect::<Vec<_>>())
+            .1
+        {
+            text if text.is_empty() => text,
+            text => format!("At {} spp, {text}", self.top()),
+        };
+        let title = format!(
+            "{}, {} to {} spp, {trials} trial(s)",
+            target.subject(&scene.name),
+            self.counts[0],
+            self.top()
+        );
+        Ok(Convergence {
+            scene: scene.name.clone(),
+            region,
+            seed,
+            trials,
+            reference: target.summary.clone(),
+            slopes: curves.iter().map(Curve::slopes).collect(),
+            baseline: curves[baseline].label().to_owned(),
+            curves: curves.into_iter().flat_map(|curve| curve.points).collect(),
+            notes: notes.kept,
+            metric,
+            verdict,
+            details: Details {
+                title,
+                target,
+                shown,
+                inputs: input_files(scene, &options.reference, samplers),
+            },
+        })
+    }
+
+    /// A curve for each subregion, and within that for each sampler.
+    fn curves(&self, experiment: &Experiment) -> Vec<Curve> {
+        let trials = self.options.trials;
+        let mut curves = Vec::new();
+        for (number, part) in experiment.target.subregions.iter().enumerate() {
+            for (place, sampler) in self.samplers.iter().enumerate() {
+                let point = |&count: &u64| {
+                    let run = self.run(sampler, count);
+                    let entries =
+                        || (0..trials).filter_map(|trial| experiment.stored(&run, trial, count));
+                    let seconds: Option<f64> = entries().map(|entry| entry.cost.seconds).sum();
+                    let replicates = entries().map(|entry| entry.trial(number)).collect();
+                    CurvePoint::new(
+                        count,
+                        replicates,
+                        seconds.map(|sum| sum / f64::from(trials)),
+                        part.floor,
+                    )
+                };
+                let subject = Subject::of(sampler, self.presentation.label(place, sampler.name()));
+                curves.push(Curve::new(
+                    subject,
+                    &part.name,
+                    self.options.metric,
+                    self.counts.iter().map(point).collect(),
+                ));
+            }
+            Curve::set_ratios(&mut curves[number * self.samplers.len()..], self.baseline);
+        }
+        curves
+    }
+}
+
+fn at_last_count(curve: &Curve) -> Entrant<'_> {
+    let CurvePoint { label, replicates, at_rounding, .. } = &curve.points[curve.points.len() - 1];
+    Entrant {
+        label,
+        replicates,
+        is_black: false,
+        at_rounding: *at_rounding,
+        cost: 1.0,
+        curve: Some(curve),
+    }
+}

@@ -1,0 +1,12 @@
+//! One file for each call. Each returns a typed report.
+
+pub mod analyze;
+pub mod check;
+pub mod compare;
+pub mod converge;
+pub mod diff;
+mod equal_time;
+pub mod integrate;
+pub mod points;
+mod precision;
+pub mod rank;

@@ -1,0 +1,161 @@
+//! The one function that measures an image.
+
+use super::metric::{Difference, Metric, Moments};
+use super::reference::{Halves, Target, Truth};
+use super::stats::dependence::{Dependence, Sampled};
+use super::stats::tally::{Tally, Trial};
+use super::store::{Cost, Entry};
+use crate::picture::{Picture, Region};
+use rayon::prelude::*;
+
+/// A pixel is a firefly if it is this many times as bright as it should be.
+const FIREFLY: f64 = 4.0;
+
+/// One metric's term for each pixel.
+struct Terms {
+    values: Vec<f64>,
+    /// Against a split reference: the terms before its own noise was taken out. None is negative.
+    uncorrected: Option<Vec<f64>>,
+}
+
+/// One image against its target, ready to give a trial for any region of it.
+pub struct Measured {
+    /// Each pixel's error, summed over the channels; `None` for a pixel that is left out.
+    pub errors: Vec<Option<f32>>,
+    width: u32,
+    /// In the order of [`Metric::ALL`].
+    terms: Vec<Option<Terms>>,
+    largest: Option<Vec<f64>>,
+    is_firefly: Vec<bool>,
+    dependence: Dependence,
+}
+
+impl Measured {
+    /// Measures `picture`, which has the size of the target. For [`Truth::Pairs`], `second_render`
+    /// is an independent render of the same. `sampled` is what is known of how it was made.
+    pub fn new(
+        picture: &Picture,
+        second_render: Option<&Picture>,
+        target: &Target,
+        sampled: Option<Sampled>,
+    ) -> Measured {
+        let difference =
+            Difference { picture, reference: second_render.unwrap_or(&target.picture) };
+        let plain = |metric: Metric| metric.terms(&difference, target.exposures);
+        let terms = |&metric: &Metric| match &target.truth {
+            Truth::Image => Some(Terms { values: plain(metric)?, uncorrected: None }),
+            Truth::Pairs(_) if metric.definition().is_absolute => {
+                let values = plain(metric)?.iter().map(|square| square / 2.0).collect();
+                Some(Terms { values, uncorrected: None })
+            }
+            Truth::Pairs(None) => None,
+            Truth::Split(halves) | Truth::Pairs(Some(halves)) => {
+                against_halves(metric, picture, halves, target)
+            }
+        };
+        let brightness = || {
+            difference.pixels().map(|pair| pair.map(|pair| pair.map(|color| color.element_sum())))
+        };
+        let errors: Vec<Option<f32>> =
+            brightness().map(|pair| pair.map(|[value, truth]| (value - truth) as f32)).collect();
+        let is_firefly = |[value, other]: [f64; 2]| {
+            value > FIREFLY * other || second_render.is_some() && other > FIREFLY * value
+        };
+        let largest = || difference.per_pixel(|value, truth| (value - truth).abs().max_element());
+        Measured {
+            width: picture.width,
+            terms: Metric::ALL.par_iter().map(terms).collect(),
+            largest: second_render.is_none().then(largest),
+            is_firefly: brightness().map(|pair| pair.is_some_and(is_firefly)).collect(),
+            dependence: Dependence::find(&errors, target.region, sampled),
+            errors,
+        }
+    }
+
+    /// Each pixel's term, for maps.
+    pub fn map(&self, metric: Metric) -> Option<&[f64]> {
+        let terms = self.terms[metric as usize].as_ref()?;
+        Some(terms.uncorrected.as_ref().unwrap_or(&terms.values))
+    }
+
+    /// What is kept of the trial of this `number`.
+    pub fn entry(&self, target: &Target, number: u32, cost: Cost) -> Entry {
+        let trials = target.subregions.iter().map(|part| self.trial(part.region).trimmed(number));
+        let (moments, tallies) = trials.map(|trial| (trial.moments, trial.tallies)).unzip();
+        Entry { cost, moments, tallies }
+    }
+
+    /// `region` is within the picture.
+    pub fn trial(&self, region: Region) -> Trial {
+        let indices = || indices_in(self.width, region);
+        let counted = indices().filter(|&i| self.errors[i].is_some()).count() as f64;
+        let mean = |values: &[f64]| indices().map(|i| values[i]).sum::<f64>() / counted;
+        let terms = |metric: Metric| self.terms[metric as usize].as_ref();
+        let tally = |metric: Metric| {
+            let Terms { values, uncorrected } = terms(metric)?;
+            let definition = metric.definition();
+            let mut tally = Tally::of(values, self.width, region, definition, &self.dependence);
+            if !definition.is_bounded {
+                // A blur spreads a firefly's term, but leaves its share as it is.
+                let sharp =
+                    if metric == Metric::Blurred { &terms(Metric::Rms)?.values } else { values };
+                let fireflies = indices().filter(|&i| self.is_firefly[i]);
+                let squares: f64 = fireflies.map(|i| (sharp[i] / counted).powi(2)).sum();
+                if squares > 0.0 {
+                    tally.fireflies = squares * (mean(values) / mean(sharp)).powi(2);
+                }
+            }
+            if let Some(uncorrected) = uncorrected.as_ref().filter(|_| !definition.is_absolute) {
+                tally.correction = mean(uncorrected) - mean(values);
+            }
+            Some(tally)
+        };
+        let largest = |largest: &Vec<f64>| indices().map(|i| largest[i]).fold(0.0, f64::max);
+        Trial {
+            moments: Moments::new(
+                Metric::ALL.map(|metric| Some(mean(&terms(metric)?.values))),
+                self.largest.as_ref().map(largest),
+            ),
+            tallies: Metric::ALL.map(|metric| tally(metric).unwrap_or_default()).into(),
+        }
+    }
+}
+
+/// The terms against the mean of two halves, less what the halves' own noise adds to them.
+fn against_halves(
+    metric: Metric,
+    picture: &Picture,
+    [first, second]: &Halves,
+    target: &Target,
+) -> Option<Terms> {
+    let between =
+        |picture, reference| metric.terms(&Difference { picture, reference }, target.exposures);
+    let uncorrected = between(picture, &target.picture)?;
+    let values = match metric {
+        // The mean's own squared error is a quarter of the halves' squared difference. For the rms,
+        // what remains is (x - first) (x - second), which is unbiased.
+        Metric::Rms | Metric::Blurred | Metric::Tonemapped => {
+            let own = between(first, second)?;
+            uncorrected.iter().zip(own).map(|(term, own)| term - own / 4.0).collect()
+        }
+        // The jackknife: against either half, the noise adds twice as much.
+        Metric::RelativeMse | Metric::Flip | Metric::LdrFlip => {
+            let against_each = between(picture, first)?.into_iter().zip(between(picture, second)?);
+            uncorrected
+                .iter()
+                .zip(against_each)
+                .map(|(term, (a, b))| 2.0 * term - (a + b) / 2.0)
+                .collect()
+        }
+    };
+    Some(Terms { values, uncorrected: Some(uncorrected) })
+}
+
+/// The pixels of `region`, as indices into an image of this `width`.
+pub fn indices_in(width: u32, region: Region) -> impl Iterator<Item = usize> {
+    region.positions().map(move |[x, y]| (y * width + x) as usize)
+}
+
+pub fn mean_in(values: &[f64], width: u32, region: Region) -> f64 {
+    indices_in(width, region).map(|i| values[i]).sum::<f64>() / region.area() as f64
+}

@@ -1,0 +1,114 @@
+//! One image's error, summed over groups of pixels that are independent of each other. How the
+//! groups differ, within an image or between trials, tells how noisy its figure is.
+
+use super::dependence::{Dependence, MOST_PAIRS, Sampled};
+use crate::measure::measured::{indices_in, mean_in};
+use crate::measure::metric::{Definition, Moments};
+use crate::picture::Region;
+use crate::sampler::Sharing;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// A prime, so that every row, column and diagonal of pixels is spread over all groups.
+const GROUPS: u32 = 47;
+/// The side of a tile. It is that of `zsobol`'s, and several times the width of FLIP's filters.
+pub const TILE: u32 = 16;
+/// With more trials than these, their own spread is known well enough, and needs no groups.
+pub const MOST_TALLIED: u32 = 16;
+
+/// What one image tells of the noise in one metric's mean term.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Tally {
+    /// What each group of interleaved pixels adds to the mean, beyond its even share. Empty if
+    /// neighbours' terms are correlated.
+    pub pixels: Vec<f32>,
+    /// The same for groups of whole tiles.
+    pub tiles: Vec<f32>,
+    /// The variance that the mean has from pixels in different groups sharing tables or keys.
+    pub shared: f64,
+    /// The sum of the squares of what each firefly adds to the mean.
+    pub fireflies: f64,
+    /// What was taken off the mean, to first order, for the noise of a split reference.
+    pub correction: f64,
+    /// As [`Dependence::is_unexplained`].
+    pub needs_whole_trials: bool,
+}
+
+/// One render's error in one region.
+#[derive(Clone, Debug)]
+pub struct Trial {
+    pub moments: Moments,
+    /// In the order of the metrics; or fewer, or none.
+    pub tallies: Vec<Tally>,
+}
+
+impl Trial {
+    /// Drops the groups if trial `number` needs none.
+    pub fn trimmed(mut self, number: u32) -> Trial {
+        for tally in self.tallies.iter_mut().filter(|_| number >= MOST_TALLIED) {
+            tally.pixels = Vec::new();
+            tally.tiles = Vec::new();
+        }
+        self
+    }
+}
+
+impl Tally {
+    /// Of the `terms` in `region` of an image of this `width`.
+    pub fn of(
+        terms: &[f64],
+        width: u32,
+        region: Region,
+        metric: &Definition,
+        dependence: &Dependence,
+    ) -> Tally {
+        let mean = mean_in(terms, width, region);
+        let [left, top] = dependence.origin;
+        let excesses = || {
+            let places = region.positions().map(|[x, y]| [left + x, top + y]);
+            places.zip(indices_in(width, region).map(|i| (terms[i] - mean) / region.area() as f64))
+        };
+        let grouped = |group_of: fn([u32; 2]) -> u32| -> Vec<f32> {
+            let mut sums = [None; GROUPS as usize];
+            for (at, excess) in excesses() {
+                *sums[(group_of(at) % GROUPS) as usize].get_or_insert(0.0) += excess;
+            }
+            sums.into_iter().flatten().map(|sum: f64| sum as f32).collect()
+        };
+        let squares = || excesses().map(|(_, excess)| excess * excess).sum::<f64>();
+        let shared = match &dependence.sampled {
+            Some(Sampled { sharing: Some(Sharing::Keyed(table_of)), setup, pairs, .. }) => {
+                // The products of different pixels of one table estimate their covariances.
+                let covariances = |pair| {
+                    let mut tables: BTreeMap<u32, f64> = BTreeMap::new();
+                    for ([x, y], excess) in excesses() {
+                        *tables.entry(table_of(setup, y * setup.size[0] + x, pair)).or_default() +=
+                            excess;
+                    }
+                    tables.values().map(|sum| sum * sum).sum::<f64>() - squares()
+                };
+                (0..(*pairs).min(MOST_PAIRS)).map(covariances).sum::<f64>().max(0.0)
+            }
+            // At worst a table gives all its pixels one normal error.
+            Some(Sampled { sharing: Some(Sharing::Unknown { tables }), .. }) => {
+                2.0 * mean * mean / f64::from(*tables)
+            }
+            _ if dependence.repeats > 0.0 => {
+                let correlated_area = |length: f64| std::f64::consts::TAU * length * length;
+                dependence.repeats
+                    * squares()
+                    * metric.correlation_length.map_or(1.0, correlated_area)
+            }
+            _ => 0.0,
+        };
+        let by_pixels = !dependence.neighbours_agree && metric.correlation_length.is_none();
+        Tally {
+            pixels: if by_pixels { grouped(|[x, y]| x + 17 * y) } else { Vec::new() },
+            tiles: grouped(|[x, y]| x / TILE + 7 * (y / TILE)),
+            shared,
+            needs_whole_trials: dependence.is_unexplained,
+            ..Tally::default()
+        }
+    }
+}

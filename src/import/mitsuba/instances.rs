@@ -10,7 +10,7 @@ use crate::scene::data::{Geometry, Object, Place};
 use glam::Affine3A;
 use std::rc::Rc;
 
-/// The scene, or a `shapegroup`.
+/// The scene, a `shapegroup` or a `merge`.
 #[derive(Default)]
 pub struct Group {
     members: Vec<Member>,
@@ -47,15 +47,22 @@ impl Reader<'_> {
     pub(super) fn add_instance(&mut self, instance: &Plugin, parent: &mut Group) -> Result<()> {
         let child = instance.children("shape").find(|child| child.plugin.kind == "shapegroup");
         let child = child.ok_or_else(|| instance.place.error("an instance needs a shapegroup"))?;
-        let group = self.group(child.apply())?;
         let to_world = self.frame(instance)?;
-        parent.count(group.objects, group.primitives, &instance.place)?;
+        self.place_group(child.apply(), to_world, &instance.place, parent)
+    }
+
+    /// Adds all shapes inside `plugin` to `parent`.
+    pub(super) fn place_group(
+        &mut self,
+        plugin: &Plugin,
+        to_world: Affine3A,
+        place: &Place,
+        parent: &mut Group,
+    ) -> Result<()> {
+        let group = self.group(plugin)?;
+        parent.count(group.objects, group.primitives, place)?;
         if group.objects > 0 {
-            parent.members.push(Member::Instance {
-                group,
-                to_world,
-                place: instance.place.clone(),
-            });
+            parent.members.push(Member::Instance { group, to_world, place: place.clone() });
         }
         Ok(())
     }

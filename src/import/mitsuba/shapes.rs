@@ -56,7 +56,7 @@ impl Reader<'_> {
             "instance" => self.add_instance(shape, group),
             "merge" => {
                 self.correct_if(true);
-                shape.children("shape").try_for_each(|child| self.add_shape(child.apply(), group))
+                self.place_group(shape, Affine3A::IDENTITY, &shape.place, group)
             }
             "rectangle" | "disk" | "sphere" => self.add_analytic(shape, group),
             "obj" | "ply" | "serialized" | "cube" | "cylinder" => self.add_meshes(shape, group),

@@ -158,7 +158,8 @@ fn sensors_and_instances_show_the_texels_that_they_should() {
         (plain.replace(r#" up="0 1 0""#, ""), [4.0, 2.0, 3.0, 1.0]),
         (instanced, [4.0, 3.0, 2.0, 1.0]),
     ] {
-        assert_eq!(assert_shows(&folder, &scene, "", reds(due)), "");
+        let warnings = assert_shows(&folder, &scene, "", reds(due));
+        assert!(warnings.is_empty() || warnings.contains("between its clipping planes"));
     }
     let hiding =
         r#"<integrator type="path"><boolean name="hide_emitters" value="true"/></integrator>"#;

@@ -43,6 +43,7 @@ class SceneOptions(TypedDict, total=False):
     up: Sequence[float]
     fov: float
     bounces: int
+    clamp: float
     studio: bool
     set: Mapping[str, Any] | Sequence[str]
     define: Mapping[str, Any] | Sequence[str]

@@ -51,6 +51,9 @@ pub struct SceneFlags {
     /// The most bounces of a path; 1 is direct light
     #[arg(long, value_name = "N", help_heading = "Scene")]
     bounces: Option<String>,
+    /// Scale down each sample whose largest channel is above X: fewer fireflies, and less light
+    #[arg(long, value_name = "X", value_parser = values::limit, help_heading = "Scene")]
+    clamp: Option<f64>,
     /// Stand the model on a floor, under a soft light
     #[arg(long, help_heading = "Scene")]
     studio: bool,
@@ -75,11 +78,17 @@ impl SceneFlags {
             .into_iter()
             .filter_map(|(key, value)| Some(format!("camera.{key}={}", value.as_ref()?)));
         let bounces = self.bounces.as_ref().map(|count| format!("integrator.max_bounces={count}"));
+        let clamp = self.clamp.map(|limit| format!("integrator.clamp={limit}"));
         let studio = self.studio.then(|| "studio=true".to_owned());
         let options = SceneOptions {
             size: self.size,
             filter: self.filter.clone(),
-            settings: camera.chain(bounces).chain(studio).chain(self.set.clone()).collect(),
+            settings: camera
+                .chain(bounces)
+                .chain(clamp)
+                .chain(studio)
+                .chain(self.set.clone())
+                .collect(),
             defines: self.define.clone(),
         };
         let scene = Scene::load_with(&self.scene, &options)?;

@@ -36,6 +36,12 @@ pub fn share(text: &str) -> Result<f64, String> {
     share.ok_or("write it as a percentage, such as 2%".to_owned())
 }
 
+/// A radiance. It keeps every digit, so that it hashes as the same number in a scene file does.
+pub fn limit(text: &str) -> Result<f64, String> {
+    let number = text.parse().ok().filter(|number| (1e-12..=1e12).contains(number));
+    number.ok_or("it must be a number above 0, and at most 1e12".to_owned())
+}
+
 /// Rising counts of samples.
 #[derive(Clone)]
 pub struct Counts(pub Vec<u64>);

@@ -49,7 +49,7 @@ impl<'a> TimedRenderer<'a> {
             seconds: Some(self.seconds),
             setup_seconds: Some(self.renderer.setup_time.as_secs_f64()),
             spp: Some(film.counts().mean),
-            clamped: None,
+            clamped: self.renderer.clamped_share(),
         };
         Ok(Render { picture: film.picture(), header: ImageHeader::of(film), cost })
     }

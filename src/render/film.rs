@@ -18,6 +18,8 @@ pub struct Pixel {
     pub second: [f64; 3],
     /// Adaptive: the sum, over channels too, of the last quarter of the samples to be judged.
     pub last_quarter: f64,
+    /// The light that the clamp took from this run's samples, over channels too. It is not stored.
+    pub clamped: f64,
     /// How many samples have been taken, those left out included.
     pub count: u64,
     /// How many of them were not finite, and are in no sum; at most [`MOST_NON_FINITE`].
@@ -107,6 +109,19 @@ impl Film {
 
     pub fn samples_taken(&self) -> u64 {
         self.pixels.iter().map(|pixel| pixel.count).sum()
+    }
+
+    /// The sum of all samples and channels.
+    pub fn light(&self) -> f64 {
+        self.pixels.iter().flat_map(|pixel| pixel.sum).sum()
+    }
+
+    /// The share of this run's light that the clamp took away, from 0 to 1. The run began with
+    /// `light_before` in the film.
+    pub fn clamped_share(&self, light_before: f64) -> f64 {
+        let removed: f64 = self.pixels.iter().map(|pixel| pixel.clamped).sum();
+        let kept = (self.light() - light_before).max(0.0);
+        if removed > 0.0 { removed / (removed + kept) } else { 0.0 }
     }
 
     pub fn open_pixels(&self) -> u64 {

@@ -3,6 +3,7 @@
 //! A batch of paths goes through each step together. That makes one call to the sampler for each
 //! pair of dimensions, and lets the paths that are left close ranks after every bounce.
 
+use super::clamp::Clamp;
 use super::hidden::{Unscattered, skip_hidden_emitters};
 use super::paths::{Column2, Finished, Paths, SampleValues, Vertices};
 use super::vertex::Vertex;
@@ -42,6 +43,8 @@ pub struct Integrator<'a> {
     sky_samples: Option<Box<SkySamples<'a>>>,
     /// By slot.
     results: [[f32; 3]; BATCH],
+    /// If the scene has one.
+    pub clamp: Option<Box<Clamp>>,
 }
 
 /// The weight of the technique with pdf `own`, against another with pdf `other`.
@@ -70,6 +73,7 @@ impl<'a> Integrator<'a> {
             passage: scene.cutouts.as_ref().map(|cutouts| Passage::new(cutouts, &scene.surfaces)),
             sky_samples: scene.lights.only_sky().map(SkySamples::new),
             results: [[0.0; 3]; BATCH],
+            clamp: scene.clamp.map(Clamp::new),
         })
     }
 
@@ -453,6 +457,9 @@ impl<'a> Integrator<'a> {
         }
         finished.count = 0;
         paths.count = 0;
+        if let Some(clamp) = &mut self.clamp {
+            clamp.apply(&mut results[..count]);
+        }
         &results[..count]
     }
 }

@@ -2,6 +2,7 @@
 
 mod adaptive;
 pub(crate) mod checkpoint;
+mod clamp;
 pub(crate) mod estimate;
 pub(crate) mod film;
 pub(crate) mod header;

@@ -106,6 +106,13 @@ impl Passes<'_> {
                 }
                 pixels[span.pixel].add(own);
             }
+            if let Some(clamp) = &integrator.clamp {
+                let owners =
+                    spans.iter().flat_map(|span| std::iter::repeat_n(span.pixel, span.count));
+                for (pixel, &removed) in owners.zip(&clamp.removed) {
+                    pixels[pixel].clamped += f64::from(removed);
+                }
+            }
             if let Some(second_sampler) = self.second_sampler {
                 for span in spans.iter().filter(|span| job.renders_twice(position(span.pixel))) {
                     integrator.add(position(span.pixel), span.first_index as u32, span.count);

@@ -23,6 +23,8 @@ impl Sampler for Fixed {
 pub fn preview(scene: &Scene) -> Vec<f32> {
     let frame = scene.frame();
     let mut integrator = Integrator::new(scene);
+    // A clamp must not change how the scene is lit.
+    integrator.clamp = None;
     let pixel = |number: usize| {
         integrator.add(frame.position(number), 0, SPP);
         let samples = integrator.trace(&Fixed, 0).iter().map(|&sample| Vec3::from(sample));

@@ -333,6 +333,7 @@ impl LongRender<'_> {
             files.iter().for_each(|path| files::remove_leftovers(path));
         }
         let taken_before = film.samples_taken();
+        let light_before = scene.clamp.map(|_| film.light());
         let open = film.pixels.iter().filter(|pixel| !pixel.closed);
         let samples_left: u64 = open.map(|pixel| goal - pixel.count).sum();
         let loading_time = started.elapsed();
@@ -364,6 +365,10 @@ impl LongRender<'_> {
         let samples_per_second = (film.samples_taken() - taken_before) as f64 / seconds;
         let timing = Some(Timing { seconds, setup_seconds, samples_per_second });
         let mut summary = RenderSummary { timing, files, ..RenderSummary::of_film(film) };
+        if film.samples_taken() > taken_before {
+            summary.clamped = light_before.map(|light| film.clamped_share(light));
+            summary.clamped_in_this_run = summary.clamped.is_some() && taken_before > 0;
+        }
         if !finished && observer.is_cancelled() {
             summary.cancelled = Some(self.stop_note(film, goal));
         } else if !finished {

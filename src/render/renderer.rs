@@ -165,6 +165,11 @@ impl<'a> Renderer<'a> {
         Ok(arrived)
     }
 
+    /// The share of the light that the scene's clamp has taken away, if the film began empty.
+    pub fn clamped_share(&self) -> Option<f64> {
+        self.scene.clamp.map(|_| self.film.clamped_share(0.0))
+    }
+
     /// As [`Renderer::advance`], where stopping short is a failure.
     pub fn finish(&mut self, goal: u64, observer: &dyn Observer) -> Result<()> {
         if self.advance(goal, &Monitor::new(observer))? { Ok(()) } else { Err(Error::Cancelled) }

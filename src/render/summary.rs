@@ -30,6 +30,13 @@ pub struct RenderSummary {
     pub reference_errors: Vec<ReferenceError>,
     /// How many samples were NaN or infinite, and were left out.
     pub non_finite_samples: u64,
+    /// The share of the light that the clamp took away, from 0 to 1. `None` without a clamp, or if
+    /// nothing had to be rendered.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub clamped: Option<f64>,
+    /// Whether that share leaves out the samples that a checkpoint already held.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub clamped_in_this_run: bool,
     /// `None` if nothing had to be rendered.
     #[serde(flatten)]
     pub timing: Option<Timing>,
@@ -67,6 +74,8 @@ impl RenderSummary {
             complete: header.complete,
             reference_errors: header.errors,
             non_finite_samples: 0,
+            clamped: None,
+            clamped_in_this_run: false,
             timing: None,
             files: Vec::new(),
             cancelled: None,

@@ -39,6 +39,8 @@ pub fn check(scene: &Scene, name: &str, region: Region, options: &RenderOptions)
 struct Samples {
     places: Vec<Vec2>,
     colors: Vec<Vec3>,
+    /// What each lost to the clamp, if there is one.
+    clamped: Vec<f32>,
     non_finite: u32,
 }
 
@@ -67,8 +69,18 @@ impl Samples {
             integrator.add(at, self.colors.len() as u32, count);
             let found = integrator.trace(&Placed(&self.places, sampler), seed);
             self.colors.extend(found.iter().map(|&color| Vec3::from(color)));
+            self.clamped.extend(integrator.clamp.iter().flat_map(|clamp| &clamp.removed[..count]));
         }
         self.non_finite = self.colors.iter().filter(|color| !color.is_finite()).count() as u32;
+    }
+
+    /// The light that the clamp took from the mean.
+    fn mean_clamped(&self) -> f64 {
+        if self.clamped.iter().all(|&removed| removed == 0.0) {
+            return 0.0;
+        }
+        let colors = self.clamped.iter().map(|&removed| Vec3::splat(removed)).collect();
+        Samples { places: self.places.clone(), colors, ..Samples::default() }.mean()[0]
     }
 
     /// The mean, over a fine grid, of the nearest sample's colour.
@@ -182,6 +194,7 @@ pub fn render(
         pixel.count = spp;
         let kept = (spp - u64::from(pixel.non_finite)).max(1);
         pixel.sum = mean.map(|mean| mean * kept as f64);
+        pixel.clamped = samples.mean_clamped() * kept as f64;
     }
     true
 }

@@ -232,6 +232,10 @@ impl Display for RenderSummary {
         if let Some(error) = self.reference_errors.first() {
             write!(f, ", reference RMSE {}", number(error.rms))?;
         }
+        if let Some(share) = self.clamped {
+            let scope = if self.clamped_in_this_run { " of this run's samples" } else { "" };
+            write!(f, ", the clamp took away {:.2}% of the light{scope}", 100.0 * share)?;
+        }
         if let Some(timing) = self.timing {
             let files: Vec<String> =
                 self.files.iter().map(|path| path.display().to_string()).collect();

@@ -171,6 +171,7 @@ impl Scene {
             filter: filter.sampler(),
             layout,
             mis: integrator.mis,
+            clamp: integrator.clamp,
             bvh,
             cutouts: Cutouts::new(cut_out, solid.len()),
             has_neutral_sky,

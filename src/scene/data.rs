@@ -63,6 +63,7 @@ impl SceneData {
                 pixel_sampling: true,
                 mis: true,
                 roulette: None,
+                clamp: None,
                 disk_mapping: DiskMapping::default(),
             },
             environment: EnvironmentData::default(),
@@ -150,6 +151,8 @@ pub struct IntegratorData {
     pub mis: bool,
     /// The first bounce, counted from 1, after which Russian roulette may end a path.
     pub roulette: Option<u32>,
+    /// The most that a sample's largest channel may be.
+    pub clamp: Option<f32>,
     pub disk_mapping: DiskMapping,
 }
 

@@ -47,6 +47,8 @@ pub struct Scene {
     pub(crate) layout: layout::Layout,
     /// Whether lights are also found by scattering, and the two ways weighed against each other.
     pub(crate) mis: bool,
+    /// The most that a sample's largest channel may be.
+    pub(crate) clamp: Option<f32>,
     /// Of the solid shapes.
     pub(crate) bvh: Bvh,
     pub(crate) cutouts: Option<cutouts::Cutouts>,

@@ -7,6 +7,7 @@ mod cameras;
 mod cancelling;
 mod checkup;
 mod choices;
+mod clamp;
 mod commands;
 mod default_sky;
 mod export;

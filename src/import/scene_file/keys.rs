@@ -58,6 +58,7 @@ pub struct IntegratorKeys {
     pub pixel_sampling: Option<bool>,
     pub mis: Option<bool>,
     pub roulette: Option<Bounces>,
+    pub clamp: Option<Positive>,
     pub disk_mapping: Option<DiskMapping>,
 }
 

@@ -116,6 +116,7 @@ impl Document {
             &mut integrator.roulette,
             keys.integrator.roulette.map(|first| Some(first.0).filter(|&first| first > 0)),
         );
+        set(&mut integrator.clamp, keys.integrator.clamp.map(|limit| limit.0));
         set(&mut integrator.mis, keys.integrator.mis);
         set(&mut integrator.disk_mapping, keys.integrator.disk_mapping);
     }

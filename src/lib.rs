@@ -14,10 +14,10 @@
 //! # Ok::<(), rooks::Error>(())
 //! ```
 //!
-//! Each of [`compare`], [`converge`], [`rank`], [`integrate`], [`analyze`], [`points`](fn@points) and
-//! [`render_progressive`] does what the command of its name does. It takes options and an
-//! [`Observer`], and returns a report that serialises to the command's JSON. Work runs on rayon's
-//! current thread pool.
+//! Each of [`compare`], [`converge`], [`explain`], [`rank`], [`integrate`], [`analyze`],
+//! [`points`](fn@points) and [`render_progressive`] does what the command of its name does. It takes
+//! options and an [`Observer`], and returns a report that serialises to the command's JSON. Work runs
+//! on rayon's current thread pool.
 
 // Each of these imports only from those before it.
 mod error;
@@ -74,6 +74,7 @@ pub use measure::{CompareOptions, Comparison, ComparisonRow, compare};
 pub use measure::{ConvergeOptions, Convergence, CurvePoint, SlopeRow, converge};
 pub use measure::{Diff, DiffOptions, ImageSource, diff, rank_images};
 pub use measure::{Errors, Reference, ReferenceChoice, ReferenceSummary, Scores};
+pub use measure::{ExplainOptions, Explanation, PairRow, Role, SamplerRow, Share, explain};
 pub use measure::{IntegrateOptions, Integration, SignedErrors, integrate};
 pub use measure::{Metric, Presentation, RankOptions, rank};
 pub use measure::{Points, PointsOptions, points};

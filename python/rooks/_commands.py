@@ -187,6 +187,29 @@ def converge(
     return Report("converge", call.run(quiet=quiet))
 
 
+def explain(
+    scene: Path,
+    samplers: Samplers | None = None,
+    spp: int = 16,
+    *,
+    seed: int = 0,
+    metric: Literal["rms", "relmse"] = "rms",
+    output: Path | None = None,
+    threads: int | None = None,
+    quiet: bool = False,
+    **scene_options: Unpack[SceneOptions],
+) -> Report:
+    """Splits random sampling's variance among the scene's pairs of dimensions.
+
+    The report has `pairs`, `least_left`, `verdict`, and in `samplers` what each leaves at `spp`.
+    """
+    call = Call("explain")
+    _add_scene(call, scene, scene_options)
+    call.samplers(samplers)
+    call.flags(spp=spp, seed=seed, metric=metric, output=output, threads=threads)
+    return Report("explain", call.run(quiet=quiet))
+
+
 def integrate(
     function: str | Callable[[NDArray[np.float64]], ArrayLike],
     samplers: Samplers | None = None,

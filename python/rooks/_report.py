@@ -23,6 +23,7 @@ _ROWS = {
     "converge": "curves",
     "integrate": "curves",
     "analyze": "pairs",
+    "explain": "pairs",
 }
 _PICTURES = {
     "compare": "sheet.png",
@@ -30,6 +31,7 @@ _PICTURES = {
     "converge": "curves.svg",
     "integrate": "curves.svg",
     "analyze": "analysis.png",
+    "explain": "explain.png",
     "diff": "map.png",
 }
 

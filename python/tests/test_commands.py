@@ -51,6 +51,12 @@ def untimed(figures):
                 reference="pairs",
             ),
         ),
+        (
+            "explain cornell --size 8x8 --bounces 2 --clamp 2 --metric relmse --samplers sobol",
+            lambda: rooks.explain(
+                "cornell", "sobol", size=(8, 8), bounces=2, clamp=2, metric="relmse"
+            ),
+        ),
         ("integrate disk --samplers oa -n 16..64", lambda: rooks.integrate("disk", "oa", "16..64")),
         ("analyze tuned -n 32 --dims 3", lambda: rooks.analyze("tuned", 32, dims=3)),
         ("check halton -n 32", lambda: rooks.check("halton", 32)),

@@ -8,7 +8,7 @@ use crate::analysis::integrand::Integrand;
 use crate::error::{Result, invalid, usage};
 use crate::measure::Diff;
 use crate::measure::commands::check::Checkup;
-use crate::measure::{Analysis, Comparison, Convergence, Integration, Points};
+use crate::measure::{Analysis, Comparison, Convergence, Explanation, Integration, Points};
 use crate::observer::Observer;
 use crate::picture::{Picture, check_size};
 use crate::sampler::external::function::{Function, Values};
@@ -89,6 +89,7 @@ pub enum Report {
     Image(Picture),
     Comparison(Box<Comparison>),
     Convergence(Box<Convergence>),
+    Explanation(Box<Explanation>),
     Integration(Integration),
     Analysis(Analysis),
     Checkup(Checkup),
@@ -105,6 +106,7 @@ impl Report {
             Report::Points(_) | Report::Image(_) => None,
             Report::Comparison(report) => both(&**report),
             Report::Convergence(report) => both(&**report),
+            Report::Explanation(report) => both(&**report),
             Report::Integration(report) => both(report),
             Report::Analysis(report) => both(report),
             Report::Checkup(report) => both(report),
@@ -117,6 +119,7 @@ impl Report {
         match self {
             Report::Comparison(report) => report.save(path, origin),
             Report::Convergence(report) => report.save(path, origin),
+            Report::Explanation(report) => report.save(path),
             Report::Integration(report) => report.save(path),
             Report::Analysis(report) => report.save(path),
             Report::Diff(report) => report.save_map(path),
@@ -150,6 +153,9 @@ pub fn call(
             Command::Rank(args) => Report::Comparison(Box::new(args.call(&host)?.into_report()?)),
             Command::Converge(args) => {
                 Report::Convergence(Box::new(args.call(&host)?.into_report()?))
+            }
+            Command::Explain(args) => {
+                Report::Explanation(Box::new(args.call(&host)?.into_report()?))
             }
             Command::Integrate(args) => Report::Integration(args.call(&host)?.into_report()?),
             Command::Analyze(args) => Report::Analysis(args.call(&host)?.into_report()?),

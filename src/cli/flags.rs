@@ -156,6 +156,11 @@ impl SamplerFlags {
     }
 
     pub fn parse(&self, host: &Host) -> Result<Vec<SamplerSpec>> {
+        self.parse_or(&["random", "stratified", "halton", "sobol", "pmj02", "oa", DEFAULT], host)
+    }
+
+    /// With another `default` list.
+    pub fn parse_or(&self, default: &[&str], host: &Host) -> Result<Vec<SamplerSpec>> {
         let mut names = Vec::new();
         for text in &self.samplers {
             match host.given_sampler(text) {
@@ -165,7 +170,7 @@ impl SamplerFlags {
             }
         }
         if self.samplers.is_empty() {
-            names = vec!["random", "stratified", "halton", "sobol", "pmj02", "oa", DEFAULT];
+            names = default.to_vec();
         }
         if let Some(at) = names.iter().position(|name| name.trim() == "all") {
             let others =

@@ -7,6 +7,7 @@ mod compare;
 mod converge;
 mod diff;
 pub mod embedding;
+mod explain;
 mod export;
 mod flags;
 mod host;
@@ -56,6 +57,7 @@ enum Command {
     Render(render::Args),
     Compare(compare::Args),
     Converge(converge::Args),
+    Explain(explain::Args),
     Rank(rank::Args),
     Diff(diff::Args),
     Reference(reference::Args),
@@ -98,6 +100,7 @@ fn run(command: Command, terminal: &Terminal) -> Result<()> {
         Command::Render(args) => args.run(terminal),
         Command::Compare(args) => args.run(terminal),
         Command::Converge(args) => args.run(terminal),
+        Command::Explain(args) => args.run(terminal),
         Command::Rank(args) => args.run(terminal),
         Command::Diff(args) => args.run(terminal),
         Command::Reference(args) => args.run(terminal),

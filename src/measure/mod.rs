@@ -19,6 +19,9 @@ pub use commands::analyze::{Analysis, AnalyzeOptions, analyze};
 pub use commands::compare::{CompareOptions, Comparison, compare};
 pub use commands::converge::{ConvergeOptions, Convergence, converge};
 pub use commands::diff::{Diff, DiffOptions, diff};
+pub use commands::explain::{
+    ExplainOptions, Explanation, PairRow, Role, SamplerRow, Share, explain,
+};
 pub use commands::integrate::{IntegrateOptions, Integration, integrate};
 pub use commands::points::{Points, PointsOptions, points};
 pub use commands::rank::{RankOptions, rank, rank_images};

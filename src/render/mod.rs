@@ -24,6 +24,7 @@ mod warps;
 mod whole_image;
 
 pub use header::ReferenceError;
+pub(crate) use integrator::Integrator;
 pub(crate) use merge::{MergeOptions, merge};
 pub(crate) use monitor::Monitor;
 pub use options::{ProgressiveOptions, RenderOptions, Shard};

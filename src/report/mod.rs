@@ -6,6 +6,7 @@ pub mod catalog;
 mod checkup;
 mod crops;
 mod dots;
+pub mod explanation;
 pub mod export;
 mod figure;
 pub mod folder;

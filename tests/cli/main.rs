@@ -10,6 +10,7 @@ mod choices;
 mod clamp;
 mod commands;
 mod default_sky;
+mod explain;
 mod export;
 mod formats;
 mod furnaces;

@@ -6,6 +6,7 @@ pub mod compare;
 pub mod converge;
 pub mod diff;
 mod equal_time;
+pub mod explain;
 pub mod integrate;
 pub mod points;
 mod precision;

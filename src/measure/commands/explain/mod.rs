@@ -165,13 +165,15 @@ pub fn explain(
     let started = Instant::now();
     let pilot = shares::pilot(&tracer, labelled(b"pilot   "))?;
     let seconds_per_spp = started.elapsed().as_secs_f64() / PILOT_SPP as f64;
-    let reference_spp = if is_built_in { 0.0 } else { 16.0 * count.max(16) as f64 };
+    // The weights of relative MSE cost as much as the reference's two halves.
+    let halves = if metric == Metric::RelativeMse { 4.0 } else { 2.0 };
+    let reference_spp = if is_built_in { 0.0 } else { halves * 8.0 * count.max(16) as f64 };
     let seconds = shares::path_range(region, spp, samplers.len())
         .map(|paths| (paths / region.area() as f64 + reference_spp) * seconds_per_spp);
     announce(seconds, region, observer);
 
     let target = reference.target(count, observer)?;
-    let estimator = Estimator::new(tracer, &target, metric, &pilot);
+    let estimator = Estimator::new(tracer, &target, metric, &pilot)?;
     let mut pairs = PairRow::all(&scene.layout);
     let (first_order, map) = estimator.first_order(pairs.len(), labelled(b"alone   "))?;
     let alone = Vec::from_iter(first_order.ratios().iter().map(|ratio| ratio.share(1.0)));

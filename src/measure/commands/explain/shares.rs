@@ -12,7 +12,7 @@ use crate::measure::metric::{Metric, RELATIVE_FLOOR};
 use crate::measure::reference::{Target, Truth};
 use crate::picture::{Picture, Region};
 use crate::render::RenderOptions;
-use crate::sampler::SamplerSpec;
+use crate::sampler::{MAX_COUNT, SamplerSpec};
 use glam::{DVec3, Vec3};
 use std::ops::RangeInclusive;
 
@@ -57,6 +57,25 @@ pub fn pilot(tracer: &Tracer, seed: u64) -> Result<Vec<DVec3>> {
     })
 }
 
+/// The pixels' values for the weights of relative MSE.
+///
+/// A split reference cannot give them: where both halves are too dark, both the weight and the
+/// product of their errors are large, which overstates a sampler's error. So there is a further
+/// render of as many samples, which like the reference is the same for every seed.
+fn true_values(tracer: &Tracer, target: &Target) -> Result<Picture> {
+    let Tracer { scene, region, observer } = *tracer;
+    let (Truth::Split(_), Some(spp)) = (&target.truth, target.summary.spp) else {
+        return Ok(target.picture.clone());
+    };
+    let seed = u64::from_le_bytes(*b"weights ");
+    let options =
+        RenderOptions { seed, region: Some(region), ..RenderOptions::new(spp.min(MAX_COUNT)) };
+    let sampler: SamplerSpec = "sobol".parse()?;
+    observer.stage("weights", options.spp * region.area() as u64);
+    let mut renderer = TimedRenderer::new(scene, &sampler, &options, observer)?;
+    Ok(renderer.advance(options.spp, observer)?.picture)
+}
+
 fn color(picture: &Picture, pixel: usize) -> DVec3 {
     Vec3::from(picture.pixels[pixel]).as_dvec3()
 }
@@ -70,18 +89,26 @@ pub struct Estimator<'a> {
 }
 
 impl<'a> Estimator<'a> {
-    pub fn new(tracer: Tracer<'a>, target: &'a Target, metric: Metric, pilot: &[DVec3]) -> Self {
+    pub fn new(
+        tracer: Tracer<'a>,
+        target: &'a Target,
+        metric: Metric,
+        pilot: &[DVec3],
+    ) -> Result<Self> {
+        let is_relative = metric == Metric::RelativeMse;
+        let values = is_relative.then(|| true_values(&tracer, target)).transpose()?;
         let weight = |pixel: usize| {
-            let truth = color(&target.picture, pixel);
-            let is_relative = metric == Metric::RelativeMse;
-            let divisor = if is_relative { truth * truth + RELATIVE_FLOOR } else { DVec3::ONE };
+            let divisor = match &values {
+                Some(values) => color(values, pixel).powf(2.0) + RELATIVE_FLOOR,
+                None => DVec3::ONE,
+            };
             1.0 / (divisor * 3.0 * pilot.len() as f64)
         };
         let weights: Vec<DVec3> = (0..pilot.len()).map(weight).collect();
         let variances =
             Vec::from_iter(pilot.iter().zip(&weights).map(|(own, weight)| own.dot(*weight)));
         let allocation = Allocation::new(&variances, tracer.region);
-        Estimator { tracer, target, weights, allocation }
+        Ok(Estimator { tracer, target, weights, allocation })
     }
 
     /// Adds groups of blocks until `is_precise`. `seen` hears of each block and its pixel.

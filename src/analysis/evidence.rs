@@ -131,8 +131,10 @@ fn common_part(vectors: &[impl AsRef<[f64]>], level: f64) -> Option<f64> {
 /// The mean of independent `values`, if a t-test finds that it is not 0.
 fn significant_mean(values: &[f64], level: f64) -> Option<f64> {
     let mean = mean_and_error(values.iter().copied());
-    let spread =
-        Spread { variance: mean.standard_error?.powi(2), freedom: (values.len() - 1) as f64 };
+    let spread = Spread {
+        variance: mean.standard_error?.powi(2),
+        degrees_of_freedom: (values.len() - 1) as f64,
+    };
     (mean.value.abs() > spread.margin(level)).then_some(mean.value)
 }
 

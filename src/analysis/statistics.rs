@@ -3,25 +3,25 @@
 use statrs::distribution::{ContinuousCDF, FisherSnedecor, StudentsT};
 
 /// Beyond so many degrees of freedom, t is the normal distribution to three digits.
-const MOST_FREEDOM: f64 = 2000.0;
+const MOST_DEGREES_OF_FREEDOM: f64 = 2000.0;
 
 /// An estimated variance, and its degrees of freedom, which are at least 1.
 #[derive(Clone, Copy, Debug)]
 pub struct Spread {
     pub variance: f64,
-    pub freedom: f64,
+    pub degrees_of_freedom: f64,
 }
 
 impl Spread {
     /// Half the width of the interval that misses the truth with this `chance`.
     pub fn margin(self, chance: f64) -> f64 {
-        let t = StudentsT::new(0.0, 1.0, self.freedom.min(MOST_FREEDOM));
+        let t = StudentsT::new(0.0, 1.0, self.degrees_of_freedom.min(MOST_DEGREES_OF_FREEDOM));
         t.map_or(f64::INFINITY, |t| t.inverse_cdf(1.0 - chance / 2.0)) * self.variance.sqrt()
     }
 
     /// The two-sided p-value of a `deviation` from zero, by Student's t.
     pub fn p_value(self, deviation: f64) -> f64 {
-        let t = StudentsT::new(0.0, 1.0, self.freedom.min(MOST_FREEDOM));
+        let t = StudentsT::new(0.0, 1.0, self.degrees_of_freedom.min(MOST_DEGREES_OF_FREEDOM));
         let ratio = deviation.abs() / self.variance.sqrt();
         match t {
             Ok(_) if ratio.is_infinite() => 0.0,
@@ -37,15 +37,20 @@ impl Spread {
     /// Of the sum of two independent things (Welch and Satterthwaite).
     pub fn plus(self, other: Spread) -> Spread {
         let variance = self.variance + other.variance;
-        let doubt = |part: Spread| (part.variance / variance).powi(2) / part.freedom;
-        Spread { variance, freedom: (1.0 / (doubt(self) + doubt(other))).min(MOST_FREEDOM) }
+        let doubt = |part: Spread| (part.variance / variance).powi(2) / part.degrees_of_freedom;
+        Spread {
+            variance,
+            degrees_of_freedom: (1.0 / (doubt(self) + doubt(other))).min(MOST_DEGREES_OF_FREEDOM),
+        }
     }
 
     /// Whether it is the greater, by an F test at 0.1%.
     pub fn exceeds(self, other: Spread) -> bool {
         let ratio = self.variance / other.variance;
-        let f =
-            FisherSnedecor::new(self.freedom.min(MOST_FREEDOM), other.freedom.min(MOST_FREEDOM));
+        let f = FisherSnedecor::new(
+            self.degrees_of_freedom.min(MOST_DEGREES_OF_FREEDOM),
+            other.degrees_of_freedom.min(MOST_DEGREES_OF_FREEDOM),
+        );
         ratio > 1.0 && (ratio.is_infinite() || f.is_ok_and(|f| f.sf(ratio) < 0.001))
     }
 }
@@ -84,10 +89,13 @@ mod tests {
 
     #[test]
     fn margins_are_those_of_the_tables_of_students_t() {
-        for (freedom, chance, t) in
+        for (degrees_of_freedom, chance, t) in
             [(1.0, 0.01, 63.657), (5.0, 0.05, 2.571), (30.0, 0.01, 2.750), (1e9, 0.05, 1.960)]
         {
-            assert!((Spread { variance: 4.0, freedom }.margin(chance) / 2.0 - t).abs() < 2e-3);
+            assert!(
+                (Spread { variance: 4.0, degrees_of_freedom }.margin(chance) / 2.0 - t).abs()
+                    < 2e-3
+            );
         }
     }
 

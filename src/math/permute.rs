@@ -235,8 +235,9 @@ mod tests {
     fn excess(counts: &[u32]) -> f64 {
         let expected = f64::from(counts.iter().sum::<u32>()) / counts.len() as f64;
         let chi: f64 = counts.iter().map(|&c| (f64::from(c) - expected).powi(2) / expected).sum();
-        let freedom = (counts.len() - 1) as f64;
-        ((chi / freedom).cbrt() - 1.0 + 2.0 / (9.0 * freedom)) / (2.0 / (9.0 * freedom)).sqrt()
+        let degrees_of_freedom = (counts.len() - 1) as f64;
+        ((chi / degrees_of_freedom).cbrt() - 1.0 + 2.0 / (9.0 * degrees_of_freedom))
+            / (2.0 / (9.0 * degrees_of_freedom)).sqrt()
     }
 
     #[test]

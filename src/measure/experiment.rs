@@ -143,10 +143,9 @@ impl<'a> Experiment<'a> {
             for moments in &mut entry.moments {
                 let known = Metric::ALL.into_iter().take_while(|&metric| moments.knows(metric));
                 let means: Vec<_> = known.map(|metric| moments.mean(source_of(metric)?)).collect();
-                *moments = Moments::new(
-                    means,
-                    moments.largest().filter(|_| !self.target.needs_second_render()),
-                );
+                let largest =
+                    if self.target.needs_second_render() { None } else { moments.largest() };
+                *moments = Moments::new(means, largest);
             }
             for tallies in &mut entry.tallies {
                 let tally =
@@ -172,7 +171,7 @@ impl<'a> Experiment<'a> {
     }
 
     fn key(&self, run: &Run, trial: u32, count: u64) -> Key {
-        let RenderOptions { spp, stop_after, adaptive, min_spp, .. } = run.options;
+        let RenderOptions { spp, stop_after, adaptive, min_spp, seed: _, region: _ } = run.options;
         let mut study = self.study.clone();
         if stop_after.is_some() || adaptive.is_some() {
             study += &format!(" {spp} {adaptive:?} {min_spp}");

@@ -99,14 +99,36 @@ impl Measured {
                 // A blur spreads a firefly's term, but leaves its share as it is.
                 let sharp =
                     if metric == Metric::Blurred { &terms(Metric::Rms)?.values } else { values };
-                let fireflies = indices().filter(|&i| self.is_firefly[i]);
-                let squares: f64 = fireflies.map(|i| (sharp[i] / counted).powi(2)).sum();
-                if squares > 0.0 {
-                    tally.fireflies = squares * (mean(values) / mean(sharp)).powi(2);
+                let scale = mean(values) / mean(sharp) / counted;
+                for i in indices().filter(|&i| self.is_firefly[i] && scale.is_finite()) {
+                    tally.firefly_sum += scale * sharp[i];
+                    tally.firefly_squares += (scale * sharp[i]).powi(2);
                 }
             }
-            if let Some(uncorrected) = uncorrected.as_ref().filter(|_| !definition.is_absolute) {
-                tally.correction = mean(uncorrected) - mean(values);
+            if let Some(uncorrected) = uncorrected {
+                if !definition.is_absolute {
+                    tally.correction = mean(uncorrected) - mean(values);
+                }
+                // FLIP goes about as the root of the blurred square, and takes its noise from that.
+                let square = if definition.degree == 2.0 { metric } else { Metric::Blurred };
+                let Some(Terms { values: squares, uncorrected: Some(plain) }) = terms(square)
+                else {
+                    return Some(tally);
+                };
+                // The product of the halves' errors has the variance σ⁴, and a correction is about
+                // σ²/2. Two pixels' corrections give its square, where one's would square a firefly.
+                let corrections: Vec<f64> = indices().map(|i| plain[i] - squares[i]).collect();
+                let apart = if definition.correlation_length.is_some() { 4 } else { 1 };
+                let products: f64 = corrections
+                    .iter()
+                    .zip(corrections.iter().skip(apart))
+                    .map(|(a, b)| a * b)
+                    .sum();
+                let scale = definition.degree / 2.0 * mean(values) / mean(squares) / counted;
+                if scale.is_finite() {
+                    tally.reference_variance =
+                        4.0 * products.max(0.0) * scale * scale * definition.correlated_area();
+                }
             }
             Some(tally)
         };

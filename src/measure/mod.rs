@@ -32,7 +32,7 @@ pub use presentation::Presentation;
 pub use reference::{ImageSource, Reference, ReferenceChoice, ReferenceSummary};
 pub(crate) use reference::{Target, input_files};
 pub use row::ComparisonRow;
-pub use stats::curve::{CurvePoint, SignedErrors, SlopeRow};
+pub use stats::curve_rows::{CurvePoint, SignedErrors, SlopeRow};
 
 /// Trial 0 has the user's own seed, so it is the image that `render` gives.
 fn trial_seed(seed: u64, trial: u32) -> u64 {

@@ -5,7 +5,7 @@ use super::metric::{Metric, Scores};
 use super::reference::{TRUSTED, Target};
 use super::row::ComparisonRow;
 use super::stats::curve::Curve;
-use super::stats::replicates::{Replicates, contrast};
+use super::stats::replicates::{Replicates, contrast, ratios};
 use super::stats::standings::{Entrant, Standings};
 use super::store::{Cost, Entry};
 use super::verdict::{MoreTrials, Verdict, joined};
@@ -124,8 +124,7 @@ impl Collector {
             spp: or_nan(cost.spp),
             planned_spp,
             ratios: Scores::default(),
-            // One pixel in one trial is as unsure as it is large.
-            rms_error: whole.standard_error(Metric::Rms).unwrap_or(scores.rms() / 2.0),
+            rms_error: or_nan(whole.standard_error(Metric::Rms)),
             rms_in: named
                 .map(|(part, figure)| (part.name.clone(), or_nan(figure.figure(Metric::Rms))))
                 .collect(),
@@ -205,11 +204,8 @@ impl Ranking<'_> {
             verdict = format!("For the samples spent, {verdict}");
         }
         let baseline = entrants[self.baseline];
-        let ratios = |own: &Entrant| match own.is_black || baseline.is_black {
-            true => Scores::default(),
-            false => own.replicates.ratios(baseline.replicates),
-        };
-        let ratios: Vec<Scores> = entrants.iter().map(ratios).collect();
+        let ratios: Vec<Scores> =
+            entrants.iter().map(|own| ratios(|metric| own.over(&baseline, metric))).collect();
 
         let chosen = &standings[self.metric as usize];
         for (i, (row, ratios)) in rows.iter_mut().zip(ratios).enumerate() {

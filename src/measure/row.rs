@@ -24,7 +24,7 @@ pub struct ComparisonRow {
     pub scores: Scores,
     /// Each metric over the baseline's, with paired intervals.
     pub ratios: Scores,
-    /// The standard error of the RMSE.
+    /// The standard error of the RMSE; NaN for one pixel of one image.
     pub rms_error: f64,
     /// The RMSE in each named region.
     pub rms_in: Vec<(String, f64)>,

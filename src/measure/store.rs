@@ -168,34 +168,36 @@ impl Store {
     }
 
     /// Ends a measurement. After a failure the work stays, and the observer hears of it.
-    pub fn close<T>(self, outcome: Result<T>, observer: &dyn Observer) -> Result<(T, Unsaved)> {
+    pub fn close<T>(self, outcome: Result<T>, observer: &dyn Observer) -> Result<(T, CachedWork)> {
         let folder = self.cache.map(|(folder, _)| folder);
         let is_kept = outcome.is_err() && self.holds_work;
         drop(self.journal);
-        let unsaved = Unsaved { folder, is_kept: is_kept.into() };
+        let cached_work = CachedWork { folder, is_kept: is_kept.into() };
         if is_kept && matches!(outcome, Err(Error::Cancelled)) {
             observer.note("finished renders are kept, and the same command goes on from them");
         }
-        Ok((outcome?, unsaved))
+        Ok((outcome?, cached_work))
     }
 }
 
 /// The work in the cache behind a report. It goes with the report, unless saving that has failed.
 #[derive(Debug, Default)]
-pub struct Unsaved {
+pub struct CachedWork {
     folder: Option<PathBuf>,
     is_kept: AtomicBool,
 }
 
-impl Unsaved {
+impl CachedWork {
     pub fn keep(&self, is_kept: bool) {
         self.is_kept.store(is_kept, Relaxed);
     }
 }
 
-impl Drop for Unsaved {
+impl Drop for CachedWork {
     fn drop(&mut self) {
-        if let Some(folder) = self.folder.as_ref().filter(|_| !self.is_kept.load(Relaxed)) {
+        if let Some(folder) = &self.folder
+            && !self.is_kept.load(Relaxed)
+        {
             let _ = std::fs::remove_dir_all(folder);
         }
     }

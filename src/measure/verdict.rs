@@ -5,7 +5,6 @@ use super::stats::standings::{Entrant, Standings};
 
 /// A tie is close if its ratios are known this well, as they are after `--precision 2%`.
 const CLOSE: f64 = 0.03;
-const SUGGESTED_PRECISION: f64 = 0.02;
 
 /// How a reader gets more trials.
 #[derive(Clone, Copy)]
@@ -14,8 +13,8 @@ pub enum MoreTrials {
     ByCount,
     /// The clock's noise is in the intervals too.
     ByTime,
-    /// The images were given.
-    Impossible,
+    /// The images were given, or trials have gone as far as they help.
+    Unavailable,
 }
 
 pub struct Verdict<'a> {
@@ -39,7 +38,7 @@ pub fn joined(words: &[impl AsRef<str>]) -> String {
 }
 
 fn percent(share: f64) -> String {
-    format!("{:.*}%", usize::from(!(0.0995..0.99).contains(&share) && share < 1.0), 100.0 * share)
+    format!("{:.*}%", usize::from(!(0.0995..0.95).contains(&share) && share < 1.0), 100.0 * share)
 }
 
 impl Verdict<'_> {
@@ -122,8 +121,8 @@ impl Verdict<'_> {
         let [gain, least, most] =
             [ratio.value, high, low].map(|logarithm| percent(1.0 - logarithm.exp()));
         let mut text = format!("{gain} below {}'s ({least} to {most})", rival.label);
-        if let Some(rate) =
-            rival.curve.and_then(|curve| curve.final_rate(metric)).filter(|_| !best.at_rounding)
+        if !best.at_rounding
+            && let Some(rate) = rival.curve.and_then(|curve| curve.final_rate(metric))
         {
             // The rate is measured over a factor of four in the count, and does not carry far.
             text += &match (ratio.value / rate).exp() {
@@ -162,7 +161,7 @@ impl Verdict<'_> {
         let bound = match widest.exp() {
             factor @ ..2.0 => format!("{:.0}%", (100.0 * (factor - 1.0)).ceil().max(1.0)),
             factor @ ..1000.0 => format!("a factor of {:.0}", factor.ceil()),
-            _ => "any factor".to_owned(),
+            _ => "a factor of over 1000".to_owned(),
         };
         let is_ruled = |&i: &usize| self.all[i].replicates.ruling_fireflies(metric).is_some();
         if leaders.iter().any(is_ruled) {
@@ -171,16 +170,12 @@ impl Verdict<'_> {
         if margin <= CLOSE {
             return format!(", within {bound} of each other");
         }
-        let trials = self.all[leaders[0]].replicates.counted().len() as f64;
-        let needed = (trials * (margin / SUGGESTED_PRECISION).powi(2)).ceil();
         let advice = match self.more_trials {
-            _ if metric != self.metric => String::new(),
-            MoreTrials::ByPrecision => {
-                format!("; more trials are needed: --precision 2% would take about {needed}")
-            }
-            MoreTrials::ByCount => "; more --trials are needed".to_owned(),
-            MoreTrials::ByTime => "; more --trials on an idle machine are needed".to_owned(),
-            MoreTrials::Impossible => String::new(),
+            _ if metric != self.metric => "",
+            MoreTrials::ByPrecision => "; more trials are needed, as --precision 2% adds them",
+            MoreTrials::ByCount => "; more --trials are needed",
+            MoreTrials::ByTime => "; more --trials on an idle machine are needed",
+            MoreTrials::Unavailable => "",
         };
         format!(", but may differ by up to {bound}{advice}")
     }

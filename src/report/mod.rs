@@ -24,6 +24,14 @@ mod text;
 
 pub use point_files::{check_point_files, check_stipple_files, save_points, save_stipples};
 
+use crate::measure::{ComparisonRow, Metric};
+
+/// Those of `metrics` that any of `rows` has a figure of.
+fn measured(rows: &[ComparisonRow], metrics: impl IntoIterator<Item = Metric>) -> Vec<Metric> {
+    let is_known = |metric: &Metric| rows.iter().any(|row| row.scores.get(metric.key()).is_some());
+    metrics.into_iter().filter(is_known).collect()
+}
+
 /// `text` as the content of an HTML or SVG element, or of an attribute.
 fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")

@@ -32,10 +32,13 @@ impl NumberFormat {
     }
 }
 
-/// An interval about its figure: as a share while it is narrow, and else as a factor either way.
-pub fn margin(interval: Option<[f64; 2]>) -> String {
-    let Some([low, high]) = interval.filter(|[low, high]| low < high) else { return String::new() };
-    let factor = (high / low).sqrt();
+/// An interval about its `figure`: as a share while it is narrow, and else as a factor either way.
+/// Of a lopsided one it gives the longer side.
+pub fn margin(figure: Option<f64>, interval: Option<[f64; 2]>) -> String {
+    let Some((figure, [low, high])) = figure.zip(interval.filter(|[low, high]| low < high)) else {
+        return String::new();
+    };
+    let factor = (high / figure).max(figure / low);
     let percent = 100.0 * (factor - 1.0);
     match factor {
         ..1.0095 => format!("±{percent:.1}%"),
@@ -57,7 +60,7 @@ mod tests {
         assert_eq!(column([0.00091234, 0.0123]), ["0.000912", "0.012300"]);
         assert_eq!(column([0.00001234, 0.0123]), ["1.23e-5", "1.23e-2"]);
         assert_eq!(
-            [[0.96, 1.04], [0.5, 2.0], [0.0; 2]].map(|ends| margin(Some(ends))),
+            [[0.96, 1.04], [0.5, 2.0], [0.0; 2]].map(|ends| margin(Some(1.0), Some(ends))),
             ["±4%", "×÷2.0", ""]
         );
     }

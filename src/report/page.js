@@ -31,7 +31,7 @@ function margin(row, key) {
   const [low, high] = [end("low"), end("high")];
   if (low == null || high == null || low === high) return "";
   if (key.endsWith("slope")) return `±${((high - low) / 2).toFixed(3)}`;
-  const factor = Math.sqrt(high / low);
+  const factor = Math.max(high / row[key], row[key] / low);
   if (factor < 1.3) return `±${(100 * (factor - 1)).toFixed(factor < 1.0095 ? 1 : 0)}%`;
   return factor < 1000 ? `×÷${factor.toFixed(factor < 9.95 ? 1 : 0)}` : "×÷>999";
 }

@@ -119,13 +119,14 @@ impl Page<'_> {
             let plot = (!self.curves.is_empty()).then(|| data_url("svg+xml", svg().as_bytes()));
             Choice { key: metric.key(), label: metric.label(), plot }
         };
-        let is_measured = |&metric: &Metric| {
-            metric == self.metric
-                || self.rows.iter().any(|row| row.scores.get(metric.key()).is_some())
-        };
+        let known = super::measured(self.rows, Metric::ALL);
         let data = Data {
             origin: [self.reference.region.x + window.x, self.reference.region.y + window.y],
-            metrics: Metric::ALL.into_iter().filter(is_measured).map(choice).collect(),
+            metrics: Metric::ALL
+                .into_iter()
+                .filter(|&metric| metric == self.metric || known.contains(&metric))
+                .map(choice)
+                .collect(),
             metric: self.metric,
             exposure: self.exposure,
             curves_come_first: self.curves_come_first,

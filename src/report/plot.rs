@@ -4,8 +4,9 @@ use super::axis::Axis;
 use super::canvas::{GREY, INK};
 use super::figure::{Anchor, Figure, Pen, TextStyle};
 use super::style::{Style, styles};
+use crate::measure::CurvePoint;
 use crate::measure::Metric;
-use crate::measure::stats::curve::{Curve, CurvePoint};
+use crate::measure::stats::curve::Curve;
 use glam::{Vec2, vec2};
 
 /// The inside of a panel's axes, and the room before and after it.

@@ -94,7 +94,7 @@ impl Comparison {
     /// If a file cannot be written, or would replace an input, a checkpoint or a reference.
     pub fn save(&self, folder: impl AsRef<Path>, origin: &str) -> Result<()> {
         let written = self.write_files(folder.as_ref(), origin);
-        self.details.unsaved.keep(written.is_err());
+        self.details.cached_work.keep(written.is_err());
         written
     }
 
@@ -111,7 +111,7 @@ impl Comparison {
         };
         let jobs: Vec<_> =
             self.results.iter().filter_map(|row| row.header.as_ref().map(job)).collect();
-        for stem in image_stems(&samplers).into_iter().filter(|_| !jobs.is_empty()) {
+        for stem in image_stems(&samplers) {
             let [exr, png] = ["exr", "png"].map(|extension| format!("{stem}.{extension}"));
             let path = folder.path.join(&exr);
             let header =
@@ -139,7 +139,9 @@ impl Comparison {
             false => comparison_files(&details.rendered),
         };
         let folder = Folder::lock(folder, &names, &details.inputs)?;
-        self.set_aside_other_images(&folder, &names)?;
+        if !details.rendered.is_empty() {
+            self.set_aside_other_images(&folder, &names)?;
+        }
         folder.write("errors.csv", table::csv(&self.results))?;
         for (name, stem) in details.rendered.iter().zip(image_stems(&details.rendered)) {
             let Some(row) = self.results.iter().find(|row| row.sampler == *name) else { continue };

@@ -4,6 +4,7 @@ use super::canvas::GREY;
 use super::crops::{Crop, crops, exposed};
 use super::figure::{Anchor, Figure, Pen, TextStyle};
 use super::maps::Scale;
+use super::measured;
 use super::numbers::{NumberFormat, margin};
 use super::table::text;
 use crate::measure::mean_in;
@@ -91,7 +92,8 @@ impl Sheet<'_> {
         let mut at = corner + vec2(0.0, 21.0 + LINE);
         if let Some(ratio) = row.ratios.get(self.metric.key()) {
             let interval = row.ratios.interval(self.metric.key());
-            let value = format!("{} {}", NumberFormat::Ratio.text(ratio), margin(interval));
+            let value =
+                format!("{} {}", NumberFormat::Ratio.text(ratio), margin(Some(ratio), interval));
             self.entry(
                 at,
                 if row.label == self.baseline { "baseline" } else { "ratio" },
@@ -104,7 +106,11 @@ impl Sheet<'_> {
             let key = metric.key();
             let format = NumberFormat::of(self.rows.iter().filter_map(|row| row.scores.get(key)));
             if let Some(score) = row.scores.get(key) {
-                let value = format!("{} {}", format.text(score), margin(row.scores.interval(key)));
+                let value = format!(
+                    "{} {}",
+                    format.text(score),
+                    margin(Some(score), row.scores.interval(key))
+                );
                 self.entry(
                     at,
                     metric.heading(),
@@ -191,14 +197,12 @@ fn sentence(note: &str, rows: &[ComparisonRow]) -> String {
 pub fn sheet(comparison: &Comparison, scale: &Scale) -> Figure {
     let Comparison { results: rows, details, verdict, .. } = comparison;
     let reference = &details.target;
-    let is_measured =
-        |metric: &Metric| rows.iter().any(|row| row.scores.get(metric.key()).is_some());
     let mut sheet = Sheet {
         figure: Figure::new(Vec2::ONE),
         rows,
         reference,
         metric: comparison.metric,
-        metrics: comparison.metric.with_main().into_iter().filter(is_measured).collect(),
+        metrics: measured(rows, comparison.metric.with_main()),
         baseline: &comparison.baseline,
         crops: crops(rows, reference, &details.presentation),
         scale,

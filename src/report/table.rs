@@ -101,8 +101,12 @@ impl<'a, T> Table<'a, T> {
         format: NumberFormat,
         figure: impl Fn(&'a T) -> (Option<f64>, Option<[f64; 2]>),
     ) -> &mut Self {
-        let (values, margins): (Vec<_>, Vec<_>) =
-            self.rows.iter().map(figure).map(|(value, interval)| (value, margin(interval))).unzip();
+        let (values, margins): (Vec<_>, Vec<_>) = self
+            .rows
+            .iter()
+            .map(figure)
+            .map(|(value, interval)| (value, margin(value, interval)))
+            .unzip();
         let width = margins.iter().map(|margin| margin.chars().count()).max().unwrap_or(0);
         let written = |(value, margin): (Option<f64>, String)| {
             format!("{} {margin:width$}", value.map_or("-".to_owned(), |value| format.text(value)))

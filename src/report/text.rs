@@ -71,16 +71,11 @@ const LINE: usize = 100;
 const INTERVALS: &str = "± and ×÷ are 95% intervals";
 
 impl Comparison {
-    fn is_measured(&self, metric: &Metric) -> bool {
-        self.results.iter().any(|row| row.scores.get(metric.key()).is_some())
-    }
-
     fn main_table(&self) -> Table<'_, ComparisonRow> {
         let any = |known: fn(&ComparisonRow) -> bool| self.results.iter().any(known);
         let mut table = Table::new(&self.results);
         table.column("sampler", |row| row.label.as_str());
-        for metric in self.metric.with_main().into_iter().filter(|metric| self.is_measured(metric))
-        {
+        for metric in super::measured(&self.results, self.metric.with_main()) {
             table.ratios(metric.heading(), |row| figure(&row.ratios, metric));
         }
         table.figures(&format!("its {}", self.metric.heading()), |row| {
@@ -103,7 +98,7 @@ impl Comparison {
     fn write_details(&self, f: &mut Formatter) -> Result {
         let mut figures = Table::new(&self.results);
         figures.column("sampler", |row| row.label.as_str());
-        for metric in Metric::ALL.into_iter().filter(|metric| self.is_measured(metric)) {
+        for metric in super::measured(&self.results, Metric::ALL) {
             figures.figures(metric.heading(), |row| figure(&row.scores, metric));
         }
         let mut further = Table::new(&self.results);
@@ -127,7 +122,9 @@ impl Comparison {
 impl Display for Comparison {
     fn fmt(&self, f: &mut Formatter) -> Result {
         writeln!(f, "{}\n{}\n", self.details.title, self.reference)?;
-        writeln!(f, "error over {}'s, lower is better; {INTERVALS}", text(self.baseline.as_str()))?;
+        let basis = if self.details.is_adaptive { " for the samples spent" } else { "" };
+        let baseline = text(self.baseline.as_str());
+        writeln!(f, "error{basis} over {baseline}'s, lower is better; {INTERVALS}")?;
         write!(f, "{}", self.main_table())?;
         if f.alternate() {
             self.write_details(f)?;

@@ -98,7 +98,7 @@ fn a_tie_gives_its_bound_or_asks_for_trials_and_the_output_fits_a_screen() {
     let job = format!("{JOB} --samplers sobol,pmj02");
     let verdict =
         |flags| folder.json(&format!("{job} {flags}"))["verdict"].as_str().unwrap().to_owned();
-    assert!(verdict("").contains("more trials are needed: --precision 2%"), "{}", verdict(""));
+    assert!(verdict("").contains("more trials are needed, as --precision 2%"), "{}", verdict(""));
     assert!(verdict("--precision 2%").contains("% of each other"));
     let [table, _] = folder.ends(0, "compare cornell --spp 4");
     assert!(
@@ -132,4 +132,37 @@ fn where_one_metric_cannot_decide_the_verdict_says_what_another_finds() {
     options.metric = Metric::Tonemapped;
     let ranked = rooks::rank_images(&images, &image("true", 0.0, 0.0), &options, &()).unwrap();
     assert!(ranked.verdict.starts_with("clean has the least tone-mapped rms"));
+}
+
+#[test]
+fn fireflies_do_not_let_a_far_worse_image_tie_with_the_best() {
+    let image = |name: &str, noise: f32, firefly: f32| {
+        let value = |x: u32, y: u32| {
+            let sign = (x * 32 + y).wrapping_mul(2_654_435_761).count_ones() % 2;
+            [0.5 + noise * (2.0 * sign as f32 - 1.0)
+                + if x == y && x % 20 == 7 { firefly } else { 0.0 }; 3]
+        };
+        ImageSource::Picture { name: name.to_owned(), picture: Picture::from_fn(32, 32, value) }
+    };
+    let images = [image("good", 0.001, 0.0), image("bad", 0.05, 3.0)];
+    let ranked =
+        rooks::rank_images(&images, &image("true", 0.0, 0.0), &RankOptions::default(), &())
+            .unwrap();
+    assert!(ranked.verdict.starts_with("good has the least rms"), "{}", ranked.verdict);
+    // Without its two fireflies, its rms is 0.05.
+    assert_near(ranked.results[1].scores.interval("rms").unwrap()[0], 0.05, 1e-4, "the low end");
+}
+
+#[test]
+fn adaptive_ratios_are_for_the_samples_spent_as_the_order_is() {
+    let line = "compare cornell --region 60,150,16,16 --spp 64 --adaptive 0.05 --samplers sobol,random,pmj02";
+    let rows = Folder::new().json(line)["results"].take();
+    assert!(rows.as_array().unwrap().is_sorted_by_key(|row| row["rms_ratio"].as_f64()));
+    let cost = |name| figure(&rows, name, "rms") * figure(&rows, name, "spp").sqrt();
+    assert_near(
+        figure(&rows, "random", "rms_ratio"),
+        cost("random") / cost("sobol"),
+        1e-12,
+        "the ratio",
+    );
 }

@@ -68,6 +68,17 @@ fn a_split_reference_gives_the_figures_of_a_dear_one_among_caustics() {
 }
 
 #[test]
+fn no_number_of_trials_averages_away_the_noise_of_a_split_reference() {
+    let folder = Folder::new();
+    let job = "compare cornell --region 130,200,8,8 --spp 16 --samplers random --reference split --trials";
+    let [fewer, more] = [200, 800].map(|trials| {
+        figure(&folder.json(&format!("{job} {trials}"))["results"], "random", "rms_error")
+    });
+    // Without that noise, four times the trials would halve the standard error.
+    assert!(more > 0.55 * fewer, "{more} against {fewer}");
+}
+
+#[test]
 fn a_split_reference_sees_bias() {
     let job = "compare zoneplate-smooth --region 0,0,64,64 --spp 4 --samplers sobol:scramble=none";
     let folder = Folder::new();

@@ -1,6 +1,6 @@
 //! Error against count for one scene: a sequence in one render, a set anew at each count.
 
-use super::compare::{add_random, rows, warn_of_black};
+use super::compare_job::{add_random, rows, warn_of_black};
 use crate::error::Result;
 use crate::measure::experiment::{Experiment, Run};
 use crate::measure::metric::Metric;
@@ -9,7 +9,8 @@ use crate::measure::ranking::{self, Collector, Ranking};
 use crate::measure::reference::{Plan, ReferenceChoice, ReferenceSummary, Target, input_files};
 use crate::measure::row::ComparisonRow;
 use crate::measure::samplers;
-use crate::measure::stats::curve::{self, Curve, CurvePoint, SlopeRow, Subject, counts_between};
+use crate::measure::stats::curve::{self, Curve, Subject, counts_between};
+use crate::measure::stats::curve_rows::{CurvePoint, SlopeRow};
 use crate::measure::stats::standings::Entrant;
 use crate::measure::store::Store;
 use crate::measure::verdict::MoreTrials;
@@ -269,19 +270,30 @@ impl Study<'_> {
                 all - tasks.len()
             ));
         }
+        if !is_fresh && tasks.len() == all && options.reference == ReferenceChoice::Automatic {
+            observer.note("the journal has none of these renders; one that an earlier release began may need its reference named, \"pairs\" or \"rendered\"");
+        }
         if !is_fresh {
             reference.announce(self.top(), spp_of(&tasks) as f64, observer)?;
+        }
+        if random == samplers.len() {
+            let run = &shown[random];
+            tasks.splice(
+                0..0,
+                (1..trials).map(|trial| Task {
+                    run: run.clone(),
+                    trial,
+                    counts: std::slice::from_ref(&run.options.spp),
+                }),
+            );
         }
         observer.stage(&scene.name, spp_of(&tasks).saturating_mul(pixels));
         for task in &tasks {
             experiment.entry(&task.run, task.trial, task.counts, observer)?;
         }
-        for (number, (run, collector)) in shown.iter().zip(&mut collectors).enumerate() {
-            // Unlisted, `random` stays out of the journal.
-            let mapped = if number < samplers.len() { 1 } else { trials };
-            (1..trials).try_for_each(|_| {
-                experiment.add_trial(run, collector, mapped, &Uncounted(observer))
-            })?;
+        for (run, collector) in shown.iter().zip(&mut collectors) {
+            (1..trials)
+                .try_for_each(|_| experiment.add_trial(run, collector, 1, &Uncounted(observer)))?;
         }
 
         let curves = self.curves(&experiment);
@@ -302,10 +314,14 @@ impl Study<'_> {
         notes.extend(ranking::few_pixels_note(&shown, metric));
         notes.extend(ranking::clamp_note(&shown));
         notes.extend(curve::notes(samplers, &self.counts, &curves));
-        let verdict = match ranking
-            .judge(&curves[..samplers.len()].iter().map(at_last_count).collect::<Vec<_>>())
-            .1
-        {
+        let is_black = |curve: &Curve| {
+            shown.iter().any(|row| row.sampler == curve.sampler() && row.picture.is_black())
+        };
+        let entrants: Vec<Entrant> = curves[..samplers.len()]
+            .iter()
+            .map(|curve| at_last_count(curve, is_black(curve)))
+            .collect();
+        let verdict = match ranking.judge(&entrants).1 {
             text if text.is_empty() => text,
             text => format!("At {} spp, {text}", self.top()),
         };
@@ -369,12 +385,12 @@ impl Study<'_> {
     }
 }
 
-fn at_last_count(curve: &Curve) -> Entrant<'_> {
+fn at_last_count(curve: &Curve, is_black: bool) -> Entrant<'_> {
     let CurvePoint { label, replicates, at_rounding, .. } = &curve.points[curve.points.len() - 1];
     Entrant {
         label,
         replicates,
-        is_black: false,
+        is_black,
         at_rounding: *at_rounding,
         cost: 1.0,
         curve: Some(curve),

@@ -80,8 +80,11 @@ pub fn best_count(
     let mut counts = vec![usable_count(run.sampler, fitting)];
     counts.extend(natural_counts(run.sampler, fitting));
     counts.dedup();
+    if let [only] = counts[..] {
+        return Ok(only);
+    }
     let mut best = (f64::INFINITY, counts[0]);
-    for &spp in counts.iter().filter(|_| counts.len() > 1) {
+    for spp in counts {
         let run = Run { options: RenderOptions { spp, ..run.options.clone() }, ..*run };
         let entry = experiment.entry(&run, 0, &[spp], &Uncounted(observer))?;
         match entry.moments[0].mean(experiment.metric) {
@@ -96,15 +99,15 @@ pub fn best_count(
 /// pooled over the samplers, and the search's own.
 pub fn clock_noise(collectors: &[Collector]) -> Spread {
     let mut squares = 0.0;
-    let mut freedom = 0.0;
+    let mut degrees_of_freedom = 0.0;
     for collector in collectors {
         let logarithms = collector.costs.iter().filter_map(|cost| cost.seconds.map(f64::ln));
         let mean = mean_and_error(logarithms.clone()).value;
         squares += logarithms.clone().map(|logarithm| (logarithm - mean).powi(2)).sum::<f64>();
-        freedom += logarithms.count() as f64 - 1.0;
+        degrees_of_freedom += logarithms.count() as f64 - 1.0;
     }
-    Spread { variance: squares / freedom, freedom }
-        .plus(Spread { variance: SEARCH_NOISE.powi(2), freedom: f64::INFINITY })
+    Spread { variance: squares / degrees_of_freedom, degrees_of_freedom }
+        .plus(Spread { variance: SEARCH_NOISE.powi(2), degrees_of_freedom: f64::INFINITY })
 }
 
 /// How far that `noise` moves the logarithm of the MSE of `run`, which `fitting` samples would fit.

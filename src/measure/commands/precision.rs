@@ -18,14 +18,15 @@ pub struct Precision {
     wanted: f64,
     metric: Metric,
     /// When the last round of trials began, and how many were done by then.
-    round: (Instant, u32),
+    round_started: Instant,
+    done_before: u32,
     /// The number of trials that the reader was last told of.
     announced: f64,
 }
 
 impl Precision {
     pub fn new(wanted: f64, metric: Metric) -> Precision {
-        Precision { wanted, metric, round: (Instant::now(), 0), announced: 0.0 }
+        Precision { wanted, metric, round_started: Instant::now(), done_before: 0, announced: 0.0 }
     }
 
     /// The number of trials at which to look again; `None` to stop.
@@ -36,12 +37,15 @@ impl Precision {
         notes: &mut Notes,
     ) -> Option<u32> {
         let done = figures[0].counted().len() as u32;
-        let (started, done_before) = std::mem::replace(&mut self.round, (Instant::now(), done));
+        let seconds_each =
+            self.round_started.elapsed().as_secs_f64() / f64::from(done - self.done_before);
+        self.round_started = Instant::now();
+        self.done_before = done;
         let margin = self.wanted.ln_1p();
         let allowed_variance = margin * margin / SQUARED_QUANTILE;
         let wanted = format!("±{}%", (1e5 * self.wanted).round() / 1e3);
         let mut needed: f64 = 0.0;
-        let mut is_out_of_reach = false;
+        let mut is_out_of_reach = figures.iter().any(|figure| figure.is_lost_in_noise(self.metric));
         for ratio in figures.iter().filter_map(|figure| figure.over(figures[baseline], self.metric))
         {
             let Some(spread) = ratio.spread.filter(|spread| spread.margin(0.05) > margin) else {
@@ -66,7 +70,7 @@ impl Precision {
 
         if needed > 2.0 * self.announced {
             self.announced = needed;
-            let seconds_each = started.elapsed().as_secs_f64() / f64::from(done - done_before);
+
             let time = roughly(((needed - f64::from(done)) * seconds_each).max(5.0));
             let advice = match figures
                 .iter()

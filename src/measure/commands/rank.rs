@@ -8,8 +8,9 @@ use crate::measure::presentation::Presentation;
 use crate::measure::ranking::{self, Collector, Ranking};
 use crate::measure::reference::{ImageFile, ImageSource, Target};
 use crate::measure::row::ComparisonRow;
-use crate::measure::stats::curve::{Curve, CurvePoint, Subject};
-use crate::measure::store::{Cost, Unsaved};
+use crate::measure::stats::curve::{Curve, Subject};
+use crate::measure::stats::curve_rows::CurvePoint;
+use crate::measure::store::{CachedWork, Cost};
 use crate::measure::verdict::MoreTrials;
 use crate::observer::{Notes, Observer};
 use crate::picture::Region;
@@ -212,7 +213,7 @@ pub fn rank_images(
         |row: &&ComparisonRow| RANDOM_NAMES.contains(&row.sampler.as_str()) && row.planned_spp > 0;
     let random = results.iter().find(is_random).cloned();
     let baseline_label = results[baseline].label.clone();
-    let more_trials = MoreTrials::Impossible;
+    let more_trials = MoreTrials::Unavailable;
     let verdict = Ranking {
         metric,
         baseline,
@@ -253,7 +254,7 @@ pub fn rank_images(
                 .filter_map(ImageSource::path)
                 .cloned()
                 .collect(),
-            unsaved: Unsaved::default(),
+            cached_work: CachedWork::default(),
             presentation: presentation.clone(),
         },
         scene,

@@ -56,6 +56,13 @@ pub struct Definition {
     pub guide_slopes: &'static [f64],
 }
 
+impl Definition {
+    /// The number of pixels whose terms rise and fall together.
+    pub fn correlated_area(&self) -> f64 {
+        self.correlation_length.map_or(1.0, |length| std::f64::consts::TAU * length * length)
+    }
+}
+
 const RMS: Definition = Definition {
     key: "rms",
     name: "rms",

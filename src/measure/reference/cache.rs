@@ -60,8 +60,8 @@ fn path(scene: &Scene, region: Region, seed: u64, spp: u64) -> PathBuf {
     folder().join(format!("{before}{spp}{after}"))
 }
 
-/// The least count from `spp` on that the cache holds. Being the least, it is the same for a command
-/// that is run again, whatever was cached in between.
+/// The least count from `spp` on that the cache holds. No lower one that serves is ever rendered
+/// after it, so a command that is run again finds the same.
 pub fn least_held(scene: &Scene, region: Region, kind: Kind, spp: u64) -> Option<u64> {
     let [before, after] = name_parts(scene, region, kind.seeds()[0]);
     let count_of = |entry: std::fs::DirEntry| {

@@ -18,8 +18,9 @@ const MOST_SAMPLES: f64 = (1u64 << 30) as f64;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum ReferenceChoice {
-    /// The built-in reference, or a cached one of enough samples. Else [`Split`](Self::Split) in a
-    /// scene with Russian roulette or past 2^30 samples, and otherwise [`Rendered`](Self::Rendered).
+    /// The built-in reference. Else [`Split`](Self::Split) in a scene with Russian roulette or past
+    /// 2^30 samples, and otherwise [`Rendered`](Self::Rendered); or the other of the two, if only
+    /// that is in the cache with enough samples.
     #[default]
     Automatic,
     /// The built-in reference, or else one that is rendered at 64 times the count and cached.
@@ -129,11 +130,16 @@ impl<'a> Plan<'a> {
             _ if self.given.is_some() => None,
             ReferenceChoice::Pairs if self.metric.definition().is_absolute => None,
             ReferenceChoice::Pairs | ReferenceChoice::Split => Some(Kind::Halves),
-            ReferenceChoice::Automatic if !holds(Kind::Whole, whole_spp) => {
+            ReferenceChoice::Automatic => {
                 // Deep paths bring fireflies, whose noise in a whole reference would bias the figures.
                 let is_deep = self.scene.layout.roulette.is_some();
-                let is_dear = whole_spp as f64 * self.region.area() as f64 > MOST_SAMPLES;
-                let takes_halves = is_deep || is_dear || holds(Kind::Halves, whole_spp / 2);
+                let is_expensive = whole_spp as f64 * self.region.area() as f64 > MOST_SAMPLES;
+                let takes_halves = if is_deep || is_expensive {
+                    holds(Kind::Halves, Kind::Halves.spp_for(count))
+                        || !holds(Kind::Whole, whole_spp)
+                } else {
+                    !holds(Kind::Whole, whole_spp) && holds(Kind::Halves, whole_spp / 2)
+                };
                 Some(if takes_halves { Kind::Halves } else { Kind::Whole })
             }
             _ => Some(Kind::Whole),

@@ -52,7 +52,9 @@ impl Dependence {
         let sharing = sampled.as_ref().and_then(|sampled| sampled.sharing);
         let neighbours_agree =
             matches!(sharing, Some(Sharing::Tiles)) || neighbours_agree(sign, place);
-        let repeats = if sharing.is_none() { repeats(sign, place) } else { 0.0 };
+        // Groups of tiles already hold what neighbours have in common.
+        let skipped = if neighbours_agree { NEAR } else { 0 };
+        let repeats = if sharing.is_none() { repeats(sign, place, skipped) } else { 0.0 };
         let has_equal_pixels = sampled.as_ref().is_some_and(|sampled| sampled.has_equal_pixels);
         Dependence {
             origin: [place.x, place.y],
@@ -106,9 +108,10 @@ fn neighbours_agree(sign: impl Fn([u32; 2]) -> f32, place: Region) -> bool {
     agree_along([1, 0]) || agree_along([0, 1])
 }
 
-/// See [`Dependence::repeats`]. Pixels that share keys show as peaks in the autocorrelation of the
+/// [`Dependence::repeats`], at offsets beyond those `skipped`.
+/// Pixels that share keys show as peaks in the autocorrelation of the
 /// signs. For normal errors, signs with correlation r mean squares with sin²(πr/2).
-fn repeats(sign: impl Fn([u32; 2]) -> f32, place: Region) -> f64 {
+fn repeats(sign: impl Fn([u32; 2]) -> f32, place: Region, skipped: usize) -> f64 {
     let [width, height] = [place.width, place.height].map(|side| side.min(WINDOW));
     let window = Region::new((place.width - width) / 2, (place.height - height) / 2, width, height);
     let signs: Vec<f32> = window.positions().map(sign).collect();
@@ -124,7 +127,7 @@ fn repeats(sign: impl Fn([u32; 2]) -> f32, place: Region) -> f64 {
     let mut sum = 0.0;
     for (at, &pairs) in pair_counts.iter().enumerate() {
         let [x, y] = [at % columns, at / columns];
-        if x.min(columns - x).max(y.min(rows - y)) <= NEAR || pairs < FAR_LIMIT * FAR_LIMIT {
+        if x.min(columns - x).max(y.min(rows - y)) <= skipped || pairs < FAR_LIMIT * FAR_LIMIT {
             continue;
         }
         // A likelier sign raises all offsets alike. A knight's move leaves any row, column or diagonal.

@@ -30,17 +30,58 @@ pub struct Contrast {
     pub spread: Option<Spread>,
     /// The part of the variance that no number of trials lessens.
     pub floor: f64,
+    /// Paths that no trial met can only add error. So where fireflies rule a figure, what it is
+    /// without them bounds the sum from below or from above.
+    bounds: [Option<Bound>; 2],
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Bound {
+    value: f64,
+    spread: Spread,
+}
+
+const EXACT: Spread = Spread { variance: 0.0, degrees_of_freedom: f64::INFINITY };
+
 impl Contrast {
-    /// Half the width of its 95% interval.
+    /// Half the width of its 95% interval, before any bound.
     pub fn margin(self) -> Option<f64> {
         Some(self.spread?.margin(0.05))
     }
 
     pub fn interval(self) -> Option<[f64; 2]> {
-        self.margin().map(|margin| [self.value - margin, self.value + margin])
+        let margin = self.margin()?;
+        let [lower, upper] = self.bounds;
+        let least = lower.map_or(f64::MIN, |bound| bound.value - bound.spread.margin(0.05));
+        let most = upper.map_or(f64::MAX, |bound| bound.value + bound.spread.margin(0.05));
+        Some([least.max(self.value - margin), most.min(self.value + margin)])
     }
+
+    /// The two-sided p-value of its being zero.
+    pub fn p_value(self) -> f64 {
+        let bound = self.bounds[usize::from(self.value < 0.0)]
+            .filter(|bound| bound.value * self.value > 0.0);
+        let by_bound = bound.map_or(1.0, |bound| bound.spread.p_value(bound.value));
+        self.spread.map_or(1.0, |spread| spread.p_value(self.value).min(by_bound))
+    }
+
+    /// With an exact `shift` added.
+    pub fn shifted(self, shift: f64) -> Contrast {
+        let bounds = self
+            .bounds
+            .map(|bound| bound.map(|bound| Bound { value: bound.value + shift, ..bound }));
+        Contrast { value: self.value + shift, bounds, ..self }
+    }
+}
+
+/// The ratio of each metric whose `logarithm` is known.
+pub fn ratios(logarithm: impl Fn(Metric) -> Option<Contrast>) -> Scores {
+    let ratio = |metric: Metric| {
+        let logarithm = logarithm(metric)?;
+        let interval = logarithm.interval().map(|ends| ends.map(f64::exp));
+        Some(Score { key: metric.key(), value: logarithm.value.exp(), interval })
+    };
+    Scores(Metric::ALL.into_iter().filter_map(ratio).collect())
 }
 
 impl FromIterator<Trial> for Replicates {
@@ -118,10 +159,21 @@ impl Replicates {
     pub fn ruling_fireflies(&self, metric: Metric) -> Option<f64> {
         let means = self.means(metric)?;
         let pooled = means.iter().sum::<f64>() / means.len() as f64;
-        let squares =
-            self.tallies(metric).map(|tally| tally.fireflies).sum::<f64>() / means.len() as f64;
+        let squares = self.tallies(metric).map(|tally| tally.firefly_squares).sum::<f64>()
+            / means.len() as f64;
         let variance = squares / (pooled * pooled) / (self.counted as f64).sqrt();
         (variance > RULING).then_some(variance)
+    }
+
+    /// If fireflies rule the figure, the share of its mean term that they do not hold.
+    fn share_without_fireflies(&self, metric: Metric) -> Option<f64> {
+        self.ruling_fireflies(metric)?;
+        let held: f64 =
+            self.tallies(metric).take(self.counted).map(|tally| tally.firefly_sum).sum();
+        // A figure that only its spare renders show to be ruled is as unsure as the least that rule.
+        let share =
+            (1.0 - held / self.counted as f64 / self.mean(metric)?).min(1.0 - 2.0 * RULING.sqrt());
+        (share > 0.0).then_some(share)
     }
 
     pub fn standard_error(&self, metric: Metric) -> Option<f64> {
@@ -163,21 +215,11 @@ impl Replicates {
     /// The logarithm of the figure over that of `other`.
     pub fn over(&self, other: &Replicates, metric: Metric) -> Option<Contrast> {
         if std::ptr::eq(self, other) {
-            let spread = Some(Spread { variance: 0.0, freedom: f64::INFINITY });
-            return self.figure(metric).map(|_| Contrast { value: 0.0, spread, floor: 0.0 });
+            let exact = Contrast { value: 0.0, spread: Some(EXACT), floor: 0.0, bounds: [None; 2] };
+            return self.figure(metric).map(|_| exact);
         }
         let power = metric.definition().power;
         contrast(metric, &[(power, self), (-power, other)])
-    }
-
-    /// Each figure over that of `baseline`.
-    pub fn ratios(&self, baseline: &Replicates) -> Scores {
-        let ratio = |metric: Metric| {
-            let logarithm = self.over(baseline, metric)?;
-            let interval = logarithm.interval().map(|ends| ends.map(f64::exp));
-            Some(Score { key: metric.key(), value: logarithm.value.exp(), interval })
-        };
-        Scores(Metric::ALL.into_iter().filter_map(ratio).collect())
     }
 }
 
@@ -210,7 +252,29 @@ impl<'a> Part<'a> {
 /// and groups by their pixels, so what the figures have in common cancels. `None` unless all the
 /// means are above zero.
 pub fn contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option<Contrast> {
+    let whole = unbounded_contrast(metric, weighted)?;
+    let bound = |sign: f64| {
+        let mut value = whole.value;
+        let mut others = Vec::new();
+        for &(weight, figure) in weighted {
+            match figure.share_without_fireflies(metric) {
+                Some(share) if weight * sign > 0.0 => value += weight * share.ln(),
+                _ => others.push((weight, figure)),
+            }
+        }
+        if others.len() == weighted.len() {
+            return None;
+        }
+        let spread =
+            if others.is_empty() { EXACT } else { unbounded_contrast(metric, &others)?.spread? };
+        Some(Bound { value, spread })
+    };
+    Some(Contrast { bounds: [1.0, -1.0].map(bound), ..whole })
+}
+
+fn unbounded_contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option<Contrast> {
     let mut value = 0.0;
+    let mut from_reference = 0.0;
     let mut firefly_variance = 0.0;
     let mut fixed = Vec::new();
     // Those of one image, those that need whole trials, and the others are each paired among themselves.
@@ -226,11 +290,12 @@ pub fn contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option<Contr
                 .clock
                 .map(|clock| clock.scaled((weight * metric.definition().degree / 2.0).powi(2))),
         );
-        // A correction to first order leaves an error of the second.
-        let residual =
-            figure.tallies(metric).next().map_or(0.0, |tally| (tally.correction / mean).powi(2));
-        if residual > 0.0 {
-            fixed.push(Spread { variance: (weight * residual).powi(2), freedom: f64::INFINITY });
+        if let Some(tally) = figure.tallies(metric).next() {
+            // A correction to first order leaves an error of the second.
+            let residual = weight * (tally.correction / mean).powi(2);
+            fixed.push(Spread { variance: residual * residual, ..EXACT });
+            // All figures have the same reference, so its noise cancels between equal ones.
+            from_reference += weight * tally.reference_variance.sqrt() / mean;
         }
         let part = Part::new(figure, metric, weight)?;
         match part.means.len() {
@@ -240,6 +305,8 @@ pub fn contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option<Contr
         }
     }
 
+    fixed.push(Spread { variance: from_reference * from_reference, ..EXACT });
+    fixed.retain(|spread| spread.variance > 0.0);
     let mut floor: f64 = fixed.iter().map(|spread| spread.variance).sum();
     let mut spreads: Vec<Option<Spread>> = fixed.into_iter().map(Some).collect();
     let mut add = |parts: &[Part], of_one_trial: Option<Spread>| {
@@ -256,10 +323,12 @@ pub fn contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option<Contr
     let mut spread = spreads.and_then(|spreads| spreads.into_iter().reduce(Spread::plus));
     if firefly_variance > 0.0 {
         // Student's t with one degree of freedom is Cauchy's law, whose tails such sums have.
-        spread = spread
-            .map(|spread| Spread { variance: spread.variance.max(firefly_variance), freedom: 1.0 });
+        spread = spread.map(|spread| Spread {
+            variance: spread.variance.max(firefly_variance),
+            degrees_of_freedom: 1.0,
+        });
     }
-    Some(Contrast { value, spread, floor })
+    Some(Contrast { value, spread, floor, bounds: [None; 2] })
 }
 
 fn variance(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
@@ -271,7 +340,10 @@ fn variance(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
 fn by_trials(parts: &[Part]) -> Option<Spread> {
     let trials = parts.iter().map(|part| part.means.len()).min()?;
     let sum = |trial: usize| parts.iter().map(|part| part.slope * part.means[trial]).sum();
-    Some(Spread { variance: variance((0..trials).map(sum))?, freedom: (trials - 1) as f64 })
+    Some(Spread {
+        variance: variance((0..trials).map(sum))?,
+        degrees_of_freedom: (trials - 1) as f64,
+    })
 }
 
 /// The variance of one trial, as the sum of the groups' variances. With one image, the groups'
@@ -298,7 +370,10 @@ fn by_groups(parts: &[Part], metric: Metric) -> Option<Spread> {
     if trials > 1 {
         spread = summed((0..groups).map(between), (trials - 1) as f64);
         // Where a handful of pixels hold the error, trials can agree by all missing a rare path.
-        if by_pixels && within_image.freedom < HANDFUL && within_image.variance > spread.variance {
+        if by_pixels
+            && within_image.degrees_of_freedom < HANDFUL
+            && within_image.variance > spread.variance
+        {
             spread = within_image;
         }
     }
@@ -314,16 +389,18 @@ fn by_groups(parts: &[Part], metric: Metric) -> Option<Spread> {
     Some(spread)
 }
 
-/// The sum of the `variances` of groups about their mean, each with these degrees of `freedom`.
-fn summed(variances: impl Iterator<Item = f64>, freedom: f64) -> Spread {
+/// The sum of the `variances` of groups about their mean, each with these `degrees_of_freedom`.
+fn summed(variances: impl Iterator<Item = f64>, degrees_of_freedom: f64) -> Spread {
     let variances: Vec<f64> = variances.collect();
     let groups = variances.len() as f64;
     let total: f64 = variances.iter().sum();
     let squares: f64 = variances.iter().map(|variance| variance * variance).sum();
     // Satterthwaite's, less the bias that comes of squaring estimated variances.
-    let effective = (freedom + 2.0) * total * total / squares.max(f64::MIN_POSITIVE) - 2.0;
+    let effective =
+        (degrees_of_freedom + 2.0) * total * total / squares.max(f64::MIN_POSITIVE) - 2.0;
     Spread {
         variance: total * groups / (groups - 1.0),
-        freedom: effective.clamp(freedom, freedom * (groups - 1.0)),
+        degrees_of_freedom: effective
+            .clamp(degrees_of_freedom, degrees_of_freedom * (groups - 1.0)),
     }
 }

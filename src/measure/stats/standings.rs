@@ -30,17 +30,22 @@ impl Entrant<'_> {
         self.cost.powf(definition.power * definition.degree / 2.0)
     }
 
-    /// Lower is better.
+    /// Lower is better. An error that is lost in the reference's noise is the lowest, but beats none.
     pub fn score(&self, metric: Metric) -> Option<f64> {
-        let figure = if self.is_black { None } else { self.replicates.figure(metric) };
-        Some(figure? * self.cost_in(metric))
+        match self.replicates.figure(metric) {
+            _ if self.is_black => None,
+            Some(figure) => Some(figure * self.cost_in(metric)),
+            None => self.replicates.is_lost_in_noise(metric).then_some(0.0),
+        }
     }
 
     /// The logarithm of its score over `other`'s.
     pub fn over(&self, other: &Entrant, metric: Metric) -> Option<Contrast> {
-        let mut ratio = self.replicates.over(other.replicates, metric)?;
-        ratio.value += (self.cost_in(metric) / other.cost_in(metric)).ln();
-        Some(ratio)
+        if self.is_black || other.is_black {
+            return None;
+        }
+        let ratio = self.replicates.over(other.replicates, metric)?;
+        Some(ratio.shifted((self.cost_in(metric) / other.cost_in(metric)).ln()))
     }
 
     /// The p-value of its being as good as `worse`, which has the higher score or the same.
@@ -48,12 +53,10 @@ impl Entrant<'_> {
         if worse.at_rounding || self.score(metric) == worse.score(metric) {
             return 1.0;
         }
-        if self.score(metric) == Some(0.0) {
+        if self.replicates.figure(metric) == Some(0.0) {
             return 0.0;
         }
-        let p_value =
-            || self.over(worse, metric).and_then(|ratio| Some(ratio.spread?.p_value(ratio.value)));
-        p_value().unwrap_or(1.0)
+        self.over(worse, metric).map_or(1.0, Contrast::p_value)
     }
 }
 

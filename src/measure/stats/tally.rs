@@ -27,10 +27,13 @@ pub struct Tally {
     pub tiles: Vec<f32>,
     /// The variance that the mean has from pixels in different groups sharing tables or keys.
     pub shared: f64,
-    /// The sum of the squares of what each firefly adds to the mean.
-    pub fireflies: f64,
+    /// What fireflies add to the mean, and the sum of the squares of what each adds.
+    pub firefly_sum: f64,
+    pub firefly_squares: f64,
     /// What was taken off the mean, to first order, for the noise of a split reference.
     pub correction: f64,
+    /// The variance that the mean has from a split reference, which is the same in every trial.
+    pub reference_variance: f64,
     /// As [`Dependence::is_unexplained`].
     pub needs_whole_trials: bool,
 }
@@ -46,9 +49,11 @@ pub struct Trial {
 impl Trial {
     /// Drops the groups if trial `number` needs none.
     pub fn trimmed(mut self, number: u32) -> Trial {
-        for tally in self.tallies.iter_mut().filter(|_| number >= MOST_TALLIED) {
-            tally.pixels = Vec::new();
-            tally.tiles = Vec::new();
+        if number >= MOST_TALLIED {
+            for tally in &mut self.tallies {
+                tally.pixels = Vec::new();
+                tally.tiles = Vec::new();
+            }
         }
         self
     }
@@ -95,10 +100,7 @@ impl Tally {
                 2.0 * mean * mean / f64::from(*tables)
             }
             _ if dependence.repeats > 0.0 => {
-                let correlated_area = |length: f64| std::f64::consts::TAU * length * length;
-                dependence.repeats
-                    * squares()
-                    * metric.correlation_length.map_or(1.0, correlated_area)
+                dependence.repeats * squares() * metric.correlated_area()
             }
             _ => 0.0,
         };

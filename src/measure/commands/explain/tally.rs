@@ -49,13 +49,16 @@ impl Measurement {
         let moment =
             |power| values.iter().map(|own| (own - value).powi(power)).sum::<f64>() / count;
         let kurtosis = moment(4) / moment(2).powi(2);
-        let freedom = (2.0 * count / (kurtosis - 1.0).max(1.0)).min(count - 1.0);
-        Measurement { value, spread: Spread { variance: moment(2) / (count - 1.0), freedom } }
+        let degrees_of_freedom = (2.0 * count / (kurtosis - 1.0).max(1.0)).min(count - 1.0);
+        Measurement {
+            value,
+            spread: Spread { variance: moment(2) / (count - 1.0), degrees_of_freedom },
+        }
     }
 
     /// With a further, independent error of this known `variance`.
     pub fn widened(self, variance: f64) -> Measurement {
-        let spread = self.spread.plus(Spread { variance, freedom: f64::INFINITY });
+        let spread = self.spread.plus(Spread { variance, degrees_of_freedom: f64::INFINITY });
         Measurement { spread, ..self }
     }
 
@@ -124,7 +127,10 @@ impl Tally {
         let ratio = |number: usize| {
             let whole = self.whole_of(number).value;
             if whole <= 0.0 {
-                return Measurement { value: 0.0, spread: Spread { variance: 1.0, freedom: 1.0 } };
+                return Measurement {
+                    value: 0.0,
+                    spread: Spread { variance: 1.0, degrees_of_freedom: 1.0 },
+                };
             }
             let fractions = || self.groups.iter().map(|sums| sums[number]);
             let value =

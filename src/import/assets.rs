@@ -35,6 +35,17 @@ type ImageCache = HashMap<(String, Channels), Arc<SharedImage>>;
 /// The hashes of some files, in the order in which they were read.
 pub struct Receipt(String);
 
+/// Which hash of a scene's identity a file counts in.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Hashing {
+    #[default]
+    Assets,
+    /// For a file that revision 3 of the renderer did not read.
+    AddedAssets,
+    /// It counts only by [`Assets::count_outcome`].
+    Neither,
+}
+
 #[derive(Default)]
 pub struct Assets {
     /// The folder of the scene file; `None` for a built-in scene.
@@ -42,9 +53,10 @@ pub struct Assets {
     pub findings: Findings,
     /// Whether the scene is a picture to look at, so that its one texture is turned upright.
     pub shows_picture: bool,
-    /// Set while files are read that count in the fingerprint only by [`Assets::count_outcome`].
-    pub skips_hashes: bool,
+    /// For the files that are read from here on.
+    pub hashing: Hashing,
     hashes: String,
+    added_hashes: String,
     /// The hash of each file that was read.
     known_files: HashMap<PathBuf, String>,
     /// Shared with every fork.
@@ -76,15 +88,23 @@ impl Assets {
 
     /// For a file whose content the caller kept: a fingerprint holds a file's hash once for each use.
     pub fn count_again(&mut self, path: &Path) {
-        if let Some(hash) = self.known_files.get(path) {
+        if let Some(hash) = self.known_files.get(path).cloned() {
             self.findings.inputs.push(path.to_owned());
-            self.hashes += if self.skips_hashes { "" } else { hash };
+            self.count(&hash);
+        }
+    }
+
+    fn count(&mut self, hashes: &str) {
+        match self.hashing {
+            Hashing::Assets => self.hashes += hashes,
+            Hashing::AddedAssets => self.added_hashes += hashes,
+            Hashing::Neither => {}
         }
     }
 
     /// For something that a file decided, if nothing else of it changes the image.
     pub fn count_outcome(&mut self, outcome: &str) {
-        self.hashes += outcome;
+        self.added_hashes += outcome;
     }
 
     /// The texels of an image file. All who ask for the same bytes and channels share them.
@@ -199,7 +219,7 @@ impl Assets {
         self.findings.inputs.extend(inputs);
         self.findings.warnings.extend(warnings);
         self.findings.corrections.extend(corrections);
-        self.hashes += &fork.hashes;
+        self.count(&fork.hashes);
         self.known_files.extend(fork.known_files);
     }
 
@@ -217,6 +237,11 @@ impl Assets {
 
     pub fn hash(&self) -> String {
         files::hash_text(self.hashes.as_bytes())
+    }
+
+    /// Of what counts as [`Hashing::AddedAssets`], if anything does.
+    pub fn added_hash(&self) -> Option<String> {
+        (!self.added_hashes.is_empty()).then(|| files::hash_text(self.added_hashes.as_bytes()))
     }
 }
 

@@ -89,6 +89,7 @@ impl Scene {
             filter: data.filter.name().to_owned(),
             description: defaults.add_to_hash(document.hash(data.is_bare_model)),
             assets: assets.hash(),
+            added_assets: assets.added_hash(),
             sampling: data.integrator.sampling(),
         };
         let light_divisor = data.light_divisor;

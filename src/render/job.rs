@@ -137,7 +137,7 @@ impl Job {
 
     /// How this stored job differs from `wanted`, apart from the shard and a sequence's count.
     pub fn differences(&self, wanted: &Job) -> Vec<String> {
-        let mut found = self.scene.differences(&wanted.scene);
+        let mut found = self.scene.differences(&wanted.scene, self.renderer.min(wanted.renderer));
         if self.scene.description != wanted.scene.description
             && self.scene_name != wanted.scene_name
         {

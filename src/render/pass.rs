@@ -7,6 +7,7 @@ use super::monitor::Monitor;
 use crate::sampler::Checked;
 use crate::scene::Scene;
 use rayon::prelude::*;
+use std::sync::Mutex;
 
 pub struct Passes<'a> {
     pub scene: &'a Scene,
@@ -24,6 +25,32 @@ struct Piece<'a> {
     pixels: &'a mut [Pixel],
     goal: u64,
     judged: u64,
+}
+
+/// An integrator for each thread, kept from one piece to the next. Making one costs as much as a few
+/// hundred samples.
+struct Integrators<'a> {
+    scene: &'a Scene,
+    by_thread: Vec<Mutex<Option<Box<Integrator<'a>>>>>,
+}
+
+impl<'a> Integrators<'a> {
+    fn new(scene: &'a Scene) -> Self {
+        let by_thread = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
+        Integrators { scene, by_thread }
+    }
+
+    /// No lock is held during `work`: a thread that waits in it may begin another piece.
+    fn with_own<T>(&self, work: impl FnOnce(&mut Integrator<'a>) -> T) -> T {
+        let slot = &self.by_thread[rayon::current_thread_index().unwrap_or(0)];
+        let kept = slot.lock().ok().and_then(|mut kept| kept.take());
+        let mut integrator = kept.unwrap_or_else(|| Integrator::new(self.scene));
+        let result = work(&mut integrator);
+        if let Ok(mut kept) = slot.lock() {
+            *kept = Some(integrator);
+        }
+        result
+    }
 }
 
 /// The samples that one pixel of a piece has in a batch.
@@ -62,17 +89,17 @@ impl Passes<'_> {
         let pieces = 64 * rayon::current_num_threads() as u64;
         let samples = (step * pixels.len() as u64 / pieces).clamp(2048, 65536);
         let length = samples.div_ceil(step) as usize;
+        let integrators = Integrators::new(self.scene);
         pixels.par_chunks_mut(length).with_max_len(1).enumerate().all(|(number, pixels)| {
             let is_done = pixels.iter().all(|pixel| pixel.closed || pixel.count >= goal);
-            is_done
-                || self.render(Piece { job, first: number * length, pixels, goal, judged: *judged })
+            let piece = Piece { job, first: number * length, pixels, goal, judged: *judged };
+            is_done || integrators.with_own(|integrator| self.render(piece, integrator))
         })
     }
 
-    fn render(&self, piece: Piece) -> bool {
+    fn render(&self, piece: Piece, integrator: &mut Integrator) -> bool {
         let Piece { job, pixels, .. } = piece;
         let position = |pixel: usize| job.region.position(piece.first + pixel);
-        let mut integrator = Integrator::new(self.scene);
         let mut spans: Vec<Span> = Vec::with_capacity(integrator.room());
         let mut next = 0;
         let mut unreported = 0;

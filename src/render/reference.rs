@@ -85,9 +85,9 @@ fn finished_reference_at(path: &Path) -> Option<ImageHeader> {
 /// writes the images that are missing.
 fn keep(path: &Path, header: &ImageHeader, job: &Job, options: &ProgressiveOptions) -> Result<()> {
     let ImageHeader { scene_name, spp, .. } = header;
-    if (&header.scene, header.region, header.seed, *spp)
-        != (&job.scene, job.region, job.seed, job.spp)
-    {
+    let is_same_scene = header.scene.differences(&job.scene, header.renderer).is_empty()
+        && header.scene.sampling == job.scene.sampling;
+    if !is_same_scene || (header.region, header.seed, *spp) != (job.region, job.seed, job.spp) {
         return Err(Error::unless_restarted(
             path,
             format!("it holds another finished reference, of {scene_name} at {spp} spp"),

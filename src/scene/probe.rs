@@ -18,6 +18,8 @@ pub struct Probe {
     pub facing_light: usize,
     /// Those that see an emitter, or a point that its light sample reaches.
     pub lit: usize,
+    /// Those that hit an emitter which is hidden from the camera.
+    pub hidden_emitters: usize,
     /// Those that hit the back of an opaque surface that could emit only from its front.
     pub single_sided_backs: usize,
 }
@@ -62,6 +64,10 @@ impl Scene {
                 probe.single_sided_backs +=
                     usize::from(is_opaque && surface.emission.side == EmissionSide::Front);
             }
+            for lane in each_bit(found.to_bitmask()) {
+                let surface = self.surfaces.of_shape(packet.shape[lane]);
+                probe.hidden_emitters += usize::from(surface.emission.hides());
+            }
             if !self.lights.take_samples() {
                 continue;
             }
@@ -95,6 +101,10 @@ impl Scene {
             && self.lights.suns.is_empty()
         {
             "nothing emits light"
+        } else if probe.hidden_emitters > 0 {
+            "the emitters in view are hidden from the camera, and it sees nothing that they light"
+        } else if probe.hit == 0 && self.hides_environment {
+            "the environment is hidden from the camera, and it sees no shape"
         } else if probe.hit == 0 && self.camera.clips() {
             "the camera sees no shape between its clipping planes; check camera.near and camera.far"
         } else if probe.hit == 0 {
@@ -105,8 +115,6 @@ impl Scene {
             "the emitters face away from all that is seen; emission_side = \"back\" turns one round"
         } else if probe.lit == 0 {
             "no light reaches what the camera sees; is it inside a closed shape, or outside the room?"
-        } else if self.hides_emitters {
-            "the emitters are hidden from the camera, and it sees nothing that they light"
         } else {
             "what is lit has a black material, or there are too few samples"
         };

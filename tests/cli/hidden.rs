@@ -62,6 +62,18 @@ fn a_hidden_environment_shows_only_to_paths_that_have_turned() {
 }
 
 #[test]
+fn an_image_that_is_black_for_hiding_says_so() {
+    let folder = Folder::new();
+    let lamp =
+        format!("shapes = [{{ type = 'disk', normal = [0, 0, 1], radius = 1, {HIDDEN_LAMP} }}]");
+    for (keys, flags) in [(&*lamp, ""), (&lamp, "--bounces 0"), (HIDDEN_SKY, "")] {
+        folder.write("scene.toml", format!("{KEYS}\n{keys}"));
+        let notes = folder.run(&format!("render scene.toml --spp 1 -o image.exr {flags}"));
+        assert!(notes.contains("all black") && notes.contains("hidden from the camera"), "{notes}");
+    }
+}
+
+#[test]
 fn thin_glass_tints_what_it_transmits_and_keeps_its_radiance() {
     assert_radiance("", &["material = 'tinted'", LAMP], 0.5 * (1.0 - REFLECTANCE));
     // Stokes's pile of plates: four faces transmit (1 - R) / (1 + 3R).

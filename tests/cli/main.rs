@@ -1,6 +1,7 @@
 //! rooks as its users meet it: the binary, and the public items of the library.
 
 mod adaptive;
+mod added_assets;
 mod bad_input;
 mod calibration;
 mod cameras;

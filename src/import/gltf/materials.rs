@@ -4,7 +4,7 @@ use super::Reader;
 use super::json::Entry;
 use crate::error::Result;
 use crate::geometry::MAX_COORDINATE;
-use crate::import::assets::Channels;
+use crate::import::assets::{Channels, Hashing};
 use crate::light::{Emission, EmissionSide};
 use crate::material::texture::ScalarMap;
 use crate::material::{BsdfModel, Material, Opacity, Roughness};
@@ -84,7 +84,8 @@ impl<'a> Reader<'a> {
         }
         let glossy = given.extension("KHR_materials_pbrSpecularGlossiness");
         let (base, color_key, texture_key) = if glossy.exists() {
-            given.ignore(&["pbrMetallicRoughness"]);
+            self.hash_fallback(given);
+            self.assets.hashing = Hashing::AddedAssets;
             (glossy, "diffuseFactor", "diffuseTexture")
         } else {
             (given.get("pbrMetallicRoughness"), "baseColorFactor", "baseColorTexture")
@@ -106,6 +107,7 @@ impl<'a> Reader<'a> {
             look.lit.metallic_map = Some(channel(Vec3::Z, false));
         }
         self.read_opacity(given, color.w, base.get(texture_key), &mut look)?;
+        self.assets.hashing = Hashing::Assets;
         self.read_emission(given, &mut look)?;
         if glossy.exists() {
             self.read_specular_glossiness(glossy, &mut look)?;
@@ -114,6 +116,18 @@ impl<'a> Reader<'a> {
         }
         self.looks.insert(index, look);
         Ok(look)
+    }
+
+    /// Revision 3 of the renderer showed the metallic-roughness fallback of a specular-glossiness
+    /// material, so stored fingerprints hold its images.
+    fn hash_fallback(&mut self, given: Entry<'a>) {
+        let fallback = given.get_whole("pbrMetallicRoughness");
+        let colors = fallback.peek("baseColorTexture");
+        self.texture(colors, Channels::Color, &mut None);
+        self.texture(fallback.peek("metallicRoughnessTexture"), Channels::Data, &mut None);
+        if matches!(given.peek("alphaMode").text(), Some("MASK" | "BLEND")) {
+            self.texture(colors, Channels::Alpha, &mut None);
+        }
     }
 
     fn read_opacity(
@@ -168,9 +182,11 @@ impl<'a> Reader<'a> {
         let glossiness = self.number_in(given.get("glossinessFactor"), 1.0, SHARE)?.min(1.0);
         let maps = given.get("specularGlossinessTexture");
         let mut alpha = (1.0 - glossiness).powi(2);
-        look.lit.coat_texture = self.texture(maps, Channels::Color, &mut look.uv_set);
+        let mut read =
+            |channels| self.texture_with(Hashing::AddedAssets, maps, channels, &mut look.uv_set);
+        look.lit.coat_texture = read(Channels::Color);
         if look.lit.coat_texture.is_some()
-            && let Some(texture) = self.texture(maps, Channels::Alpha, &mut look.uv_set)
+            && let Some(texture) = read(Channels::Alpha)
         {
             let weights = Vec3::X * -glossiness;
             look.lit.roughness_map =
@@ -216,9 +232,7 @@ impl<'a> Reader<'a> {
         }
         // It only decides for or against glass. Where it makes no difference, the scene keeps the
         // fingerprint that it had when the texture was not read.
-        self.assets.skips_hashes = true;
-        let texture = self.texture(info, Channels::Data, &mut None);
-        self.assets.skips_hashes = false;
+        let texture = self.texture_with(Hashing::Neither, info, Channels::Data, &mut None);
         let textures = &self.data.textures;
         let transmitted = factor * texture.map_or(1.0, |texture| textures[texture].mean().x);
         let metal = metallic * look.lit.metallic_map.map_or(1.0, |map| map.typical(textures));
@@ -227,10 +241,8 @@ impl<'a> Reader<'a> {
             let message = "partial transmission is read as none, or above a half as glass";
             self.left_out.add(&given.place(), message);
         }
-        if (share > 0.5) != (factor * (1.0 - metal) > 0.5) {
-            self.assets.count_outcome(&format!("materials[{}] is no glass", given.index));
-        }
         if (share > 0.5) != (factor * (1.0 - metallic) > 0.5) {
+            self.assets.count_outcome(&format!("materials[{}] defies its factors", given.index));
             self.note_correction();
         }
         Ok(share > 0.5)
@@ -241,9 +253,11 @@ impl<'a> Reader<'a> {
         let color = self.numbers_in(specular.get("specularColorFactor"), 1.0, NOT_NEGATIVE)?;
         let factor = self.number_in(specular.get("specularFactor"), 1.0, NOT_NEGATIVE)?;
         let mut coat = (normal_reflectance(ior) * Vec3::from(color)).min(Vec3::ONE) * factor;
-        let uv_set = &mut look.uv_set;
-        let tints = self.texture(specular.get("specularColorTexture"), Channels::Color, uv_set);
-        let strengths = self.texture(specular.get("specularTexture"), Channels::Alpha, uv_set);
+        let mut read = |key, channels| {
+            self.texture_with(Hashing::AddedAssets, specular.get(key), channels, &mut look.uv_set)
+        };
+        let tints = read("specularColorTexture", Channels::Color);
+        let strengths = read("specularTexture", Channels::Alpha);
         look.lit.coat_texture = tints.or(strengths);
         if let Some((_, strengths)) = tints.zip(strengths) {
             let message =

@@ -4,7 +4,7 @@ use super::Reader;
 use super::buffers::Resource;
 use super::json::Entry;
 use crate::error::Result;
-use crate::import::assets::Channels;
+use crate::import::assets::{Channels, Hashing};
 use crate::material::texture::{Image, Mapped, TexelFilter, Texture, Wrap};
 use glam::Affine2;
 use std::collections::HashMap;
@@ -16,13 +16,13 @@ const CLAMP_TO_EDGE: usize = 33071;
 const MIRRORED_REPEAT: usize = 33648;
 const REPEAT: usize = 10497;
 
-/// A fingerprint holds an image file's hash once for each of these that `is_hashed`.
+/// A fingerprint holds an image file's hash once for each of these.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ImageKey {
     image: usize,
     channels: Channels,
     is_nearest: bool,
-    is_hashed: bool,
+    hashing: Hashing,
 }
 
 /// `None` for those that cannot be read.
@@ -53,6 +53,20 @@ impl<'a> Reader<'a> {
         Some(self.data.textures.len() - 1)
     }
 
+    /// As [`Reader::texture`], with its file counted by `hashing`.
+    pub(super) fn texture_with(
+        &mut self,
+        hashing: Hashing,
+        info: Entry<'a>,
+        channels: Channels,
+        uv_set: &mut Option<usize>,
+    ) -> Option<usize> {
+        let outer = std::mem::replace(&mut self.assets.hashing, hashing);
+        let texture = self.texture(info, channels, uv_set);
+        self.assets.hashing = outer;
+        texture
+    }
+
     /// The texture and its set of coordinates; `None` if its image was warned of.
     fn mapped(&mut self, info: Entry<'a>, channels: Channels) -> Result<Option<(Mapped, usize)>> {
         let given = info.extension("KHR_texture_transform");
@@ -77,8 +91,8 @@ impl<'a> Reader<'a> {
             source = if source.exists() { source } else { other.peek("source") };
         }
         let image = source.required()?.link("images")?;
-        let is_hashed = !self.assets.skips_hashes;
-        let key = ImageKey { image: image.index, channels, is_nearest, is_hashed };
+        let hashing = self.assets.hashing;
+        let key = ImageKey { image: image.index, channels, is_nearest, hashing };
         if !self.images.contains_key(&key) {
             self.images.insert(key, None);
             let filter = if is_nearest { TexelFilter::Box } else { TexelFilter::Triangle };

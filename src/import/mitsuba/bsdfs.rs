@@ -25,7 +25,7 @@ fn material(color: Color, model: BsdfModel) -> Material {
 
 impl Reader<'_> {
     pub(super) fn bsdf(&mut self, plugin: &Plugin) -> Result<Material> {
-        if let Some(&known) = self.materials.get(&plugin.index) {
+        if let Some(&known) = self.caches.materials.get(&plugin.index) {
             return Ok(known);
         }
         let made = match plugin.kind.as_str() {
@@ -41,7 +41,7 @@ impl Reader<'_> {
             },
             _ => self.nearest_bsdf(plugin)?,
         };
-        self.materials.insert(plugin.index, made);
+        self.caches.materials.insert(plugin.index, made);
         Ok(made)
     }
 
@@ -160,7 +160,10 @@ impl Reader<'_> {
         let is_thin = plugin.kind == "thindielectric";
         let model =
             if is_thin { BsdfModel::ThinGlass { ior } } else { BsdfModel::glass(ior, roughness) };
-        let tint = self.color(plugin, "specular_transmittance", 1.0, Role::Reflectance)?;
+        let read_tint = |reader: &mut Self| {
+            reader.color(plugin, "specular_transmittance", 1.0, Role::Reflectance)
+        };
+        let tint = if is_thin { self.as_added(read_tint)? } else { read_tint(self)? };
         Ok(Material { roughness_map, ..material(tint, model) })
     }
 
@@ -190,7 +193,8 @@ impl Reader<'_> {
         for (part, name) in parts.iter_mut().zip(["eta", "k"]) {
             if plugin.has(name) {
                 self.correct_if(plugin.texture(name).is_some());
-                *part = self.mean_color(plugin, name, 0.0, Role::Unbounded)?;
+                *part =
+                    self.as_added(|reader| reader.mean_color(plugin, name, 0.0, Role::Unbounded))?;
             }
         }
         let [eta, k] = parts.map(|part| part.min(Vec3::splat(1e3)) / outside);

@@ -72,7 +72,7 @@ impl Reader<'_> {
 
     fn strength(&mut self, emitter: &Plugin, name: &str) -> Result<Vec3> {
         self.correct_if(emitter.texture(name).is_some());
-        self.mean_color(emitter, name, 1.0, Role::Emission)
+        self.as_added(|reader| reader.mean_color(emitter, name, 1.0, Role::Emission))
     }
 
     fn point_light(&mut self, emitter: &Plugin) -> Result<()> {

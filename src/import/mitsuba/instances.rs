@@ -68,14 +68,14 @@ impl Reader<'_> {
     }
 
     fn group(&mut self, plugin: &Plugin) -> Result<Rc<Group>> {
-        if !self.groups.contains_key(&plugin.index) {
+        if !self.caches.groups.contains_key(&plugin.index) {
             let mut group = Group::default();
             for shape in plugin.children("shape") {
                 self.add_shape(shape.apply(), &mut group)?;
             }
-            self.groups.insert(plugin.index, group.into());
+            self.caches.groups.insert(plugin.index, group.into());
         }
-        Ok(Rc::clone(&self.groups[&plugin.index]))
+        Ok(Rc::clone(&self.caches.groups[&plugin.index]))
     }
 
     /// One object for each use of each shape. They share their meshes.

@@ -30,7 +30,7 @@ mod xml;
 
 pub use defaults::Defaults;
 
-use super::assets::Assets;
+use super::assets::{Assets, Hashing};
 use super::left_out::LeftOut;
 use crate::error::Result;
 use crate::material::Material;
@@ -53,13 +53,20 @@ struct Reader<'a> {
     hides_emitters: bool,
     /// For each kind of flaw in mesh files: the first warning, and the number of files.
     file_warnings: BTreeMap<String, (String, usize)>,
-    // Caches, by the plugin's index or by the file.
+    libraries: HashMap<PathBuf, mtl::Library>,
+    caches: Caches,
+    /// Those of [`Reader::as_added`]; and within it, the usual ones.
+    other_caches: Caches,
+}
+
+/// By the plugin's index or by the file.
+#[derive(Default)]
+struct Caches {
     materials: HashMap<usize, Material>,
     colors: HashMap<(usize, spectra::Role), textures::Color>,
     groups: HashMap<usize, Rc<Group>>,
     images: HashMap<images::ImageKey, images::LoadedImage>,
     models: HashMap<meshes::MeshKey, Rc<meshes::Model>>,
-    libraries: HashMap<PathBuf, mtl::Library>,
     serialized_files: HashMap<PathBuf, Vec<u8>>,
 }
 
@@ -81,13 +88,9 @@ pub fn read(
         search_path,
         hides_emitters: false,
         file_warnings: BTreeMap::new(),
-        materials: HashMap::new(),
-        colors: HashMap::new(),
-        groups: HashMap::new(),
-        images: HashMap::new(),
-        models: HashMap::new(),
         libraries: HashMap::new(),
-        serialized_files: HashMap::new(),
+        caches: Caches::default(),
+        other_caches: Caches::default(),
     };
     reader.prefetched.load(&roots, &reader.search_path, reader.assets);
     reader.scene(&roots, size)?;
@@ -178,6 +181,20 @@ impl Reader<'_> {
         if condition {
             self.assets.findings.corrections.insert(Correction::MitsubaReading);
         }
+    }
+
+    /// Runs `read` for what revision 3 of the renderer left out. It has caches of its own, since a
+    /// file counts in each hash where it is first read.
+    fn as_added<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+        if self.assets.hashing == Hashing::AddedAssets {
+            return read(self);
+        }
+        self.assets.hashing = Hashing::AddedAssets;
+        std::mem::swap(&mut self.caches, &mut self.other_caches);
+        let content = read(self);
+        std::mem::swap(&mut self.caches, &mut self.other_caches);
+        self.assets.hashing = Hashing::Assets;
+        content
     }
 
     /// For a plugin whose image depends on all three axes of its frame.

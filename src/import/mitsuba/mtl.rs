@@ -111,11 +111,15 @@ impl Reader<'_> {
                     child.apply();
                     Some(Rc::clone(&child.plugin))
                 }
-                (None, Some(name)) if uses_library => self.library_bsdf(shape, model, name)?,
+                (None, Some(name)) if uses_library => {
+                    self.as_added(|reader| reader.library_bsdf(shape, model, name))?
+                }
                 (None, _) => None,
             };
-            self.correct_if(bsdf.as_ref().map(|bsdf| bsdf.index) != first);
-            materials.push(bsdf.map(|bsdf| self.bsdf(&bsdf)).transpose()?);
+            let is_first = bsdf.as_ref().map(|bsdf| bsdf.index) == first;
+            self.correct_if(!is_first);
+            let read = |reader: &mut Self| bsdf.map(|bsdf| reader.bsdf(&bsdf)).transpose();
+            materials.push(if is_first { read(self)? } else { self.as_added(read)? });
         }
         Ok(materials)
     }

@@ -56,7 +56,9 @@ impl Reader<'_> {
             "instance" => self.add_instance(shape, group),
             "merge" => {
                 self.correct_if(true);
-                self.place_group(shape, Affine3A::IDENTITY, &shape.place, group)
+                self.as_added(|reader| {
+                    reader.place_group(shape, Affine3A::IDENTITY, &shape.place, group)
+                })
             }
             "rectangle" | "disk" | "sphere" => self.add_analytic(shape, group),
             "obj" | "ply" | "serialized" | "cube" | "cylinder" => self.add_meshes(shape, group),
@@ -168,15 +170,16 @@ impl Reader<'_> {
         let emission = self.emission(shape)?;
         // Fingerprints depend on the order in which files are read: textures, then the mesh.
         let assigns_by_name = shape.is_legacy && shape.kind == "obj";
-        let mut sole_material = None;
-        if !assigns_by_name || shape.children("bsdf").count() == 1 {
-            sole_material = shape.child("bsdf").map(|bsdf| self.bsdf(bsdf)).transpose()?;
-        }
+        let first = match shape.children("bsdf").next() {
+            Some(child) if assigns_by_name => Some(&*child.plugin),
+            _ => shape.child("bsdf"),
+        };
+        let first_material = first.map(|bsdf| self.bsdf(bsdf)).transpose()?;
         let model = self.model(shape).map_err(|cause| shape.place.error(cause))?;
         let materials = if assigns_by_name {
             self.materials_by_name(shape, &model)?
         } else {
-            vec![sole_material; model.parts.len()]
+            vec![first_material; model.parts.len()]
         };
         for (part, material) in model.parts.iter().zip(materials) {
             let (mesh, transform) = match with_world_normals(part, to_world) {
@@ -212,7 +215,7 @@ impl Reader<'_> {
 
     fn model_from_file(&mut self, shape: &Plugin) -> Result<Rc<Model>> {
         let key = MeshKey::new(shape, &self.search_path)?;
-        if let Some(known) = self.models.get(&key) {
+        if let Some(known) = self.caches.models.get(&key) {
             if matches!(key.format, Format::Obj | Format::Ply) {
                 self.assets.count_again(&key.path);
             }
@@ -224,7 +227,7 @@ impl Reader<'_> {
             Format::Obj | Format::Ply => self.prefetched.meshes.take(&key, self.assets)?,
         });
         self.merge_file_warnings(earlier, &key);
-        self.models.insert(key, Rc::clone(&model));
+        self.caches.models.insert(key, Rc::clone(&model));
         Ok(model)
     }
 
@@ -245,10 +248,12 @@ impl Reader<'_> {
 
     fn serialized(&mut self, shape: &Plugin, key: &MeshKey, index: usize) -> Result<Part> {
         let MeshKey { path, mut options, .. } = key.clone();
-        if !self.serialized_files.contains_key(&path) {
-            self.serialized_files.insert(path.clone(), self.assets.bytes(&path)?.into_owned());
+        if !self.caches.serialized_files.contains_key(&path) {
+            self.caches
+                .serialized_files
+                .insert(path.clone(), self.assets.bytes(&path)?.into_owned());
         }
-        let found = serialized::decode(&self.serialized_files[&path], index)
+        let found = serialized::decode(&self.caches.serialized_files[&path], index)
             .map_err(|cause| invalid!("{}: {cause}", path.display()))?;
         found.repairs.iter().for_each(|repair| self.left_out.add(&shape.place, *repair));
         // Mitsuba 3 ignores the file's flag.

@@ -149,7 +149,8 @@ impl Reader<'_> {
             Value::Spectrum(spectrum) => Ok(self.spectrum_to_rgb(plugin, spectrum, role)),
             Value::SpectrumFile(name) => {
                 let path = self.search_path.resolve(name);
-                let bytes = self.assets.bytes(&path).map_err(|cause| place.error(cause))?;
+                let bytes = self.as_added(|reader| reader.assets.bytes(&path));
+                let bytes = bytes.map_err(|cause| place.error(cause))?;
                 let spectrum = Spectrum::from_file(&files::decode(&bytes))
                     .map_err(|cause| place.error(format!("{}: {cause}", path.display())))?;
                 Ok(self.spectrum_to_rgb(plugin, &spectrum, role))
@@ -173,7 +174,7 @@ impl Reader<'_> {
     }
 
     fn texture(&mut self, plugin: &Plugin, role: Role) -> Result<Color> {
-        if let Some(&known) = self.colors.get(&(plugin.index, role)) {
+        if let Some(&known) = self.caches.colors.get(&(plugin.index, role)) {
             return Ok(known);
         }
         let color = match plugin.kind.as_str() {
@@ -189,14 +190,14 @@ impl Reader<'_> {
             }
             "uniform" | "rawconstant" | "srgb" | "d65" | "regular" | "irregular" | "blackbody" => {
                 self.correct_if(true);
-                self.spectrum_plugin(plugin, role)?
+                self.as_added(|reader| reader.spectrum_plugin(plugin, role))?
             }
             _ => {
                 self.substitute(plugin, "grey");
                 Color::constant(Vec3::splat(0.5))
             }
         };
-        self.colors.insert((plugin.index, role), color);
+        self.caches.colors.insert((plugin.index, role), color);
         Ok(color)
     }
 
@@ -248,11 +249,13 @@ impl Reader<'_> {
         plugin.ignore(&["max_anisotropy", "cache", "accel", "format"]);
         let BitmapTexture { key, wrap } = BitmapTexture::new(plugin, &self.search_path)?;
         self.correct_if(key.needs_editing());
-        if !self.images.contains_key(&key) {
+        if !self.caches.images.contains_key(&key) {
             let loaded = self.prefetched.images.take(&key, self.assets);
-            self.images.insert(key.clone(), loaded.map_err(|cause| plugin.place.error(cause))?);
+            self.caches
+                .images
+                .insert(key.clone(), loaded.map_err(|cause| plugin.place.error(cause))?);
         }
-        let image = self.images[&key].clone();
+        let image = self.caches.images[&key].clone();
         let transform = image.placement * uv_transform(plugin)?;
         Ok(self.add_texture(Mapped::from_top_left(image.texture, transform, wrap)))
     }

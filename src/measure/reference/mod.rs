@@ -140,7 +140,7 @@ fn read_header(text: &str, scene: &Scene) -> Result<ImageHeader, String> {
         ));
     }
     let header: ImageHeader = serde_json::from_value(stored).map_err(damaged)?;
-    let differences = header.scene.differences(&scene.identity);
+    let differences = header.scene.differences(&scene.identity, header.renderer);
     if !differences.is_empty() {
         return Err(format!(
             "the fingerprint of this reference of {} does not fit {}: {}",

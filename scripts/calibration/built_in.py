@@ -22,7 +22,7 @@ from .lab import (
 PENUMBRA = "teapots-square-light --region penumbra"
 LIT = "teapots-square-light --region lit"
 LAMP = "cornell --region 96,16,64,48"
-CAUSTIC = "cornell-materials --region 128,176,64,64"
+CAUSTIC = "cornell-materials --region glass"
 DEFAULT_LIST = "random,stratified,halton,sobol,pmj02,oa,tuned"
 MOST_FALSE_CLAIMS = 0.05
 LEAST_POWER = 0.9

@@ -125,8 +125,11 @@ impl Autocorrelation {
         let offsets = || found.iter().map(|&at| shortest_form(at));
         let length = |&[x, y]: &[i32; 2]| (x * x + y * y, y.abs());
         let Some(first) = offsets().min_by_key(length) else { return Vec::new() };
-        let second = offsets().filter(|[x, y]| x * first[1] != y * first[0]).min_by_key(length);
-        [first].into_iter().chain(second).map(|offset| self.unwrapped(offset)).collect()
+        let is_across = |&[x, y]: &[i32; 2]| x * first[1] != y * first[0];
+        // An offset that crosses the first on the torus may lie along it in the plane.
+        let second = offsets().filter(is_across).min_by_key(length);
+        let second = second.map(|at| self.unwrapped(at)).filter(|peak| is_across(&peak.offset));
+        [self.unwrapped(first)].into_iter().chain(second).collect()
     }
 
     /// Of the offsets in the plane that are `offset` on the torus, the one that gives the most.

@@ -90,8 +90,8 @@ fn stored_work_knows_the_values_that_the_environment_decides() {
     folder.run(&format!("{RENDER} --stop-after 2"));
     folder.run(converge);
     assert!(notes_of_other(RENDER).contains("its sampler is plugin:"));
-    assert!(folder.run(converge).contains(" renders"));
-    assert!(!notes_of_other(converge).contains(" renders"));
+    assert!(folder.run(converge).contains("resuming"));
+    assert!(!notes_of_other(converge).contains("resuming"));
     assert!(!folder.run(RENDER).contains("warning"));
 }
 

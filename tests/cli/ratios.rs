@@ -55,7 +55,8 @@ fn trials_go_on_until_the_ratios_are_as_precise_as_asked() {
     }
     assert!(trials[1] >= 2 * trials[0], "{trials:?}");
     assert!(folder.run(&format!("{job} --precision 2%")).contains("±2% will take about"));
-    let fixed_points = format!("{JOB} --samplers sobol:scramble=none,random --precision 0.5%");
+    let fixed_points =
+        format!("{JOB} --samplers sobol:scramble=none,random --metric flip --precision 2%");
     assert!(folder.run(&fixed_points).contains("ignores its seed"));
     for wrong in ["--precision 2", "--precision 0%", "--precision nan%"] {
         folder.refuses(2, &format!("{job} {wrong}"), &["--precision"]);

@@ -54,7 +54,7 @@ fn pairs_leave_empty_what_they_cannot_give_unless_it_is_ranked_by() {
 fn a_split_reference_gives_the_figures_of_a_dear_one_among_caustics() {
     let folder = Folder::new();
     let job =
-        "compare cornell-materials --region 64,128,128,96 --spp 16 --samplers random --trials 2";
+        "compare cornell-materials --region 48,54,128,96 --spp 16 --samplers random --trials 2";
     let [truth, split] = ["rendered", "split"]
         .map(|choice| folder.json(&format!("{job} --reference {choice}"))["results"][0].take());
     for key in METRICS {
@@ -70,12 +70,14 @@ fn a_split_reference_gives_the_figures_of_a_dear_one_among_caustics() {
 #[test]
 fn no_number_of_trials_averages_away_the_noise_of_a_split_reference() {
     let folder = Folder::new();
-    let job = "compare cornell --region 130,200,8,8 --spp 16 --samplers random --reference split --trials";
+    let job =
+        "compare cornell --region 130,200,8,8 --spp 16 --samplers sobol --reference split --trials";
     let [fewer, more] = [200, 800].map(|trials| {
-        figure(&folder.json(&format!("{job} {trials}"))["results"], "random", "rms_error")
+        figure(&folder.json(&format!("{job} {trials}"))["results"], "sobol", "rms_error")
     });
-    // Without that noise, four times the trials would halve the standard error.
-    assert!(more > 0.55 * fewer, "{more} against {fewer}");
+    // Without that noise, four times the trials would halve the standard error. One from 200 trials
+    // is known to 5%, so 0.6 is over three of its own standard errors above a half.
+    assert!(more > 0.6 * fewer, "{more} against {fewer}");
 }
 
 #[test]

@@ -14,6 +14,7 @@ pub fn teapot(steps: u32) -> Vec<[[f32; 3]; 3]> {
 }
 
 /// Casts rays a batch at a time, as the integrator does.
+#[allow(missing_debug_implementations)]
 pub struct Caster {
     bvh: Bvh,
     stack: Stack,

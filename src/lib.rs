@@ -14,10 +14,13 @@
 //! # Ok::<(), rooks::Error>(())
 //! ```
 //!
-//! Each of [`compare`], [`converge`], [`explain`], [`rank`], [`integrate`], [`analyze`],
-//! [`points`](fn@points) and [`render_progressive`] does what the command of its name does. It takes
-//! options and an [`Observer`], and returns a report that serialises to the command's JSON. Work runs
-//! on rayon's current thread pool.
+//! Each of [`compare`], [`converge`], [`explain`], [`rank`], [`diff`], [`integrate`], [`analyze`],
+//! [`check`], [`points`](fn@points) and [`render_progressive`] does what the command of its name does.
+//! It takes options and an [`Observer`], and returns a report that serialises to the command's JSON.
+//! Work runs on rayon's current thread pool.
+//!
+//! Nothing has to be a file: see [`SceneBuilder`], [`Scene::from_toml`], [`ImageSource`] and
+//! [`Reference::built_in`].
 
 // Each of these imports only from those before it.
 mod error;
@@ -68,8 +71,9 @@ pub use cli::embedding;
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use error::{Error, ErrorKind, Result};
-pub use import::SceneOptions;
+pub use import::{Material, SceneBuilder, SceneOptions, Shape};
 pub use measure::{Analysis, AnalyzeOptions, analyze};
+pub use measure::{CheckOptions, CheckTest, Checkup, Finding, Grade, check};
 pub use measure::{CompareOptions, Comparison, ComparisonRow, compare};
 pub use measure::{ConvergeOptions, Convergence, CurvePoint, SlopeRow, converge};
 pub use measure::{Diff, DiffOptions, ImageSource, diff, rank_images};
@@ -83,6 +87,8 @@ pub use picture::{Picture, Region};
 pub use points::Classes;
 pub use render::{ProgressiveOptions, ReferenceError, RenderOptions, RenderSummary, Shard, Timing};
 pub use render::{render, render_progressive, render_reference};
+pub use report::catalog::{Catalog, list};
+pub use report::export::{Language, export};
 pub use sampler::{BestCounts, Claim, Kind, Properties};
 pub use sampler::{Sampler, SamplerFactory, SamplerSpec, Setup, extend_pmj02};
 pub use scene::Scene;

@@ -5,7 +5,7 @@ use crate::error::{Error, Result, invalid, option_error, suggest, usage};
 use crate::points::MAX_DIMENSIONS;
 use std::f64::consts::{FRAC_1_PI, PI};
 
-#[derive(Clone, Copy, serde::Serialize)]
+#[derive(Clone, Copy, Debug, serde::Serialize)]
 pub struct Function {
     pub name: &'static str,
     pub options: &'static str,
@@ -69,6 +69,12 @@ pub struct Integrand {
     /// The integral, where it has a closed form.
     pub(crate) exact: Option<f64>,
     formula: Formula,
+}
+
+impl std::fmt::Debug for Integrand {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Integrand").field("name", &self.name).finish_non_exhaustive()
+    }
 }
 
 impl Integrand {

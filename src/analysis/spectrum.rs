@@ -6,6 +6,7 @@ use rustfft::{FftPlanner, num_complex::Complex64};
 use std::f64::consts::TAU;
 
 /// A square of frequencies with zero in the middle. White noise has power 1.
+#[derive(Debug)]
 pub struct Spectrum {
     /// The number of frequencies from the middle to an edge, and the distance between them.
     pub half: usize,

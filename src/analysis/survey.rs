@@ -47,7 +47,7 @@ impl Record for StrataRow {
 serialize_as_cells!(StrataRow);
 
 /// Means over the sets, for one pair of dimensions.
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 #[non_exhaustive]
 pub struct ProjectionRow {
     /// The first dimension.
@@ -85,7 +85,7 @@ impl Record for ProjectionRow {
 }
 
 /// What was found in a sampler's point sets.
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 #[non_exhaustive]
 pub struct Survey {
     /// For each pair of dimensions, and for a sequence at each power-of-two prefix.

@@ -1,6 +1,6 @@
 //! The commands as calls, for the Python package in python/. It is built from the same sources as
 //! this crate, so nothing here is part of the stable API.
-#![allow(missing_docs)]
+#![allow(missing_docs, missing_debug_implementations)]
 
 use super::host::Host;
 use super::{Command, CommandLine};

@@ -24,7 +24,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let source = |path: &PathBuf| export(self.sampler.trim(), Language::of(path)?);
+        let source = |path: &PathBuf| export(&self.sampler, Language::of(path)?);
         let sources: Vec<String> = self.output.iter().map(source).collect::<Result<_>>()?;
         files::check_ordinary_outputs(&self.output, &[])?;
         for (path, source) in self.output.iter().zip(sources) {

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 /// What a command's words may name, beside built-in things and files.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Given {
     pub(crate) samplers: Vec<SamplerSpec>,
     /// Pictures that stand in for files.

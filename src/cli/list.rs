@@ -2,7 +2,7 @@
 
 use super::terminal::Terminal;
 use crate::error::Result;
-use crate::report::catalog::Catalog;
+use crate::report::catalog::list;
 
 /// Samplers with their options and properties, scenes with their regions, and test functions
 #[derive(clap::Args)]
@@ -10,7 +10,7 @@ pub struct Args {}
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let catalog = Catalog::new()?;
+        let catalog = list()?;
         terminal.print(&catalog, &catalog)
     }
 }

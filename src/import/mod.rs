@@ -1,6 +1,7 @@
 //! One reader for each format, each giving a scene's plain data.
 
 mod assets;
+mod builder;
 mod gltf;
 mod left_out;
 mod mitsuba;
@@ -11,6 +12,8 @@ mod ply;
 mod polygon;
 mod scene_file;
 
+pub use builder::{Material, SceneBuilder, Shape};
+
 use crate::error::{Error, Result, suggest, usage};
 use crate::files;
 use crate::picture::check_size;
@@ -20,7 +23,7 @@ use crate::scene::{Identity, Scene};
 use assets::Assets;
 use mitsuba::Defaults;
 use scene_file::Document;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Changes to a scene as it is loaded.
 ///
@@ -72,14 +75,49 @@ impl Scene {
     /// As [`Scene::load`], and if a change is wrong.
     pub fn load_with(name: impl AsRef<Path>, options: &SceneOptions) -> Result<Scene> {
         let path = name.as_ref();
+        Scene::import(&path.display().to_string(), options, |defaults, data, assets| {
+            open(path, options, defaults, data, assets)
+        })
+    }
+
+    /// The scene that `text` describes, in the format of a scene file. Reports and errors call it
+    /// `name`, and its paths are relative to the current folder.
+    ///
+    /// ```
+    /// let text = "image.size = [16, 8]\nenvironment.radiance = 1";
+    /// let scene = rooks::Scene::from_toml("sky", text, &Default::default())?;
+    /// assert_eq!(scene.frame().width, 16);
+    /// # Ok::<(), rooks::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Scene::load_with`].
+    pub fn from_toml(name: &str, text: &str, options: &SceneOptions) -> Result<Scene> {
+        Scene::from_document(name, Document::parse(name, text.to_owned())?, options)
+    }
+
+    fn from_document(name: &str, document: Document, options: &SceneOptions) -> Result<Scene> {
+        Scene::import(name, options, |_, _, assets| {
+            assets.folder = Some(PathBuf::new());
+            Ok(document)
+        })
+    }
+
+    /// Builds the scene that `read` gives, with the changes of `options`.
+    fn import(
+        name: &str,
+        options: &SceneOptions,
+        read: impl FnOnce(&mut Defaults, &mut SceneData, &mut Assets) -> Result<Document>,
+    ) -> Result<Scene> {
         if let Some([width, height]) = options.size {
             check_size(width.into(), height.into()).map_err(Error::Usage)?;
         }
         let filter = options.filter.as_deref().map(Filter::named).transpose()?;
-        let mut data = SceneData::new(&path.display().to_string());
+        let mut data = SceneData::new(name);
         let mut assets = Assets::default();
         let mut defaults = Defaults::new(&options.defines)?;
-        let mut document = open(path, options, &mut defaults, &mut data, &mut assets)?;
+        let mut document = read(&mut defaults, &mut data, &mut assets)?;
         defaults.check_all_used(&data.name)?;
         document.apply_settings(&options.settings)?;
         document.read_into(&mut data, &mut assets)?;

@@ -16,6 +16,7 @@ mod store;
 mod verdict;
 
 pub use commands::analyze::{Analysis, AnalyzeOptions, analyze};
+pub use commands::check::{CheckOptions, CheckTest, Checkup, Finding, Grade, check};
 pub use commands::compare::{CompareOptions, Comparison, compare};
 pub use commands::converge::{ConvergeOptions, Convergence, converge};
 pub use commands::diff::{Diff, DiffOptions, diff};

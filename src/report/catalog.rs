@@ -13,13 +13,15 @@ use crate::scene::{Scene, filter::Filter};
 use serde::Serialize;
 use std::fmt::{Display, Formatter};
 
+const TABLE_NAME: &str = "file:PATH";
 const LEGEND: &str = "
 Options follow colons, as in sobol:scramble=xor; the first value is the default.
 A sequence is good at every prefix; a set needs its count in advance.
 Properties hold in each pair of dimensions, at the sampler's best counts (docs/samplers.md).
 ";
 
-#[derive(Serialize)]
+/// All that is built in. It prints and serialises as `rooks list` does.
+#[derive(Debug, Serialize)]
 pub struct Catalog {
     samplers: Vec<SamplerRow>,
     default_sampler: &'static str,
@@ -29,7 +31,7 @@ pub struct Catalog {
     simd: &'static str,
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 struct SamplerRow {
     name: &'static str,
     kind: Kind,
@@ -39,7 +41,7 @@ struct SamplerRow {
     properties: Vec<Claim>,
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 struct SceneRow {
     name: &'static str,
     size: [u32; 2],
@@ -68,49 +70,73 @@ fn described(options: &[&dyn SamplerOption]) -> Vec<(String, String)> {
 }
 
 impl Catalog {
-    pub fn new() -> Result<Catalog> {
-        let mut samplers = Vec::new();
-        for entry in registry::ALL {
-            let properties = entry.name.parse::<SamplerSpec>()?.properties;
-            let options = described(entry.options);
-            samplers.push(SamplerRow {
-                name: entry.name,
-                kind: properties.kind,
-                about: entry.about,
-                options,
-                properties: properties.claims,
-            });
-        }
-        samplers.push(SamplerRow {
-            name: "file:PATH",
-            kind: Kind::Sequence,
-            about: "your own points, from .npy or text",
-            options: described(&file::OPTIONS),
-            properties: Vec::new(),
-        });
-        let mut scenes = Vec::new();
-        for name in built_in_names() {
-            let scene = Scene::load(name)?;
-            let header = Reference::built_in(&scene).and_then(|reference| reference.image.header);
-            scenes.push(SceneRow {
-                name,
-                size: scene.identity.size,
-                pairs: scene.layout.pairs(),
-                regions: scene.regions,
-                about: scene.summary,
-                reference_spp: header.as_ref().map(|header| header.spp),
-                reference_rms: header.and_then(|header| Some(header.errors.first()?.rms)),
-            });
-        }
-        Ok(Catalog {
-            samplers,
-            default_sampler: registry::DEFAULT,
-            scenes,
-            filters: Filter::ALL.map(Filter::name).into(),
-            functions: FUNCTIONS.into(),
-            simd: crate::math::isa::name(),
-        })
+    /// The names that parse as a [`SamplerSpec`].
+    pub fn sampler_names(&self) -> Vec<&str> {
+        self.samplers.iter().map(|row| row.name).filter(|&name| name != TABLE_NAME).collect()
     }
+
+    /// The names that [`Scene::load`] knows.
+    pub fn scene_names(&self) -> Vec<&str> {
+        self.scenes.iter().map(|row| row.name).collect()
+    }
+}
+
+/// The built-in samplers, scenes, filters and test functions.
+///
+/// ```
+/// let catalog = rooks::list()?;
+/// assert!(catalog.scene_names().contains(&"cornell"));
+/// for name in catalog.sampler_names() {
+///     name.parse::<rooks::SamplerSpec>()?;
+/// }
+/// # Ok::<(), rooks::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If a built-in scene cannot be loaded.
+pub fn list() -> Result<Catalog> {
+    let mut samplers = Vec::new();
+    for entry in registry::ALL {
+        let properties = entry.name.parse::<SamplerSpec>()?.properties;
+        let options = described(entry.options);
+        samplers.push(SamplerRow {
+            name: entry.name,
+            kind: properties.kind,
+            about: entry.about,
+            options,
+            properties: properties.claims,
+        });
+    }
+    samplers.push(SamplerRow {
+        name: TABLE_NAME,
+        kind: Kind::Sequence,
+        about: "your own points, from .npy or text",
+        options: described(&file::OPTIONS),
+        properties: Vec::new(),
+    });
+    let mut scenes = Vec::new();
+    for name in built_in_names() {
+        let scene = Scene::load(name)?;
+        let header = Reference::built_in(&scene).and_then(|reference| reference.image.header);
+        scenes.push(SceneRow {
+            name,
+            size: scene.identity.size,
+            pairs: scene.layout.pairs(),
+            regions: scene.regions,
+            about: scene.summary,
+            reference_spp: header.as_ref().map(|header| header.spp),
+            reference_rms: header.and_then(|header| Some(header.errors.first()?.rms)),
+        });
+    }
+    Ok(Catalog {
+        samplers,
+        default_sampler: registry::DEFAULT,
+        scenes,
+        filters: Filter::ALL.map(Filter::name).into(),
+        functions: FUNCTIONS.into(),
+        simd: crate::math::isa::name(),
+    })
 }
 
 impl Display for Catalog {

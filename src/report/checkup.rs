@@ -1,7 +1,7 @@
 //! A checkup, and the matrix of errors, as text that fits a terminal.
 
 use super::table::Table;
-use crate::measure::commands::check::{Checkup, Outcome};
+use crate::measure::commands::check::{Checkup, Grade};
 use crate::record::Cell;
 use std::fmt::{Display, Formatter, Result};
 
@@ -61,10 +61,10 @@ impl Display for Checkup {
             "\npass  its values are in [0, 1), and the same in any order, batch or thread"
         )?;
         for finding in &self.results {
-            let mark = match finding.outcome {
-                Outcome::Pass => "pass  ",
-                Outcome::Weak => "WEAK  ",
-                Outcome::Fail => "FAIL  ",
+            let mark = match finding.grade {
+                Grade::Pass => "pass  ",
+                Grade::Weak => "WEAK  ",
+                Grade::Fail => "FAIL  ",
             };
             write_wrapped(f, mark, &finding.text)?;
         }
@@ -73,7 +73,7 @@ impl Display for Checkup {
         if *dims > SHOWN_DIMENSIONS {
             writeln!(f, "The JSON has all {dims} dimensions.")?;
         }
-        let is_weak = self.results.iter().any(|finding| finding.outcome == Outcome::Weak);
+        let is_weak = self.results.iter().any(|finding| finding.grade == Grade::Weak);
         let verdict = match (self.passed, is_weak) {
             (false, _) => "fails: its images will not converge to the true one",
             (true, true) => "shows no bias, but has a weakness",

@@ -22,6 +22,16 @@ pub struct Setup {
     pub(crate) may_fail: bool,
 }
 
+impl std::fmt::Debug for Setup {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Setup")
+            .field("seed", &self.seed)
+            .field("count", &self.count)
+            .field("size", &self.size)
+            .finish_non_exhaustive()
+    }
+}
+
 impl Setup {
     /// For `count` samples in each pixel of a 256 by 256 image.
     pub fn new(seed: u64, count: u64) -> Setup {

@@ -69,6 +69,12 @@ pub struct Scene {
     corrections: BTreeSet<revision::Correction>,
 }
 
+impl std::fmt::Debug for Scene {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Scene").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
 impl Scene {
     /// The built-in name, or the path, that the scene was loaded by.
     pub fn name(&self) -> &str {

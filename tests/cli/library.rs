@@ -56,6 +56,12 @@ fn a_report_serialises_to_what_its_command_prints() -> Result<()> {
     let report = rooks::analyze(&samplers[1], &AnalyzeOptions::new(16), &())?;
     assert_same(report, "analyze sobol -n 16");
     assert_same(rooks::points(&samplers[1], &PointsOptions::new(8), &())?, "points sobol -n 8");
+
+    let mut options = rooks::CheckOptions::default();
+    options.count = Some(16);
+    options.dims = Some(4);
+    assert_same(rooks::check(&samplers[1], &options, &())?, "check sobol -n 16 --dims 4");
+    assert_same(rooks::list()?, "list");
     Ok(())
 }
 

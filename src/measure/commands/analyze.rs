@@ -31,7 +31,7 @@ impl AnalyzeOptions {
 
 /// Strata, distances, discrepancy and spectra. It prints as tables, and serialises to the JSON of
 /// `rooks analyze`.
-#[derive(serde::Serialize)]
+#[derive(Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct Analysis {
     /// The sampler's name.

@@ -10,7 +10,7 @@ use serde::ser::SerializeStruct;
 use std::path::{Path, PathBuf};
 
 /// Which [`points`] to give. Start from [`PointsOptions::new`].
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct PointsOptions<'a> {
     /// Points in each set.
@@ -48,6 +48,7 @@ impl PointsOptions<'_> {
 }
 
 /// Sets of points in [0, 1). It serialises to the JSON of `rooks points`.
+#[derive(Debug)]
 pub struct Points {
     pub(crate) sets: PointSets,
     pub(crate) classes: Option<Classes>,

@@ -12,14 +12,24 @@ use std::path::Path;
 
 const LINE_WIDTH: usize = 100;
 
-#[derive(Clone, Copy, PartialEq)]
+/// What [`export`] writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Language {
+    /// A header for C99 and C++.
     C,
+    /// A Rust module.
     Rust,
+    /// GLSL 4.00 or ES 3.10.
     Glsl,
 }
 
 impl Language {
+    /// The language that the extension of `path` stands for.
+    ///
+    /// # Errors
+    ///
+    /// If it stands for none.
     pub fn of(path: &Path) -> Result<Language> {
         match files::extension(path).as_str() {
             "h" | "hpp" => Ok(Language::C),
@@ -112,8 +122,19 @@ fn comment(text: &str) -> String {
     wrapped
 }
 
-/// The source of the sampler `name`.
+/// The sampler `name`, with its options, as one source file that has no dependencies.
+///
+/// ```
+/// let source = rooks::export("lattice:fold=tent", rooks::Language::Rust)?;
+/// assert!(source.contains("pub fn sample("));
+/// # Ok::<(), rooks::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Unless the sampler is `tuned`, `sz`, `sobol-padded` or `lattice`, with options that it has.
 pub fn export(name: &str, language: Language) -> Result<String> {
+    let name = name.trim();
     let (sampler, about) = Portable::parse(name)?;
     let kernel = language.kernel(&sampler);
     let c_body = include_str!("hashes.c").to_owned() + "\n" + &kernel;

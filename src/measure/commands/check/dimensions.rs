@@ -1,6 +1,6 @@
 //! Bias in each dimension, and correlation between dimensions.
 
-use super::finding::{Fault, Finding, Outcome, Test, significance_level};
+use super::finding::{CheckTest, Fault, Finding, Grade, significance_level};
 use crate::analysis::cosines::WEAK_RATIO;
 use crate::analysis::evidence::{Cell, EARLY_DIMENSIONS, Evidence, product_ranges};
 use rayon::prelude::*;
@@ -30,7 +30,7 @@ pub fn uniformity(evidence: &Evidence, dims: usize) -> Finding {
         evidence.unevenness(cell.x, level).or(evidence.is_biased(cell, level).then_some(0.0))
     });
     let if_none = "each dimension is uniform";
-    Finding::of_faults(Test::Uniformity, Outcome::Fail, faults, if_none, |names, worst| {
+    Finding::of_faults(CheckTest::Uniformity, Grade::Fail, faults, if_none, |names, worst| {
         let size = if worst > 0.0 {
             format!("by up to {:.1}% rms", 100.0 * worst)
         } else {
@@ -49,7 +49,7 @@ pub fn independence(evidence: &Evidence, dims: usize) -> Finding {
         }
     });
     let if_none = "no dimension's values depend on another's";
-    Finding::of_faults(Test::Independence, Outcome::Fail, faults, if_none, |names, worst| {
+    Finding::of_faults(CheckTest::Independence, Grade::Fail, faults, if_none, |names, worst| {
         let percent = 100.0 * worst.min(1.0);
         format!(
             "correlated in {names}: the points favour some places in the square, and that bias is up to {percent:.0}% of the error"
@@ -66,11 +66,11 @@ pub fn product(evidence: &Evidence, dims: usize) -> Finding {
             let percent = 100.0 * bias;
             let text =
                 format!("a product over dimensions {first} to {last} is biased by {percent:+.2}%");
-            return Finding::new(Test::Product, Outcome::Fail, text);
+            return Finding::new(CheckTest::Product, Grade::Fail, text);
         }
     }
     let text = format!("a product over all {dims} dimensions is unbiased");
-    Finding::new(Test::Product, Outcome::Pass, text)
+    Finding::new(CheckTest::Product, Grade::Pass, text)
 }
 
 /// The least P for which every dimension is at fault with the one P later, if there are two or more
@@ -90,7 +90,7 @@ pub fn pair_errors(evidence: &Evidence, dims: usize) -> Finding {
     });
     let if_none =
         format!("no two dimensions show over {WEAK_RATIO} times the noise of random points");
-    Finding::of_faults(Test::PairErrors, Outcome::Weak, faults, &if_none, |names, worst| {
+    Finding::of_faults(CheckTest::PairErrors, Grade::Weak, faults, &if_none, |names, worst| {
         format!(
             "{cause}correlated within a pixel in {names}: up to {worst:.1} times the error of random points"
         )

@@ -12,22 +12,35 @@ pub fn significance_level(tests: usize) -> f64 {
     FALSE_ALARM_RATE / (FAMILIES * tests) as f64
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+/// One of the tests of [`check`](crate::check).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Test {
+#[non_exhaustive]
+pub enum CheckTest {
+    /// Another seed gives other values.
     Seed,
+    /// A sequence's values do not depend on the count.
     Prefixes,
+    /// A sequence does not repeat within 65536 samples.
     Repeats,
+    /// Each dimension is uniform.
     Uniformity,
+    /// Each two dimensions are independent.
     Independence,
+    /// A product over many dimensions is estimated without bias.
     Product,
+    /// No 2D projection has much more error than random points.
     PairErrors,
+    /// Different pixels get independent samples.
     Pixels,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+/// How a sampler did in one test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Outcome {
+#[non_exhaustive]
+pub enum Grade {
+    /// The test found nothing.
     Pass,
     /// Estimates converge, but with more error than they need to have.
     Weak,
@@ -35,15 +48,21 @@ pub enum Outcome {
     Fail,
 }
 
-#[derive(Debug, Serialize)]
+/// The result of one test.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Finding {
-    pub test: Test,
-    pub outcome: Outcome,
+    /// Which test.
+    pub test: CheckTest,
+    /// Its verdict.
+    #[serde(rename = "outcome")]
+    pub grade: Grade,
     /// The dimensions at fault, alone or two by two, the worst first.
     pub dimensions: Vec<Vec<usize>>,
-    /// For [`Test::Pixels`], the offsets between dependent pixels that the text names.
+    /// For [`CheckTest::Pixels`], the offsets between dependent pixels that the text names.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub offsets: Vec<[i32; 2]>,
+    /// What was found, in a sentence.
     pub text: String,
 }
 
@@ -70,22 +89,22 @@ fn names(faults: &[Fault]) -> String {
 }
 
 impl Finding {
-    pub(super) fn new(test: Test, outcome: Outcome, text: impl Into<String>) -> Finding {
-        Finding { test, outcome, dimensions: Vec::new(), offsets: Vec::new(), text: text.into() }
+    pub(super) fn new(test: CheckTest, grade: Grade, text: impl Into<String>) -> Finding {
+        Finding { test, grade, dimensions: Vec::new(), offsets: Vec::new(), text: text.into() }
     }
 
     /// `describe` takes the names of the worst few `faults`, and the size of the very worst.
     pub(super) fn of_faults(
-        test: Test,
-        outcome: Outcome,
+        test: CheckTest,
+        grade: Grade,
         mut faults: Vec<Fault>,
         if_none: &str,
         describe: impl Fn(&str, f64) -> String,
     ) -> Finding {
         faults.sort_by(|a, b| b.size.total_cmp(&a.size));
-        let Some(worst) = faults.first() else { return Finding::new(test, Outcome::Pass, if_none) };
+        let Some(worst) = faults.first() else { return Finding::new(test, Grade::Pass, if_none) };
         let text = describe(&names(&faults), worst.size);
         let dimensions = faults.into_iter().map(|fault| fault.dimensions).collect();
-        Finding { dimensions, ..Finding::new(test, outcome, text) }
+        Finding { dimensions, ..Finding::new(test, grade, text) }
     }
 }

@@ -4,7 +4,7 @@ mod dimensions;
 mod finding;
 mod pixels;
 
-pub use finding::Outcome;
+pub use finding::{CheckTest, Finding, Grade};
 
 use crate::analysis::cosines::matrix;
 use crate::analysis::evidence::{Evidence, SeedEvidence};
@@ -13,7 +13,7 @@ use crate::measure::trial_seed;
 use crate::observer::{Notes, Observer};
 use crate::points::PointSets;
 use crate::sampler::{Kind, SamplerSpec, Setup, draw_pixels, probe};
-use finding::{Fault, Finding, Test};
+use finding::Fault;
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -32,33 +32,57 @@ const LONGEST_PERIOD: u64 = 1 << 16;
 /// A period must hold for at least so many samples.
 const OVERLAP: u64 = 8;
 
-/// `None` is the default, or as many as a smaller table has.
+/// What to [`check`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct CheckOptions {
+    /// Points in each set, from 2 to 2^14. `None` is 256, or those of a shorter table.
     pub count: Option<u64>,
+    /// From 2 to 160; every two of them are tested. `None` is 72, or those of a smaller table.
     pub dims: Option<u64>,
+    /// The same seed gives the same figures.
     pub seed: u64,
 }
 
-/// It prints as a list, and serialises to the JSON of `rooks check`.
-#[derive(Serialize)]
+/// The results of [`check`]. It prints as a list, and serialises to the JSON of `rooks check`.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
 pub struct Checkup {
+    /// The sampler's name.
     pub sampler: String,
+    /// Points in each set.
     pub count: u64,
+    /// The number of dimensions tested.
     pub dims: usize,
+    /// The number of seeds tried.
     pub seeds: u32,
+    /// The number of point sets, over all seeds.
     pub sets: u32,
     /// Whether no test failed.
     pub passed: bool,
+    /// One for each test.
     pub results: Vec<Finding>,
     /// As that of `rooks analyze`.
     pub error_matrix: Vec<Vec<f64>>,
+    /// What a reader of the results should know.
     pub notes: Vec<String>,
 }
 
 /// Tests a sampler for bias, and for correlation between dimensions and between pixels.
 ///
-/// Fails if an option is out of range, a value is outside [0, 1) or not repeatable, the sampler
-/// serves only renders, or the observer cancels.
+/// ```
+/// let mut options = rooks::CheckOptions::default();
+/// options.count = Some(16);
+/// options.dims = Some(4);
+/// assert!(rooks::check(&"sobol".parse()?, &options, &())?.passed);
+/// assert!(!rooks::check(&"sobol:scramble=none".parse()?, &options, &())?.passed);
+/// # Ok::<(), rooks::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If an option is out of range, a value is outside [0, 1) or not repeatable, the sampler serves
+/// only renders, or the observer cancels. A failed test is no error.
 pub fn check(
     sampler: &SamplerSpec,
     options: &CheckOptions,
@@ -97,7 +121,7 @@ pub fn check(
         dims,
         seeds: SEEDS,
         sets: SEEDS * SIDE * SIDE,
-        passed: results.iter().all(|finding| finding.outcome != Outcome::Fail),
+        passed: results.iter().all(|finding| finding.grade != Grade::Fail),
         results,
         error_matrix: matrix(dims, error_ratios),
         notes: notes.kept,
@@ -195,9 +219,9 @@ impl Subject<'_> {
         let other_seed = Setup::new(trial_seed(setup.seed, 1), setup.count);
         results.push(if first_values(&other_seed)? == values {
             let text = "it ignores its seed, so all trials of a render are the same";
-            Finding::new(Test::Seed, Outcome::Weak, text)
+            Finding::new(CheckTest::Seed, Grade::Weak, text)
         } else {
-            Finding::new(Test::Seed, Outcome::Pass, "another seed gives other values")
+            Finding::new(CheckTest::Seed, Grade::Pass, "another seed gives other values")
         });
         if spec.kind() == Kind::Set || spec.properties.needs_count {
             return Ok(results);
@@ -207,10 +231,10 @@ impl Subject<'_> {
             (0..shorter.shape[1]).all(|i| shorter.point(set, i) == values.point(set, i))
         });
         results.push(if is_prefix {
-            Finding::new(Test::Prefixes, Outcome::Pass, "its values do not depend on the count")
+            Finding::new(CheckTest::Prefixes, Grade::Pass, "its values do not depend on the count")
         } else {
             let text = "its values depend on the count, which those of a sequence must not";
-            Finding::new(Test::Prefixes, Outcome::Fail, text)
+            Finding::new(CheckTest::Prefixes, Grade::Fail, text)
         });
         if !spec.is_built_in() {
             results.push(self.repeats(setup.seed)?);
@@ -234,11 +258,17 @@ impl Subject<'_> {
         } else {
             format!("it does not repeat within {LONGEST_PERIOD} samples")
         };
-        Ok(Finding::of_faults(Test::Repeats, Outcome::Fail, faults, &if_none, |names, period| {
-            format!(
-                "it repeats within {period} samples in {names}, so long renders stop converging"
-            )
-        }))
+        Ok(Finding::of_faults(
+            CheckTest::Repeats,
+            Grade::Fail,
+            faults,
+            &if_none,
+            |names, period| {
+                format!(
+                    "it repeats within {period} samples in {names}, so long renders stop converging"
+                )
+            },
+        ))
     }
 }
 
@@ -256,8 +286,9 @@ mod tests {
             let options = CheckOptions { count: Some(16), dims: Some(12), seed: 0 };
             let checkup = check(&sampler, &options, &()).unwrap();
             assert_eq!(checkup.passed, is_marked == [false; 2], "{name}: {:?}", checkup.results);
-            let pixels = checkup.results.iter().find(|found| found.test == Test::Pixels).unwrap();
-            assert_eq!(pixels.outcome, Outcome::Pass, "{name}: {}", pixels.text);
+            let pixels =
+                checkup.results.iter().find(|found| found.test == CheckTest::Pixels).unwrap();
+            assert_eq!(pixels.grade, Grade::Pass, "{name}: {}", pixels.text);
         }
     }
 }

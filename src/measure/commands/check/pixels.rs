@@ -1,7 +1,7 @@
 //! Dependence between pixels: of adjacent ones at the full count, and at every offset across one
 //! image of a few samples.
 
-use super::finding::{Fault, Finding, Outcome, Test, significance_level};
+use super::finding::{CheckTest, Fault, Finding, Grade, significance_level};
 use crate::analysis::autocorrelation::{Autocorrelation, Peak};
 use crate::analysis::evidence::{EARLY_DIMENSIONS, Evidence};
 use crate::error::Result;
@@ -140,6 +140,6 @@ pub fn finding(evidence: &Evidence, image: &[Dependence]) -> Finding {
     };
     Finding {
         offsets: peaks.iter().map(|peak| peak.offset).collect(),
-        ..Finding::of_faults(Test::Pixels, Outcome::Weak, faults, &if_none, describe)
+        ..Finding::of_faults(CheckTest::Pixels, Grade::Weak, faults, &if_none, describe)
     }
 }

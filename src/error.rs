@@ -1,5 +1,6 @@
 //! The one error type, and the wording that many messages share.
 
+pub(crate) use rooks_sampler::error::suggest;
 use std::{io, path::Path, path::PathBuf};
 
 /// Why something could not be done. The message names the cause and the place.
@@ -108,18 +109,6 @@ macro_rules! option_error {
     };
 }
 pub(crate) use {invalid, option_error, usage};
-
-/// The end of a message about an unknown name: the likeliest meant, or else all that exist.
-pub(crate) fn suggest<T: AsRef<str>>(given: &str, known: impl IntoIterator<Item = T>) -> String {
-    let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
-    let given = given.to_lowercase();
-    let likeness = |name: &&String| strsim::jaro_winkler(&given, &name.to_lowercase());
-    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(best) if likeness(&best) > 0.8 => format!("did you mean \"{best}\"?"),
-        Some(_) => format!("choose from {}", known.join(", ")),
-        None => "there is none to choose from".to_owned(),
-    }
-}
 
 /// The first few `names`, and a count of the others: for one warning about many of a kind.
 pub(crate) fn list(names: &[String]) -> String {

@@ -17,7 +17,7 @@ pub fn nearest(points: &[[f64; 2]], observer: &dyn Observer) -> Option<Distances
     let all = Neighbours::of(until_cancelled(words.clone(), observer));
     let distances = until_cancelled(words, observer)
         .enumerate()
-        .map(|(i, word)| f64::from(all.clearance(word, Some(i), 0.0)).sqrt());
+        .map(|(i, word)| f64::from(all.nearest_squared(word, Some(i), 0.0)).sqrt());
     let (sum, least) = distances.fold((0.0, f64::MAX), |(sum, least), d| (sum + d, least.min(d)));
     (points.len() > 1 && !observer.is_cancelled())
         .then(|| Distances { mean: sum / points.len() as f64, least })

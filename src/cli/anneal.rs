@@ -7,7 +7,7 @@ use crate::files;
 use crate::sampler::search::anneal::anneal_tables;
 use std::path::PathBuf;
 
-/// Make the tables of pmj02opt again; the defaults give assets/pmj02opt.bin
+/// Make the tables of pmj02opt again; the defaults give crates/sampler/assets/pmj02opt.bin
 #[derive(clap::Args)]
 pub struct Args {
     /// The number of tables

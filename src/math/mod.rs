@@ -1,17 +1,12 @@
-//! SIMD lanes, hashing, permutations, finite fields and warps.
+//! Vectors in SIMD lanes, warps and special functions. The integer side is in `rooks_sampler`.
 
 pub mod columns;
-pub mod divide;
-pub mod field;
 pub mod frame;
 mod gather;
-pub mod hash;
-pub mod isa;
 pub mod lanes;
 pub mod narrow;
-pub mod nearest;
 pub mod paged;
-pub mod permute;
-pub mod small_field;
 pub mod special;
 pub mod warp;
+
+pub use rooks_sampler::math::{field, hash, isa, nearest};

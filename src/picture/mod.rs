@@ -12,31 +12,14 @@ mod region;
 pub(crate) use bitmap::Bitmap;
 pub(crate) use decoded::{Decoded, Purpose, Window};
 pub use region::Region;
+pub(crate) use rooks_sampler::setup::check_size;
 
 use crate::error::{Result, usage};
 use crate::files;
 use std::path::Path;
 
-/// The longest side of an image.
-pub(crate) const MAX_SIDE: u32 = 32768;
-/// The most pixels in an image.
-pub(crate) const MAX_PIXELS: u64 = 1 << 26;
-
 /// Larger EXRs are written without compression, so that an interrupted render can save quickly.
 const MOST_COMPRESSED: usize = 1 << 21;
-
-/// Says why an image cannot have this size.
-pub(crate) fn check_size(width: u64, height: u64) -> Result<[u32; 2], String> {
-    if width.min(height) == 0 {
-        return Err(format!("the size {width}x{height} has no pixels"));
-    }
-    if width.max(height) > u64::from(MAX_SIDE) || width * height > MAX_PIXELS {
-        return Err(format!(
-            "the size {width}x{height} is past the limit of {MAX_SIDE} a side and {MAX_PIXELS} pixels"
-        ));
-    }
-    Ok([width as u32, height as u32])
-}
 
 /// Linear RGB pixels, row by row from the top left.
 #[derive(Clone, Debug, PartialEq)]

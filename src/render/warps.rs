@@ -25,7 +25,10 @@ pub fn setup(scene: &Scene, seed: u64, count: u64) -> Setup {
         filter: scene.filter.filter,
         emitters: only_shapes.then(|| lights.area.clone()),
     };
-    Setup { size: scene.identity.size, scene: Some(Arc::new(warps)), ..Setup::new(seed, count) }
+    let mut setup = Setup::new(seed, count);
+    setup.size = scene.identity.size;
+    setup.scene = Some(Arc::new(warps));
+    setup
 }
 
 impl SceneWarps for Warps {
@@ -62,8 +65,8 @@ fn land<S: Simd>(s: S, emitters: &AreaLights, samples: &[[u32; 2]]) -> Vec<Emitt
         for (lane, &sample) in packet.iter().enumerate() {
             points.push(EmitterPoint {
                 sample,
-                point: on.point.lane(lane),
-                normal: on.normal.lane(lane),
+                point: on.point.lane(lane).into(),
+                normal: on.normal.lane(lane).into(),
                 pdf: on.pdf[lane],
             });
         }

@@ -6,7 +6,7 @@ use super::sequence::digital::{Matrix, Scramble};
 use super::sequence::lattice::Lattice;
 use super::sequence::tuning::TunedTables;
 use super::sequence::{faure, sobol, tuned};
-use crate::error::{Result, usage};
+use crate::error::{Error, Result, usage};
 
 pub enum Portable {
     Tuned(TunedTables),
@@ -35,7 +35,7 @@ impl Portable {
                 NAMES.join(", ")
             ));
         };
-        let options = Options::parse(name, entry.options, options)?;
+        let options = Options::parse(name, entry.options, options).map_err(Error::Usage)?;
         let portable = match name {
             "tuned" if tuned::IS_BLUE.of(&options) => {
                 return Err(usage!(

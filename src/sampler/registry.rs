@@ -1,37 +1,30 @@
-//! Every built-in sampler, in the order that they are listed.
+//! The names of the built-in samplers: those of `rooks_sampler`, and `sph`, which uses the scene.
 
-use super::entry::Entry;
-use super::sequence::{faure, halton, lattice, pmj, pmj02, pmj02opt, random, sobol, tuned, zsobol};
-use super::set::{jittered, orthogonal, sph};
+use super::options::SamplerOption;
+use super::set::sph::SPH;
+use rooks_sampler::entry::Entry;
+use rooks_sampler::registry::ALL as SCENE_FREE;
 
 /// The best unbiased sampler of docs/choosing.md, which `render` uses unless told otherwise.
 pub const DEFAULT: &str = "tuned";
 
-pub const ALL: &[Entry] = &[
-    random::RANDOM,
-    pmj::BEST_CANDIDATE,
-    pmj::PJ,
-    pmj::PJBN,
-    pmj::PMJ,
-    pmj::PMJBN,
-    pmj02::PMJ02,
-    pmj02::PMJ02BN,
-    pmj02opt::PMJ02OPT,
-    halton::HALTON,
-    sobol::SOBOL,
-    sobol::SOBOL_PADDED,
-    zsobol::ZSOBOL,
-    tuned::TUNED,
-    faure::SZ,
-    faure::OA_PROGRESSIVE,
-    lattice::LATTICE,
-    jittered::GRID,
-    jittered::STRATIFIED,
-    jittered::N_ROOKS,
-    jittered::MULTI_JITTERED,
-    jittered::CMJ,
-    orthogonal::OA,
-    orthogonal::OA_BUSH,
-    orthogonal::OA_CMJD,
-    sph::SPH,
-];
+#[derive(Clone, Copy)]
+pub struct Listing {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub options: &'static [&'static dyn SamplerOption],
+}
+
+const fn listing<R>(entry: &Entry<R>) -> Listing {
+    Listing { name: entry.name, about: entry.about, options: entry.options }
+}
+
+pub const ALL: &[Listing] = &{
+    let mut all = [listing(&SPH); SCENE_FREE.len() + 1];
+    let mut i = 0;
+    while i < SCENE_FREE.len() {
+        all[i] = listing(&SCENE_FREE[i]);
+        i += 1;
+    }
+    all
+};

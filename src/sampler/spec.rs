@@ -1,17 +1,20 @@
 //! A sampler by its name and options, before it has a seed or a count.
 
-use super::entry::{Build, Recipe};
 use super::external::file::{PointFile, TableUse};
 use super::external::plugin::Plugin;
 use super::options::Options;
 use super::sequence::lattice;
-use super::set::jittered;
-use super::{BestCounts, Checked, Claim, ImagePoints, Kind, MAX_COUNT, Properties};
+use super::set::{jittered, sph};
+use super::{Checked, Claim, ImagePoints, Kind, Properties};
 use super::{Sampler, SamplerFactory, Setup, registry};
 use crate::error::{Error, Result, suggest, usage};
 use crate::observer::{Observer, check_cancelled};
+use rooks_sampler::entry::Recipe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+/// Makes a sampler, or fails with [`Error::Cancelled`] if the observer cancels.
+pub(super) type Build = dyn Fn(&Setup, &dyn Observer) -> Result<Box<dyn Sampler>> + Send + Sync;
 
 /// In a plug-in's identity, what comes before the hash of its values.
 const VALUES_MARK: char = '#';
@@ -62,18 +65,29 @@ pub struct SamplerSpec {
 }
 
 impl SamplerSpec {
-    fn built_in(name: &str, identity: String, factory: impl SamplerFactory) -> SamplerSpec {
+    fn new(name: &str, identity: String, properties: Properties, build: Arc<Build>) -> SamplerSpec {
         SamplerSpec {
             name: name.to_owned(),
             identity,
-            properties: factory.properties(),
+            properties,
             notes: vec![],
             input: None,
             table: None,
             image_points: None,
             is_built_in: true,
-            build: Arc::new(move |setup, _| factory.build(setup)),
+            build,
         }
+    }
+
+    fn of_factory(name: &str, identity: String, factory: impl SamplerFactory) -> SamplerSpec {
+        let properties = factory.properties();
+        SamplerSpec::new(name, identity, properties, Arc::new(move |setup, _| factory.build(setup)))
+    }
+
+    fn of_recipe(name: &str, default_identity: String, recipe: Recipe) -> SamplerSpec {
+        let Recipe { properties, build, identity } = recipe;
+        let identity = identity.unwrap_or(default_identity);
+        SamplerSpec::new(name, identity, properties, Arc::new(move |setup, _| Ok(build(setup))))
     }
 
     /// A sampler of your own that can fail, state its properties or name its content.
@@ -82,7 +96,7 @@ impl SamplerSpec {
             Some(hash) => format!("custom {name} {hash}"),
             None => format!("custom {name}"),
         };
-        let mut spec = SamplerSpec::built_in(name, identity, factory);
+        let mut spec = SamplerSpec::of_factory(name, identity, factory);
         spec.is_built_in = false;
         spec.properties.needs_count |= spec.kind() == Kind::Set;
         spec
@@ -94,16 +108,14 @@ impl SamplerSpec {
         kind: Kind,
         make: impl Fn(&Setup) -> S + Send + Sync + 'static,
     ) -> SamplerSpec {
-        let properties = match kind {
-            Kind::Set => Properties::set(BestCounts::Any),
-            Kind::Sequence => Properties::sequence(BestCounts::PowersOf(2)),
-        };
-        let recipe = Recipe::new(properties, move |setup| Ok(Box::new(make(setup))));
-        SamplerSpec::from_factory(name, recipe)
+        let properties = Properties::of_kind(kind);
+        let recipe = Recipe::new(properties, move |setup| Box::new(make(setup)));
+        let spec = SamplerSpec::of_recipe(name, format!("custom {name}"), recipe);
+        SamplerSpec { is_built_in: false, ..spec }
     }
 
     fn of_file(name: &str, file: PointFile) -> SamplerSpec {
-        let plain = SamplerSpec::built_in(name, file.identity.clone(), file.clone());
+        let plain = SamplerSpec::of_factory(name, file.identity.clone(), file.clone());
         SamplerSpec {
             notes: file.notes.clone(),
             input: file.path.clone(),
@@ -142,7 +154,7 @@ impl SamplerSpec {
     /// The multi-jittered pattern that references use.
     pub(crate) fn for_references() -> SamplerSpec {
         let name = jittered::MULTI_JITTERED.name;
-        SamplerSpec::built_in(name, name.to_owned(), jittered::for_references())
+        SamplerSpec::of_recipe(name, name.to_owned(), jittered::for_references())
     }
 
     /// The name as it was given, with its options.
@@ -175,14 +187,7 @@ impl SamplerSpec {
     }
 
     fn build_unchecked(&self, setup: &Setup, observer: &dyn Observer) -> Result<Box<dyn Sampler>> {
-        if !(1..=MAX_COUNT).contains(&setup.count) {
-            return Err(usage!(
-                "the count of samples must be from 1 to {MAX_COUNT}, not {}",
-                setup.count
-            ));
-        }
-        crate::picture::check_size(setup.size[0].into(), setup.size[1].into())
-            .map_err(Error::Usage)?;
+        setup.check().map_err(Error::Usage)?;
         let sampler = (self.build)(setup, observer)?;
         match self.properties.max_count {
             most if setup.count > most => {
@@ -211,7 +216,9 @@ impl SamplerSpec {
         if self.is_built_in || self.properties.dimensions.is_some() {
             return true;
         }
-        let sampler = self.build(&Setup { may_fail: true, ..setup.clone() });
+        let mut setup = setup.clone();
+        setup.may_fail = true;
+        let sampler = self.build(&setup);
         // If it cannot be built, the caller will meet that error itself.
         sampler.map_or(true, |sampler| !sampler.sample(pixel, index, dimension).is_nan())
     }
@@ -301,10 +308,18 @@ impl std::str::FromStr for SamplerSpec {
             let input = Some(plugin.path.clone());
             let Plugin { code_and_options, values_hash, .. } = &plugin;
             let identity = format!("plugin:{code_and_options}{VALUES_MARK}{values_hash}");
-            let plain = SamplerSpec::built_in(text, identity, plugin);
+            let plain = SamplerSpec::of_factory(text, identity, plugin);
             return Ok(SamplerSpec { input, is_built_in: false, ..plain });
         }
-        let Some(entry) = registry::ALL.iter().find(|entry| entry.name == name) else {
+        let parse_options = |known| Options::parse(name, known, options).map_err(Error::Usage);
+        if name == sph::SPH.name {
+            let options = parse_options(sph::SPH.options)?;
+            let sph::Recipe { properties, build, image_points } = (sph::SPH.recipe)(&options);
+            let spec = SamplerSpec::new(text, format!("{name}{options}"), properties, build);
+            return Ok(SamplerSpec { image_points, ..spec });
+        }
+        let Some(entry) = rooks_sampler::registry::ALL.iter().find(|entry| entry.name == name)
+        else {
             let path = Path::new(name);
             if ["so", "dylib", "dll"].contains(&crate::files::extension(path).as_str()) {
                 return Err(usage!(
@@ -322,13 +337,8 @@ impl std::str::FromStr for SamplerSpec {
                 registry::ALL.iter().map(|entry| entry.name).chain(["file:PATH", "plugin:PATH"]);
             return Err(usage!("there is no sampler \"{name}\"; {}", suggest(name, known)));
         };
-        let options = Options::parse(name, entry.options, options)?;
-        let recipe = (entry.recipe)(&options);
-        let image_points = recipe.image_points.clone();
-        let build = recipe.build.clone();
-        let identity = recipe.identity.clone().unwrap_or(format!("{name}{options}"));
-        let plain = SamplerSpec::built_in(text, identity, recipe);
-        Ok(SamplerSpec { image_points, build, ..plain })
+        let options = parse_options(entry.options)?;
+        Ok(SamplerSpec::of_recipe(text, format!("{name}{options}"), (entry.recipe)(&options)))
     }
 }
 

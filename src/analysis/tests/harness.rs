@@ -244,6 +244,7 @@ fn holds(claim: Claim, name: &str, count: usize) -> bool {
         Claim::Unrandomised => each(&pairs[..1], &|points| {
             points.iter().all(|point| sets.projection(0, [0, 1]).contains(point))
         }),
+        _ => panic!("{claim:?} has no test"),
     }
 }
 

@@ -5,13 +5,13 @@
 //! hash, in a random order of its own.
 
 use super::strata;
-use crate::error::{Result, invalid, usage};
+use crate::error::{Error, Result, invalid, usage};
 use crate::math::hash::{derive, fraction};
 use crate::math::lanes::*;
 use crate::picture::Region;
 use crate::points::PointSets;
-use crate::sampler::cells::Cells;
-use crate::sampler::kernel::{BatchKernel, Draw, Kernel, WIDTH};
+use crate::sampler::cells::CellOrder;
+use crate::sampler::kernel::{BatchKernel, Kernel, Packet};
 use crate::sampler::options::{Choice, Options, SamplerOption};
 use crate::sampler::sequence::digital::Scramble;
 use crate::sampler::{BestCounts, Claim, Properties, Sampler, SamplerFactory, Setup, Sharing};
@@ -105,7 +105,7 @@ enum Dealing {
 struct FromFile {
     table: Arc<Table>,
     count: u32,
-    cells: Cells,
+    cell_order: CellOrder,
     scramble: Scramble,
     dealing: Dealing,
 }
@@ -113,7 +113,7 @@ struct FromFile {
 impl FromFile {
     fn new(table: Arc<Table>, setup: &Setup, scramble: Scramble, dealing: Dealing) -> FromFile {
         let count = setup.count as u32;
-        FromFile { table, count, cells: Cells::new(count), scramble, dealing }
+        FromFile { table, count, cell_order: CellOrder::new(count), scramble, dealing }
     }
 
     #[inline(always)]
@@ -130,11 +130,11 @@ impl FromFile {
 
 /// `change` of each lane. Lanes of one pixel are all alike, and then it runs once.
 #[inline(always)]
-fn each<S: Simd>(mut values: Words<S>, change: impl Fn(u32) -> u32) -> Words<S> {
+fn each<S: Simd>(mut values: Ints<S>, change: impl Fn(u32) -> u32) -> Ints<S> {
     if values.simd_eq(values[0]).all_true() {
-        return Words::splat(values.simd, change(values[0]));
+        return Ints::splat(values.simd, change(values[0]));
     }
-    for lane in 0..WIDTH {
+    for lane in 0..LANES {
         values[lane] = change(values[lane]);
     }
     values
@@ -142,26 +142,26 @@ fn each<S: Simd>(mut values: Words<S>, change: impl Fn(u32) -> u32) -> Words<S> 
 
 impl Kernel for FromFile {
     #[inline(always)]
-    fn pair<S: Simd>(&self, draw: &Draw<S>) -> [Words<S>; 2] {
+    fn pair<S: Simd>(&self, packet: &Packet<S>) -> [Ints<S>; 2] {
         let Table { shape: [sets, length, dimensions], ref words, .. } = *self.table;
         let pairs = dimensions.div_ceil(2) as u32;
-        let mut point = [draw.index; 2];
+        let mut point = [packet.index; 2];
         // Both axes mostly have one block, and so one point of the table.
-        let mut found: Option<(u32, Words<S>)> = None;
+        let mut found: Option<(u32, Ints<S>)> = None;
         for axis in 0..2 {
             // A last column without a partner gets the first, as a block of its own.
-            let column = 2 * (draw.pair % pairs) as usize + axis;
-            let block = 2 * (draw.pair / pairs) + u32::from(column == dimensions);
+            let column = 2 * (packet.pair % pairs) as usize + axis;
+            let block = 2 * (packet.pair / pairs) + u32::from(column == dimensions);
             let start = match found {
                 Some((known, start)) if known == block => start,
                 _ => {
                     let (mut index, set) = if block == 0 {
-                        (draw.index, each(draw.pixel, |pixel| self.own_set(pixel)))
+                        (packet.index, each(packet.pixel, |pixel| self.own_set(pixel)))
                     } else {
-                        let (index, key) = self.cells.take(draw, block);
+                        let (index, key) = self.cell_order.cell(packet, block);
                         (index, each(key, |key| key % sets as u32))
                     };
-                    if draw.top >= self.count {
+                    if packet.max_index >= self.count {
                         index = each(index, |index| index % self.count);
                     }
                     (set * length as u32 + index) * dimensions as u32
@@ -169,10 +169,11 @@ impl Kernel for FromFile {
             };
             found = Some((block, start));
             let column = &words[column % dimensions..];
-            for lane in 0..WIDTH {
+            for lane in 0..LANES {
                 point[axis][lane] = column[start[lane] as usize];
             }
-            point[axis] = self.scramble.finish(point[axis], draw.key(draw.pair, 1 + axis as u32));
+            point[axis] =
+                self.scramble.apply_reversed(point[axis], packet.key(packet.pair, 1 + axis as u32));
         }
         point
     }
@@ -237,7 +238,7 @@ impl PointFile {
     /// Reads what follows `file:`: a path or `-`, and perhaps options.
     pub fn parse(text: &str) -> Result<PointFile> {
         let (path, options) = split_options(text);
-        let options = Options::parse("file", &OPTIONS, options)?;
+        let options = Options::parse("file", &OPTIONS, options).map_err(Error::Usage)?;
         if path.is_empty() {
             return Err(usage!("sampler file needs a path, as in file:points.npy"));
         }
@@ -249,7 +250,7 @@ impl PointFile {
 
     /// Points in the bytes of a file, with the text of their options.
     pub fn of_bytes(name: &str, bytes: &[u8], options: &str) -> Result<PointFile> {
-        let options = Options::parse(name, &OPTIONS, options)?;
+        let options = Options::parse(name, &OPTIONS, options).map_err(Error::Usage)?;
         Ok(PointFile::new(name.to_owned(), PointSets::decode(bytes, name)?, &options))
     }
 
@@ -317,14 +318,12 @@ impl SamplerFactory for PointFile {
     fn properties(&self) -> Properties {
         let [sets, count, dimensions] = self.table.shape;
         let unscrambled = self.scramble == Scramble::None;
-        let properties = Properties {
-            needs_count: true,
-            max_count: count as u64,
-            dimensions: Some(dimensions as u32),
-            shared_tables: unscrambled.then_some(sets as u32),
-            known_sharing: Some(Sharing::Nothing),
-            ..Properties::sequence(self.best_counts)
-        };
+        let mut properties = Properties::sequence(self.best_counts);
+        properties.needs_count = true;
+        properties.max_count = count as u64;
+        properties.dimensions = Some(dimensions as u32);
+        properties.shared_tables = unscrambled.then_some(sets as u32);
+        properties.known_sharing = Some(Sharing::Nothing);
         properties.with_if(unscrambled, &[Claim::Unrandomised])
     }
 

@@ -6,7 +6,7 @@
 use super::probe;
 use crate::error::Result;
 use crate::files::hash_text;
-use crate::sampler::{BestCounts, Kind, Properties, Sampler, SamplerFactory, Setup};
+use crate::sampler::{Kind, Properties, Sampler, SamplerFactory, Setup};
 use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -28,10 +28,7 @@ pub struct Function {
 impl Function {
     /// It is tried in its first so many `pairs` of dimensions.
     pub fn new(name: &str, kind: Kind, pairs: usize, values: Arc<Values>) -> Result<Function> {
-        let properties = match kind {
-            Kind::Set => Properties::set(BestCounts::Any),
-            Kind::Sequence => Properties::base_2(),
-        };
+        let properties = Properties::of_kind(kind);
         let mut function = Function { values, properties, hash: String::new() };
         let sampler = function.build(&Setup::new(0, probe::COUNT))?;
         probe::check_purity(name, &*sampler, probe::COUNT, pairs.min(4))?;

@@ -9,7 +9,7 @@ use crate::math::hash::{Rng, derive};
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
 use crate::observer::Observer;
-use crate::sampler::sequence::digital::times;
+use crate::sampler::sequence::digital::gf2_product;
 use crate::sampler::sequence::pmj02::matrices;
 use crate::sampler::sequence::pmj02opt::{Flips, LEVELS, NODES};
 use fearless_simd::f32x16;
@@ -44,8 +44,8 @@ impl State {
         let mut sum = f32x16::splat(s, 0.0);
         for &i in members.iter().filter(|&&i| i < self.active) {
             for at in (0..self.active).step_by(16) {
-                let along = Words::from_slice(s, &self.words[axis][at..at + 16]);
-                let across = Words::from_slice(s, &self.words[1 - axis][at..at + 16]);
+                let along = Ints::from_slice(s, &self.words[axis][at..at + 16]);
+                let across = Ints::from_slice(s, &self.words[1 - axis][at..at + 16]);
                 let a: f32x16<S> = (along - self.words[axis][i]).cast_signed().to_float();
                 let b: f32x16<S> = (across - self.words[1 - axis][i]).cast_signed().to_float();
                 let prefix =
@@ -69,7 +69,8 @@ impl State {
 /// Table `number`. The arithmetic is unfused and in a fixed order, so it is the same everywhere.
 pub fn anneal(number: u32) -> Flips {
     let mut rng = Rng::new(derive(0x0b1e, number.into()));
-    let top = |matrix: &[u32], i: usize| times(matrix, i as u32).reverse_bits() >> (32 - LEVELS);
+    let top =
+        |matrix: &[u32], i: usize| gf2_product(matrix, i as u32).reverse_bits() >> (32 - LEVELS);
     let tops = matrices().map(|matrix| std::array::from_fn::<_, POINTS, _>(|i| top(&matrix, i)));
     let mut state = State {
         words: tops.map(|axis| axis.map(|top| (2 * top + 1) << (31 - LEVELS))),
@@ -118,4 +119,14 @@ pub fn anneal_tables(count: u32, observer: &dyn Observer) -> Vec<u8> {
     let tables: Vec<Flips> =
         (0..count).into_par_iter().map(anneal).inspect(|_| observer.progress(1)).collect();
     tables.as_flattened().concat()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::sampler::sequence::pmj02opt::{ASSET, TABLES};
+
+    #[test]
+    fn the_asset_is_what_annealing_gives() {
+        assert!(ASSET.ends_with(super::anneal(TABLES - 1).as_flattened()));
+    }
 }

@@ -27,7 +27,10 @@ mod tests {
 
     #[test]
     fn the_searches_give_the_shipped_tables() {
-        assert_eq!(tuned_tables(&()).text(), include_str!("../../../assets/tuned.txt"));
+        assert_eq!(
+            tuned_tables(&()).text(),
+            include_str!("../../../crates/sampler/assets/tuned.txt")
+        );
         assert_eq!(lattice::search(LATTICE_PAIRS), shipped_vector());
     }
 }

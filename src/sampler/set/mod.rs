@@ -1,6 +1,5 @@
-//! The samplers that need their count in advance.
+//! Samplers that need the sample count in advance.
 
-pub mod jittered;
-pub(super) mod orthogonal;
-mod small_arrays;
 pub mod sph;
+
+pub use rooks_sampler::set::jittered;

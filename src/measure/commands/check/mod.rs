@@ -170,7 +170,8 @@ fn default_dims(spec: &SamplerSpec, notes: &mut Notes) -> u64 {
 /// The side of the widest image that it has values for.
 fn image_side(spec: &SamplerSpec, setup: &Setup) -> u32 {
     let side = pixels::IMAGE_SIDE;
-    let wide = Setup { size: [side; 2], ..setup.clone() };
+    let mut wide = setup.clone();
+    wide.size = [side; 2];
     if spec.serves(&wide, side * side - 1, 0, 0) { side } else { side / 2 }
 }
 

@@ -79,7 +79,9 @@ pub fn across_image(
     // A set is laid out only for a count that suits it, or that was asked for.
     let is_suited = !spec.properties.needs_count || spec.properties.best_counts.contains(SAMPLES);
     let count = if is_suited { setup.count.min(SAMPLES) } else { setup.count };
-    let setup = Setup { count, size: [side; 2], ..setup.clone() };
+    let mut setup = setup.clone();
+    setup.count = count;
+    setup.size = [side; 2];
     let sampler = spec.build_cancellable(&setup, observer)?;
     let level = significance_level(dims);
     let of_pair = |pair: usize| {

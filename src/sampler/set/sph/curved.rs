@@ -103,7 +103,7 @@ impl<'a> Emitters<'a> {
         let sized = |count: usize| {
             spots
                 .iter()
-                .map(|spot| (spot.point, (count as f32 * spot.pdf).sqrt().recip()))
+                .map(|spot| (spot.point.into(), (count as f32 * spot.pdf).sqrt().recip()))
                 .collect::<Vec<_>>()
         };
         let particles = sized(count);
@@ -147,7 +147,8 @@ impl<'a> Emitters<'a> {
         let first = rng.below(self.spots.len() / run) * run;
         let jostled = |spot: &EmitterPoint| {
             let nudge = Vec3::new(rng.unit(), rng.unit(), rng.unit()) - 0.5;
-            self.settle(spot.point, spot.point + nudge * self.size(spot.point))
+            let point = spot.point.into();
+            self.settle(point, point + nudge * self.size(point))
         };
         let mut points: Vec<Vec3> =
             self.spots[first..first + self.count].iter().map(jostled).collect();
@@ -159,7 +160,8 @@ impl<'a> Emitters<'a> {
 impl Domain for Emitters<'_> {
     fn settle(&self, _: Vec3, to: Vec3) -> Vec3 {
         let nearest = self.nearest(to);
-        let EmitterPoint { point, normal, .. } = self.spots[nearest];
+        let point = Vec3::from(self.spots[nearest].point);
+        let normal = Vec3::from(self.spots[nearest].normal);
         point + (to - point).reject_from_normalized(normal).clamp_length_max(self.spacing(nearest))
     }
 

@@ -6,11 +6,12 @@ use super::plane::Plane;
 use super::{PlainDomain, Sph, Uses};
 use crate::math::hash::Rng;
 use crate::observer::Observer;
-use crate::sampler::entry::{Entry, Recipe};
 use crate::sampler::kernel::BatchKernel;
 use crate::sampler::options::{Choice, Number, Options};
+use crate::sampler::spec::Build;
 use crate::sampler::{BestCounts, Claim, ImagePoints, PixelDensities, Properties};
 use glam::Vec3;
+use rooks_sampler::entry::Entry;
 use std::sync::Arc;
 
 #[derive(Clone, Copy)]
@@ -20,7 +21,7 @@ enum Scatter {
     Glossy,
 }
 
-const DIFFERENCE: Number<f32> = Number { key: "difference", default: 0.3, least: 0.01, most: 10.0 };
+const DIFFERENCE: Number<f32> = Number { key: "difference", default: 0.3, min: 0.01, max: 10.0 };
 const DOMAIN: Choice<PlainDomain> = Choice {
     key: "domain",
     values: &[
@@ -39,12 +40,20 @@ const SCATTER: Choice<Scatter> = Choice {
         ("glossy", Scatter::Glossy),
     ],
 };
-const ROUGHNESS: Number<f32> = Number { key: "roughness", default: 0.2, least: 0.02, most: 1.0 };
+const ROUGHNESS: Number<f32> = Number { key: "roughness", default: 0.2, min: 0.02, max: 1.0 };
 const LIGHT: Choice<bool> = Choice { key: "light", values: &[("invert", false), ("relax", true)] };
 const PRIMARY: Choice<bool> =
     Choice { key: "primary", values: &[("uniform", false), ("adaptive", true)] };
 
-pub const SPH: Entry = Entry {
+/// `sph` with its options chosen. Unlike other samplers, making it can fail or be cancelled.
+pub struct Recipe {
+    pub properties: Properties,
+    pub build: Arc<Build>,
+    /// Set if it places the pixel samples adaptively over the whole image.
+    pub image_points: Option<Arc<dyn ImagePoints>>,
+}
+
+pub const SPH: Entry<Recipe> = Entry {
     name: "sph",
     about: "blue noise, relaxed as a fluid; each use can have points of its own",
     options: &[&DIFFERENCE, &DOMAIN, &FILTER, &SCATTER, &ROUGHNESS, &LIGHT, &PRIMARY],
@@ -69,10 +78,11 @@ fn recipe(options: &Options) -> Recipe {
         properties.shared_tables = Some(128);
         properties.known_sharing = Some(crate::sampler::Sharing::Keyed(super::set_of));
     }
-    let mut recipe = Recipe::cancellable(properties, move |setup, observer| {
+    let build: Arc<Build> = Arc::new(move |setup, observer| {
         let fluid = Fluid { difference, observer, ..Fluid::default() };
         Ok(Sph::new(setup, fluid, uses)?.seeded(setup.seed))
     });
+    let mut recipe = Recipe { properties, build, image_points: None };
     if PRIMARY.of(options) {
         recipe.image_points = Some(Arc::new(AdaptivePoints { difference }));
     }

@@ -8,7 +8,7 @@ pub mod plane;
 pub mod stipple;
 mod uses;
 
-pub use entry::SPH;
+pub use entry::{Recipe, SPH};
 
 use crate::error::{Result, usage};
 use crate::math::hash::{Rng, derive, fraction};
@@ -16,8 +16,8 @@ use crate::math::isa::vectorized;
 use crate::math::lanes::*;
 use crate::observer::check_cancelled;
 use crate::sampler::Setup;
-use crate::sampler::cells::{Cells, subkey};
-use crate::sampler::kernel::{Draw, Kernel, WIDTH};
+use crate::sampler::cells::{CellOrder, subkey};
+use crate::sampler::kernel::{Kernel, Packet};
 use crate::sampler::sequence::{pmj02, tables::mirror};
 use curved::{Emitters, ScatterLobe};
 use fluid::Fluid;
@@ -60,14 +60,14 @@ fn classes<T: Send>(
 struct Pattern {
     points: Vec<[u32; 2]>,
     count: u32,
-    cells: Cells,
+    cell_order: CellOrder,
     /// Whether it may be shifted on the torus, which makes each point uniform.
     periodic: bool,
 }
 
 impl Pattern {
     fn new(points: Vec<[u32; 2]>, count: usize, periodic: bool) -> Pattern {
-        Pattern { points, count: count as u32, cells: Cells::new(count as u32), periodic }
+        Pattern { points, count: count as u32, cell_order: CellOrder::new(count as u32), periodic }
     }
 }
 
@@ -144,28 +144,31 @@ impl Pattern {
 
 impl Kernel for Sph {
     #[inline(always)]
-    fn pair<S: Simd>(&self, draw: &Draw<S>) -> [Words<S>; 2] {
+    fn pair<S: Simd>(&self, packet: &Packet<S>) -> [Ints<S>; 2] {
         let serves = |pairs: &Option<Vec<u32>>| {
-            pairs.as_ref().is_none_or(|pairs| pairs.contains(&draw.pair))
+            pairs.as_ref().is_none_or(|pairs| pairs.contains(&packet.pair))
         };
         let pattern = self
             .special
             .iter()
             .find(|entry| serves(&entry.0))
             .map_or(&self.plain, |entry| &entry.1);
-        let (index, key) = pattern.cells.take(draw, draw.pair);
-        let choice = subkey(key, draw.splat(0), 1);
+        let (index, key) = pattern.cell_order.cell(packet, packet.pair);
+        let choice = subkey(key, packet.splat(0), 1);
         let sets = pattern.points.len() as u32 / pattern.count;
         let at = (((choice >> 16) * sets) >> 16) * pattern.count + index;
         let mut point = [index; 2];
-        for lane in 0..WIDTH {
+        for lane in 0..LANES {
             [point[0][lane], point[1][lane]] = pattern.points[at[lane] as usize];
         }
         if !pattern.periodic {
             return point;
         }
         mirror(
-            [point[0] + subkey(key, draw.splat(0), 2), point[1] + subkey(key, draw.splat(0), 3)],
+            [
+                point[0] + subkey(key, packet.splat(0), 2),
+                point[1] + subkey(key, packet.splat(0), 3),
+            ],
             choice,
         )
     }
@@ -174,7 +177,7 @@ impl Kernel for Sph {
 /// The number of the relaxed set that a pixel takes.
 fn set_of(setup: &Setup, pixel: u32, pair: u32) -> u32 {
     vectorized!(s => {
-        let draw = Draw::first_of(s, setup.seed, pixel);
-        ((subkey(draw.key(pair, 0), draw.splat(0), 1)[0] >> 16) * class_count(setup.count)) >> 16
+        let packet = Packet::first_of(s, setup.seed, pixel);
+        ((subkey(packet.key(pair, 0), packet.splat(0), 1)[0] >> 16) * class_count(setup.count)) >> 16
     })
 }

@@ -21,6 +21,14 @@
 //!
 //! Nothing has to be a file: see [`SceneBuilder`], [`Scene::from_toml`], [`ImageSource`] and
 //! [`Reference::built_in`].
+//!
+//! # Features
+//!
+//! Both are on by default. `report` prints and saves results, as tables, CSV, plots and pages.
+//! `cli` is the `rooks` command. For the samplers alone, use the crate `rooks-sampler`.
+
+// Some internals serve only the command. The default build finds what is really unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // Each of these imports only from those before it.
 mod error;
@@ -55,8 +63,10 @@ mod render;
 
 mod measure;
 
+#[cfg(feature = "report")]
 mod report;
 
+#[cfg(feature = "cli")]
 mod cli;
 
 #[cfg(feature = "unstable-bench")]
@@ -65,9 +75,11 @@ pub mod bench;
 
 pub use analysis::integrand::Integrand;
 pub use analysis::survey::{ProjectionRow, StrataRow, Survey};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::embedding;
 /// The `rooks` command. It is public only so that the binary can call it.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use error::{Error, ErrorKind, Result};
@@ -87,7 +99,9 @@ pub use picture::{Picture, Region};
 pub use points::Classes;
 pub use render::{ProgressiveOptions, ReferenceError, RenderOptions, RenderSummary, Shard, Timing};
 pub use render::{render, render_progressive, render_reference};
+#[cfg(feature = "report")]
 pub use report::catalog::{Catalog, list};
+#[cfg(feature = "report")]
 pub use report::export::{Language, export};
 pub use sampler::{BestCounts, Claim, Kind, Properties};
 pub use sampler::{Sampler, SamplerFactory, SamplerSpec, Setup, extend_pmj02};

@@ -68,7 +68,9 @@ enum Command {
     Integrate(integrate::Args),
     Export(export::Args),
     Stipple(stipple::Args),
+    #[command(hide = true)]
     Anneal(anneal::Args),
+    #[command(hide = true)]
     Search(search::Args),
 }
 

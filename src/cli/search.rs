@@ -13,7 +13,7 @@ enum Subject {
     Lattice,
 }
 
-/// Search a sampler's tables again; it gives crates/sampler/assets/tuned.txt or crates/sampler/assets/lattice.txt
+/// Search a sampler's tables again; it gives tuned.txt or lattice.txt of crates/sampler/assets
 #[derive(clap::Args)]
 pub struct Args {
     /// Whose tables

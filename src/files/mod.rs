@@ -3,12 +3,14 @@
 pub mod guard;
 mod lock;
 mod replace;
+mod text;
 
 pub use guard::MayReplace;
 pub use lock::Lock;
 pub use replace::{
     check_ordinary_outputs, check_outputs, is_stream, remove_leftovers, replace, write,
 };
+pub use text::decode;
 
 use crate::error::{Error, Result, invalid};
 use std::fs::{self, File};
@@ -38,29 +40,6 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
         return Err(invalid!("{}: the file is larger than the limit of 4 GiB", path.display()));
     }
     Ok(bytes)
-}
-
-/// Text with `\n` line ends, from UTF-8, UTF-16 or UTF-32 (marked or not) or else Latin-1.
-pub fn decode(bytes: &[u8]) -> String {
-    use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
-    let utf32 = |word: fn([u8; 4]) -> u32| {
-        let codes = bytes.as_chunks().0.iter().map(|&four| word(four));
-        codes.map(|code| char::from_u32(code).unwrap_or('\u{fffd}')).collect::<String>().into()
-    };
-    let text = match bytes {
-        [0xff, 0xfe, 0, 0, ..] => utf32(u32::from_le_bytes),
-        [0, 0, 0xfe, 0xff, ..] => utf32(u32::from_be_bytes),
-        [0xff, 0xfe, ..] | [1..=127, 0, ..] => UTF_16LE.decode(bytes).0,
-        [0xfe, 0xff, ..] | [0, 1..=127, ..] => UTF_16BE.decode(bytes).0,
-        [0xef, 0xbb, 0xbf, ..] => String::from_utf8_lossy(bytes),
-        _ => str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode(bytes).0, Into::into),
-    };
-    // Joined files carry marks in the middle; DOS tools end a file with Ctrl-Z.
-    let text = text.trim_end_matches(['\u{1a}', '\0']);
-    if !text.contains('\r') && !text.contains('\u{feff}') {
-        return text.to_owned();
-    }
-    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").replace('\u{feff}', "")
 }
 
 /// The extension in lower case, or "".

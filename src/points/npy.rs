@@ -1,46 +1,92 @@
 //! NumPy's .npy format, for arrays of floats.
 
 use super::{MAX_VALUES, PointSets};
-use npyz::{DType, NpyFile, NpyHeader, Order};
+use exr::prelude::f16;
 
 const DAMAGED: &str = "the .npy header is damaged or cut short";
 
-/// The header, and the data after it.
-fn split(bytes: &[u8]) -> Option<(NpyHeader, &[u8])> {
-    let (start, length) = match *bytes.get(6..)? {
-        [1, _, a, b, ..] => (10, u16::from_le_bytes([a, b]).into()),
-        [_, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d]) as usize),
+struct Header {
+    /// NumPy's `descr`, such as `<f8`; `None` for a structured type.
+    dtype: Option<String>,
+    is_fortran_order: bool,
+    shape: Vec<usize>,
+}
+
+/// The header, which is a Python dict, and the data after it.
+fn split(bytes: &[u8]) -> Option<(Header, &[u8])> {
+    let (length, rest) = match bytes.get(6..)? {
+        [1, _, a, b, rest @ ..] => (u16::from_le_bytes([*a, *b]).into(), rest),
+        [2 | 3, _, a, b, c, d, rest @ ..] => (u32::from_le_bytes([*a, *b, *c, *d]) as usize, rest),
         _ => return None,
     };
-    let (header, data) = bytes.split_at_checked(start + length)?;
-    // Python 2 wrote an L after each side of the shape, which `npyz` refuses.
-    let mut header = header.to_vec();
-    for at in start + 1..header.len() {
-        if header[at] == b'L' && header[at - 1].is_ascii_digit() {
-            header[at] = b' ';
-        }
+    let (dict, data) = rest.split_at_checked(length)?;
+    let dict = String::from_utf8_lossy(dict).replace(char::is_whitespace, "").replace('"', "'");
+    let after = |key: &str| Some(dict.rsplit_once(&format!("'{key}':"))?.1);
+
+    let dtype = match after("descr")?.split_at_checked(1)? {
+        ("'", rest) => Some(rest.split_once('\'')?.0.to_owned()),
+        ("[", _) => None,
+        _ => return None,
+    };
+    let is_fortran_order = match after("fortran_order")?.split([',', '}']).next()? {
+        "True" => true,
+        "False" => false,
+        _ => return None,
+    };
+    let (sides, _) = after("shape")?.strip_prefix(['(', '['])?.split_once([')', ']'])?;
+    // Python 2 wrote an L after each side.
+    let shape = sides.split_terminator(',').map(|side| side.trim_end_matches('L').parse().ok());
+    Some((Header { dtype, is_fortran_order, shape: shape.collect::<Option<_>>()? }, data))
+}
+
+/// The values in `data`, if it holds exactly as many as an array of these `sides` has.
+fn floats<const SIZE: usize, F: Into<f64>>(
+    data: &[u8],
+    sides: &[usize],
+    from_bytes: fn([u8; SIZE]) -> F,
+) -> Result<Vec<f64>, String> {
+    let needed = sides.iter().product::<usize>() * SIZE;
+    if data.len() != needed {
+        return Err(format!(
+            "the array's shape {sides:?} needs {needed} bytes, and the file has {}",
+            data.len()
+        ));
     }
-    // It also multiplies the sides unchecked, and parses brackets in exponential time.
-    let text = String::from_utf8_lossy(&header[start..]);
-    let numbers = text.split(|c: char| !c.is_ascii_digit()).flat_map(str::parse::<f64>);
-    let bounded = numbers.map(|number| number.max(1.0)).product::<f64>() < 1e19;
-    if !bounded || text.matches(['(', '[', '{']).count() > 12 {
-        return None;
+    Ok(data.as_chunks().0.iter().map(|&bytes| from_bytes(bytes).into()).collect())
+}
+
+/// Where Fortran order, whose first axis runs fastest, keeps the value at `index` in C order.
+fn fortran_index(mut index: usize, sides: &[usize]) -> usize {
+    let mut transposed = 0;
+    for side in sides.iter().rev() {
+        transposed = transposed * side + index % side;
+        index /= side;
     }
-    Some((NpyHeader::from_reader(&header[..]).ok()?, data))
+    transposed
 }
 
 pub fn decode(bytes: &[u8]) -> Result<PointSets, String> {
-    let (header, data) = split(bytes).ok_or(DAMAGED)?;
-    let size = match header.dtype() {
-        DType::Plain(kind) if kind.to_string().ends_with("f4") => 4,
-        DType::Plain(kind) if kind.to_string().ends_with("f8") => 8,
+    let (Header { dtype, is_fortran_order, shape: sides }, data) = split(bytes).ok_or(DAMAGED)?;
+    // A side of 0 counts as 1, so that no product of sides can overflow below.
+    let bound =
+        sides.iter().fold(1u64, |product, &side| product.saturating_mul(side.max(1) as u64));
+    if bound > MAX_VALUES {
+        return Err(format!(
+            "the array's shape {sides:?} is past the limit of {MAX_VALUES} values"
+        ));
+    }
+    let mut values = match dtype.as_deref() {
+        Some("<f2") => floats(data, &sides, f16::from_le_bytes),
+        Some(">f2") => floats(data, &sides, f16::from_be_bytes),
+        Some("<f4") => floats(data, &sides, f32::from_le_bytes),
+        Some(">f4") => floats(data, &sides, f32::from_be_bytes),
+        Some("<f8") => floats(data, &sides, f64::from_le_bytes),
+        Some(">f8") => floats(data, &sides, f64::from_be_bytes),
         other => {
-            let kind = other.descr().replace('\'', "\"");
-            return Err(format!("the array's type is {kind}; save it as float32 or float64"));
+            let dtype = other.map_or("structured".to_owned(), |dtype| format!("{dtype:?}"));
+            Err(format!("the array's type is {dtype}; save it as float16, float32 or float64"))
         }
-    };
-    let sides: Vec<usize> = header.shape().iter().map(|&side| side as usize).collect();
+    }?;
     let shape = match sides[..] {
         [count] => [1, count, 1],
         [count, dimensions] => [1, count, dimensions],
@@ -52,35 +98,9 @@ pub fn decode(bytes: &[u8]) -> Result<PointSets, String> {
             ));
         }
     };
-    if header.len() > MAX_VALUES {
-        return Err(format!(
-            "the array's shape {sides:?} is past the limit of {MAX_VALUES} values"
-        ));
+    if is_fortran_order {
+        values = (0..values.len()).map(|index| values[fortran_index(index, &sides)]).collect();
     }
-    let needed = header.len() as usize * size;
-    if data.len() != needed {
-        return Err(format!(
-            "the array's shape {sides:?} needs {needed} bytes, and the file has {}",
-            data.len()
-        ));
-    }
-    let order = header.order();
-    let file = NpyFile::with_header(header, data);
-    let stored = match size {
-        4 => file.into_vec::<f32>().map(|values| values.into_iter().map(f64::from).collect()),
-        _ => file.into_vec::<f64>(),
-    };
-    let stored = stored.map_err(|_| DAMAGED)?;
-    // There the first axis runs fastest, and here the last.
-    let in_fortran_order = |i: usize| {
-        let turn =
-            |(place, rest): (usize, usize), side: &usize| (place * side + rest % side, rest / side);
-        stored[sides.iter().rev().fold((0, i), turn).0]
-    };
-    let values = match order {
-        Order::C => stored,
-        Order::Fortran => (0..stored.len()).map(in_fortran_order).collect(),
-    };
     let row_length = (sides.len() == 4).then(|| sides[1]);
     Ok(PointSets { shape, row_length, values, notes: vec![] })
 }

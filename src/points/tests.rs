@@ -58,16 +58,55 @@ proptest! {
     }
 }
 
+/// scripts/make_npy_fixture.py had NumPy write these, one after another.
 #[test]
-fn a_fortran_array_of_f32_is_read_in_its_order() {
-    let keys = b"{'descr': '<f4', 'fortran_order': True, 'shape': (3, 2), }\n";
-    let values = [0.0f32, 0.25, 0.5, 0.125, 0.375, 0.625].map(f32::to_le_bytes);
-    let bytes =
-        [b"\x93NUMPY\x01\x00", &[keys.len() as u8, 0][..], keys, values.as_flattened()].concat();
-    assert_eq!(
-        PointSets::decode(&bytes, "p").unwrap().projection(0, [0, 1]),
-        [[0.0, 0.125], [0.25, 0.375], [0.5, 0.625]]
-    );
+fn numpys_files_open_in_every_version_type_byte_order_and_layout() {
+    let joined = include_bytes!("../../tests/fixtures/numpy-arrays.bin");
+    let starts = (0..joined.len()).filter(|&at| joined[at..].starts_with(b"\x93NUMPY"));
+    let bounds: Vec<usize> = starts.chain([joined.len()]).collect();
+    assert_eq!(bounds.len() - 1, 3 * 3 * 2 * 2);
+    let values: Vec<f64> = (0..24).map(|i| f64::from(i) / 32.0).collect();
+    for file in bounds.windows(2).map(|ends| &joined[ends[0]..ends[1]]) {
+        let sets = PointSets::decode(file, "p").unwrap();
+        assert_eq!((sets.shape, &sets.values), ([2, 3, 4], &values), "{}", file.escape_ascii());
+    }
+}
+
+/// A file with this header, and 16 bytes of data.
+fn read_npy(header: &str) -> Result<PointSets> {
+    let data = [0.25f64, 0.5].map(f64::to_le_bytes);
+    let length = [header.len() as u8, 0];
+    let parts = [b"\x93NUMPY\x01\x00", &length[..], header.as_bytes(), data.as_flattened()];
+    PointSets::decode(&parts.concat(), "p")
+}
+
+#[test]
+fn npy_headers_of_python_2_and_of_other_writers_open() {
+    for header in [
+        "{'descr': '<f8', 'fortran_order': False, 'shape': (2L, 1L), }\n",
+        "{\"shape\":[2],\"descr\":\"<f8\",\"fortran_order\":True}",
+        "{ 'fortran_order' : False , 'descr' : '<f8' , 'shape' : ( 2 , ) }  \n",
+    ] {
+        let sets = read_npy(header).unwrap();
+        assert_eq!((sets.shape, sets.values), ([1, 2, 1], vec![0.25, 0.5]), "{header}");
+    }
+}
+
+#[test]
+fn an_npy_file_that_holds_no_points_says_why() {
+    for (dtype, shape, cause) in [
+        ("'<i8'", "(2,)", "type is \"<i8\""),
+        ("'<f16'", "(1,)", "type is \"<f16\""),
+        ("[('x', '<f8'), ('y', '<f8')]", "(1,)", "type is structured"),
+        ("'<f8'", "(3,)", "needs 24 bytes"),
+        ("'<f8'", "(1, 1, 1, 1, 2)", "must be N x D"),
+        ("'<f8'", "(4294967296, 4294967296, 0, 1)", "past the limit"),
+        ("'<f8'", "(-2,)", "damaged"),
+    ] {
+        let header = format!("{{'descr': {dtype}, 'fortran_order': False, 'shape': {shape}}}");
+        let message = read_npy(&header).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod factory;
 mod image_points;
 mod portable;
 pub(crate) mod registry;
+#[cfg(feature = "cli")]
 pub(crate) mod search;
 pub(crate) mod set;
 mod spec;

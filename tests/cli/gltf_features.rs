@@ -183,6 +183,20 @@ fn open_glass_is_thin_walled_and_closed_glass_is_solid() {
     let closed = transmittance(&folder, &box_sides(6), inside);
     let mean = closed.pixels().iter().map(|pixel| f64::from(pixel[0])).sum::<f64>() / 256.0;
     assert_near(mean, 0.96 / 2.25, 0.002, "a closed box");
+    let with_opaque = |sides: std::ops::Range<usize>| {
+        move |scene: &mut Value| {
+            inside(scene);
+            let positions =
+                add_accessor(scene, "VEC3", 3, &box_sides(6)[18 * sides.start..18 * sides.end]);
+            let primitives = scene["meshes"][1]["primitives"].as_array_mut().unwrap();
+            primitives.push(json!({"attributes": {"POSITION": positions}}));
+        }
+    };
+
+    let labelled = transmittance(&folder, &box_sides(5), with_opaque(5..6));
+    let mean = labelled.pixels().iter().map(|pixel| f64::from(pixel[0])).sum::<f64>() / 256.0;
+    assert_near(mean, 0.96 / 2.25, 0.002, "a box with one opaque side");
+    assert_walls(transmittance(&folder, &box_sides(1), with_opaque(1..6)), 1.0, "a window");
     let mut with_sheet = box_sides(6);
     with_sheet.extend(box_sides(1).iter().map(|coordinate| 1.5 * coordinate));
     assert_walls(transmittance(&folder, &with_sheet, |_| {}), 3.0, "a sheet and a box in one mesh");
@@ -249,4 +263,25 @@ fn specular_glossiness_and_vertex_colours_give_their_reflectance() {
         primitive(scene)["attributes"]["COLOR_0"] = colors;
     });
     assert_color(tinted, [0.1, 0.5, 1.0]);
+}
+
+#[test]
+fn a_hidden_mesh_keeps_its_texture_in_the_fingerprint_as_when_it_was_shown() {
+    let folder = Folder::new();
+    let mut scene = scene(&folder);
+    let assets = |scene: &Value| {
+        folder.write("scene.gltf", scene.to_string());
+        folder.run("render scene.gltf --size 2x2 --spp 1 -o image.exr");
+        let bytes = folder.read("image.exr");
+        bytes[value_at(&bytes, "assets")..][..32].to_vec()
+    };
+    let plain = json!({"primitives": [{"attributes": primitive(&mut scene)["attributes"]}]});
+    scene["meshes"].as_array_mut().unwrap().push(plain);
+    scene["nodes"].as_array_mut().unwrap().push(json!({"mesh": 1}));
+    scene["scenes"][0]["nodes"] = json!([0, 2, 3]);
+    scene["nodes"][2]["extensions"] = json!({"KHR_node_visibility": {"visible": false}});
+    let before = assets(&scene);
+    let texture = folder.path(scene["images"][0]["uri"].as_str().unwrap());
+    image::RgbImage::from_pixel(1, 1, [9; 3].into()).save(texture).unwrap();
+    assert_ne!(assets(&scene), before);
 }

@@ -118,6 +118,15 @@ impl<'a> Reader<'a> {
         Ok(look)
     }
 
+    /// Revision 3 of the renderer showed hidden meshes, so stored fingerprints hold their images.
+    pub(super) fn hash_hidden(&mut self, mesh: Entry<'a>) {
+        for primitive in mesh.get_whole("primitives").items() {
+            // A fault in what is not seen refuses nothing.
+            let _ = primitive.peek("material").link("materials").and_then(|given| self.look(given));
+            self.assets.hashing = Hashing::Assets;
+        }
+    }
+
     /// Revision 3 of the renderer showed the metallic-roughness fallback of a specular-glossiness
     /// material, so stored fingerprints hold its images.
     fn hash_fallback(&mut self, given: Entry<'a>) {

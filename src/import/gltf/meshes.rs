@@ -158,7 +158,9 @@ impl<'a> Reader<'a> {
             return parts;
         }
         let meshes: Vec<&Mesh> = glass.map(|part| &*part.mesh).collect();
-        let mut shells = shells::classify(&meshes).into_iter();
+        let opaque = parts.iter().filter(|part| part.look.walls == Walls::NotGlass);
+        let opaque: Vec<&Mesh> = opaque.map(|part| &*part.mesh).collect();
+        let mut shells = shells::classify(&meshes, &opaque).into_iter();
         let mut split = Vec::new();
         for part in parts {
             if part.look.walls == Walls::NotGlass {

@@ -89,6 +89,8 @@ impl<'a> Reader<'a> {
                 let copies = self.instances(node, to_world)?;
                 let pose = self.pose(node, within_limits(to_world, node)?, &tree)?;
                 self.add_mesh(node, &pose, &copies)?;
+            } else if let Ok(hidden) = mesh.link("meshes") {
+                self.hash_hidden(hidden);
             }
             if is_visible && light.exists() {
                 self.add_light(light, within_limits(to_world, node)?)?;

@@ -117,30 +117,36 @@ impl<'a> Reader<'a> {
         attributes: Entry<'a>,
         skin: &Skin,
     ) -> Result<bool> {
-        let mut sets = Vec::new();
+        // For each vertex, the weighted sum of its joints, and the sum of the weights.
+        let mut blends: Vec<(Mat4, f32)> = Vec::new();
         for link in attributes.members() {
             let Some(set) = link.key.strip_prefix("JOINTS_") else { continue };
             let has_weights = |other: &Entry| other.key.strip_prefix("WEIGHTS_") == Some(set);
             let Some(weights) = attributes.members().find(has_weights) else { continue };
-            let set = self.attribute::<4>(link, vertices)?.into_iter();
-            let set: Vec<_> = set.zip(self.attribute::<4>(weights, vertices)?).collect();
-            sets.extend((!set.is_empty()).then_some(set));
+            let joints = self.attribute::<4>(link, vertices)?;
+            let weights = self.attribute::<4>(weights, vertices)?;
+            if joints.is_empty() || weights.is_empty() {
+                continue;
+            }
+            blends.resize(mesh.positions.len(), (Mat4::ZERO, 0.0));
+            for ((sum, total), (joints, weights)) in
+                blends.iter_mut().zip(joints.iter().zip(weights))
+            {
+                for (joint, weight) in
+                    joints.iter().zip(weights).filter(|&(_, weight)| weight > 0.0)
+                {
+                    let missing = || attributes.error(format!("its skin has no joint {joint}"));
+                    *sum += *skin.joints.get(*joint as usize).ok_or_else(missing)? * weight;
+                    *total += weight;
+                }
+            }
         }
-        if sets.is_empty() {
+        if blends.is_empty() {
             return Ok(false);
         }
         self.note_correction();
         let mut mirrored = 0;
-        for vertex in 0..mesh.positions.len() {
-            let mut sum = Mat4::ZERO;
-            let mut total = 0.0;
-            let influences =
-                sets.iter().flat_map(|set| set[vertex].0.into_iter().zip(set[vertex].1));
-            for (joint, weight) in influences.filter(|&(_, weight)| weight > 0.0) {
-                let missing = || attributes.error(format!("its skin has no joint {joint}"));
-                sum += *skin.joints.get(joint as usize).ok_or_else(missing)? * weight;
-                total += weight;
-            }
+        for (vertex, (sum, total)) in blends.into_iter().enumerate() {
             // As in Blender, a vertex without weights follows the first joint.
             let matrix = if total > 0.0 { sum / total } else { skin.joints[0] };
             mesh.positions[vertex] =

@@ -60,8 +60,21 @@ fn welded(meshes: &[&Mesh]) -> Mesh {
     whole
 }
 
-/// For each triangle of `meshes` in turn, the kind of shell that it is part of.
-pub fn classify(meshes: &[&Mesh]) -> Vec<Shell> {
+/// For each triangle of `glass` in turn, the kind of shell that it is part of. The `opaque` faces of
+/// the same object may close a shell that is mostly glass, as a label does a bottle.
+pub fn classify(glass: &[&Mesh], opaque: &[&Mesh]) -> Vec<Shell> {
+    let count = glass.iter().map(|mesh| mesh.triangles.len()).sum();
+    let alone = shells(glass, count);
+    if opaque.is_empty() || !alone.contains(&Shell::Open) {
+        return alone;
+    }
+    let together = shells(&[glass, opaque].concat(), count);
+    let closer = |(alone, together)| if together == Shell::Closed { together } else { alone };
+    alone.into_iter().zip(together).map(closer).collect()
+}
+
+/// For the first `glass_count` triangles of `meshes`, which are the glass.
+fn shells(meshes: &[&Mesh], glass_count: usize) -> Vec<Shell> {
     let Mesh { positions, triangles, .. } = welded(meshes);
     let at = |vertex: u32| positions[vertex as usize].as_dvec3();
     let mut components = Components((0..positions.len() as u32).collect());
@@ -72,8 +85,10 @@ pub fn classify(meshes: &[&Mesh]) -> Vec<Shell> {
         edges.extend([[a, b], [b, c], [c, a]].map(|[from, to]| [from.min(to), from.max(to)]));
     }
     let mut areas = vec![0.0; positions.len()];
-    for &[a, b, c] in &triangles {
-        areas[components.of(a)] += 0.5 * (at(b) - at(a)).cross(at(c) - at(a)).length();
+    let mut opaque_areas = vec![0.0; positions.len()];
+    for (number, &[a, b, c]) in triangles.iter().enumerate() {
+        let sums = if number < glass_count { &mut areas } else { &mut opaque_areas };
+        sums[components.of(a)] += 0.5 * (at(b) - at(a)).cross(at(c) - at(a)).length();
     }
     // On a closed surface an even number of triangles meet at every edge.
     edges.sort_unstable();
@@ -85,7 +100,9 @@ pub fn classify(meshes: &[&Mesh]) -> Vec<Shell> {
     let kind = |&[vertex, ..]: &[u32; 3]| {
         let component = components.of(vertex);
         let rim: f64 = rims[component];
-        if rim == 0.0 {
+        if opaque_areas[component] > areas[component] {
+            Shell::Open
+        } else if rim == 0.0 {
             Shell::Closed
         } else if rim * rim < SMALL_HOLES * areas[component] {
             Shell::Pierced
@@ -93,5 +110,5 @@ pub fn classify(meshes: &[&Mesh]) -> Vec<Shell> {
             Shell::Open
         }
     };
-    triangles.iter().map(kind).collect()
+    triangles[..glass_count].iter().map(kind).collect()
 }

@@ -103,6 +103,12 @@ impl Reader<'_> {
         }
         let first = shape.children("bsdf").next().map(|child| child.plugin.index);
 
+        if model.parts.is_empty() {
+            // No face is left to show them.
+            for child in shape.children("bsdf") {
+                child.apply();
+            }
+        }
         let mut materials = Vec::new();
         for part in &model.parts {
             let name = part.material.as_deref();

@@ -272,18 +272,20 @@ pub fn few_pixels_note(rows: &[ComparisonRow], metric: Metric) -> Option<String>
     ))
 }
 
-pub fn clamp_note(rows: &[ComparisonRow]) -> Option<String> {
-    let shares: Vec<f64> = rows.iter().map(|row| row.cost.clamped).collect::<Option<_>>()?;
-    let percent = 100.0 * shares.iter().sum::<f64>() / shares.len() as f64;
-    Some(format!(
-        "the clamp took away {percent:.2}% of the light; errors are against the clamped scene"
-    ))
+pub fn clamp_note(share: f64) -> String {
+    let percent = 100.0 * share;
+    format!("the clamp took away {percent:.2}% of the light; errors are against the clamped scene")
+}
+
+/// The mean share of the light that the scene's clamp took away, if it has one.
+pub fn clamped_share(rows: &[ComparisonRow]) -> Option<f64> {
+    Some(rows.iter().map(|row| row.cost.clamped).sum::<Option<f64>>()? / rows.len() as f64)
 }
 
 /// What a reader of ranked `rows` should know.
 pub fn notes(rows: &[ComparisonRow], metric: Metric) -> Vec<String> {
     let mut notes = Vec::from_iter(few_pixels_note(rows, metric));
-    notes.extend(clamp_note(rows));
+    notes.extend(clamped_share(rows).map(clamp_note));
     let mut note = |applies: &dyn Fn(&ComparisonRow) -> bool, text: &str| {
         let labels: Vec<&str> =
             rows.iter().filter(|row| applies(row)).map(|row| row.label.as_str()).collect();
@@ -301,10 +303,17 @@ pub fn notes(rows: &[ComparisonRow], metric: Metric) -> Vec<String> {
         &|row| row.at_rounding,
         "the error of {} is only the rounding of f32 pixels, which has no equivalent spp",
     );
-    note(
-        &|row| row.replicates[0].is_lost_in_noise(metric),
-        "the error of {} is lost in the noise of the split reference, and is left empty; a better reference would give it",
-    );
+    for lost in
+        Metric::ALL.into_iter().filter(|other| *other == metric || Metric::MAIN.contains(other))
+    {
+        note(
+            &|row| row.replicates[0].is_lost_in_noise(lost),
+            &format!(
+                "the {} of {{}} is lost in the noise of the split reference, so it and ratios to it are left empty; --clamp or a better reference would give it",
+                lost.label()
+            ),
+        );
+    }
     note(
         &|row| row.replicates[0].counted().len() < 8 && row.replicates[0].has_dependent_pixels(),
         "the pixels of {} depend on each other, as with shared keys or a denoiser, which widens the intervals",

@@ -165,7 +165,13 @@ impl Verdict<'_> {
         };
         let is_ruled = |&i: &usize| self.all[i].replicates.ruling_fireflies(metric).is_some();
         if leaders.iter().any(is_ruled) {
-            return ": fireflies rule it, so it cannot tell them apart".to_owned();
+            let advice = match self.more_trials {
+                MoreTrials::ByPrecision => " --precision 2%",
+                _ => "",
+            };
+            return format!(
+                ": fireflies rule it, so it cannot tell them apart; try --metric tonemapped{advice}"
+            );
         }
         if margin <= CLOSE {
             return format!(", within {bound} of each other");

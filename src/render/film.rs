@@ -111,17 +111,19 @@ impl Film {
         self.pixels.iter().map(|pixel| pixel.count).sum()
     }
 
-    /// The sum of all samples and channels.
-    pub fn light(&self) -> f64 {
-        self.pixels.iter().flat_map(|pixel| pixel.sum).sum()
-    }
-
-    /// The share of this run's light that the clamp took away, from 0 to 1. The run began with
-    /// `light_before` in the film.
-    pub fn clamped_share(&self, light_before: f64) -> f64 {
-        let removed: f64 = self.pixels.iter().map(|pixel| pixel.clamped).sum();
-        let kept = (self.light() - light_before).max(0.0);
-        if removed > 0.0 { removed / (removed + kept) } else { 0.0 }
+    /// The share of the image's light that the clamp took away in this run, from 0 to 1. `before`
+    /// holds the pixels as the run found them, or none if they were empty. Each pixel counts alike,
+    /// however many samples it took.
+    pub fn clamped_share(&self, before: &[Pixel]) -> f64 {
+        let mut removed = 0.0;
+        let mut kept = 0.0;
+        for (index, pixel) in self.pixels.iter().enumerate() {
+            let before = before.get(index).copied().unwrap_or_default();
+            let count = (pixel.count - before.count).max(1) as f64;
+            removed += pixel.clamped / count;
+            kept += (pixel.sum.iter().sum::<f64>() - before.sum.iter().sum::<f64>()) / count;
+        }
+        if removed > 0.0 { removed / (removed + kept.max(0.0)) } else { 0.0 }
     }
 
     pub fn open_pixels(&self) -> u64 {

@@ -333,7 +333,8 @@ impl LongRender<'_> {
             files.iter().for_each(|path| files::remove_leftovers(path));
         }
         let taken_before = film.samples_taken();
-        let light_before = scene.clamp.map(|_| film.light());
+        let pixels_before =
+            scene.clamp.map(|_| if taken_before > 0 { film.pixels.clone() } else { Vec::new() });
         let open = film.pixels.iter().filter(|pixel| !pixel.closed);
         let samples_left: u64 = open.map(|pixel| goal - pixel.count).sum();
         let loading_time = started.elapsed();
@@ -366,7 +367,7 @@ impl LongRender<'_> {
         let timing = Some(Timing { seconds, setup_seconds, samples_per_second });
         let mut summary = RenderSummary { timing, files, ..RenderSummary::of_film(film) };
         if film.samples_taken() > taken_before {
-            summary.clamped = light_before.map(|light| film.clamped_share(light));
+            summary.clamped = pixels_before.map(|before| film.clamped_share(&before));
             summary.clamped_in_this_run = summary.clamped.is_some() && taken_before > 0;
         }
         if !finished && observer.is_cancelled() {

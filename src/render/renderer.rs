@@ -167,7 +167,7 @@ impl<'a> Renderer<'a> {
 
     /// The share of the light that the scene's clamp has taken away, if the film began empty.
     pub fn clamped_share(&self) -> Option<f64> {
-        self.scene.clamp.map(|_| self.film.clamped_share(0.0))
+        self.scene.clamp.map(|_| self.film.clamped_share(&[]))
     }
 
     /// As [`Renderer::advance`], where stopping short is a failure.

@@ -31,6 +31,13 @@ fn a_bright_sample_keeps_its_hue_and_the_light_that_it_loses_is_counted() {
     assert!(folder.json("render halves.toml").get("clamped").is_none());
     let compared = folder.json("compare halves.toml --clamp 2 --spp 4 --samplers sobol");
     assert_near(figure(&compared["results"], "sobol", "clamped"), 0.6, 1e-4, "compare");
+    // Pixels that go on for longer count no more than the others.
+    let uneven = "render halves.toml --clamp 2 --size 15x16 --spp 4096";
+    let [even, adaptive] = ["", "--adaptive 0.001"]
+        .map(|flag| folder.json(&format!("{uneven} {flag}"))["clamped"].as_f64().unwrap());
+    assert_near(adaptive, even, 1e-3, "adaptive");
+    let explained = folder.json("explain halves.toml --clamp 2 --size 15x16 --samplers sobol");
+    assert_near(explained["clamped"].as_f64().unwrap(), even, 1e-3, "explain");
 }
 
 #[test]
@@ -65,7 +72,7 @@ fn the_clamp_is_part_of_the_fingerprint() {
     folder.run("reference halves.toml --spp 4 --clamp 2 -o two.exr");
     let rest = "--spp 1 --samplers sobol --reference two.exr";
     folder.run(&format!("compare keyed.toml {rest}"));
-    for flag in ["", "--clamp 3"] {
+    for flag in ["", "--clamp 3", "--clamp 2 --set integrator.roulette=1"] {
         folder.refuses(1, &format!("compare halves.toml {flag} {rest}"), &["fingerprint"]);
     }
     for wrong in ["0", "-1", "nan", "much"] {

@@ -193,7 +193,10 @@ impl Document {
         }
         if let Some(Value::Table(integrator)) = table.get_mut("integrator") {
             integrator.remove("disk_mapping");
-            integrator.remove("roulette");
+            // Roulette brightens the samples that survive it, so a clamp takes more of them.
+            if !integrator.contains_key("clamp") {
+                integrator.remove("roulette");
+            }
         }
         // A bare model may get a sky that a scene file with the same keys does not.
         if is_bare_model {

@@ -312,7 +312,7 @@ impl Study<'_> {
         ranking.apply(&mut shown);
         warn_of_black(scene, region, &shown, observer);
         notes.extend(ranking::few_pixels_note(&shown, metric));
-        notes.extend(ranking::clamp_note(&shown));
+        notes.extend(ranking::clamped_share(&shown).map(ranking::clamp_note));
         notes.extend(curve::notes(samplers, &self.counts, &curves));
         let is_black = |curve: &Curve| {
             shown.iter().any(|row| row.sampler == curve.sampler() && row.picture.is_black())

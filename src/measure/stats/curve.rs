@@ -240,7 +240,7 @@ pub fn notes(samplers: &[SamplerSpec], counts: &[u64], curves: &[Curve]) -> Vec<
         ruled.dedup();
         if !ruled.is_empty() {
             notes.push(format!(
-                "fireflies rule the {} of {} at some counts, so it has no slope there; --metric tonemapped or --clamp gives one",
+                "fireflies rule the {} of {} at some counts, so it has no slope there; --metric tonemapped gives one, and a low --clamp may",
                 metric.label(),
                 joined(&ruled)
             ));

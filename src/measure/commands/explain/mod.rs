@@ -14,6 +14,7 @@ pub use tally::Share;
 use crate::error::{Result, option_error};
 use crate::math::hash::derive;
 use crate::measure::metric::Metric;
+use crate::measure::ranking::clamp_note;
 use crate::measure::reference::{Plan, Reference, ReferenceChoice, input_files};
 use crate::measure::samplers;
 use crate::observer::{Notes, Observer};
@@ -86,6 +87,9 @@ pub struct Explanation {
     pub samplers: Vec<SamplerRow>,
     /// Whether a few samples hold so much of the variance that the shares are in doubt.
     pub fireflies: bool,
+    /// The share of the light that the scene's clamp took away, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub clamped: Option<f64>,
     /// The finding, in one sentence.
     pub verdict: String,
     /// What a reader of the figures should know.
@@ -192,11 +196,19 @@ pub fn explain(
         row.alone = alone;
         row.left = Share { value: before, low: left.low.min(before), high: left.high };
     }
-    let measure = |sampler: &SamplerSpec| -> Result<SamplerRow> {
-        let left = estimator.left_by(sampler, &render, &first_order)?.share(f64::INFINITY);
-        Ok(SamplerRow { sampler: sampler.name().to_owned(), left })
-    };
-    let sampler_rows: Vec<SamplerRow> = samplers.iter().map(measure).collect::<Result<_>>()?;
+    let mut sampler_rows = Vec::new();
+    let mut clamped_shares = Vec::new();
+    for sampler in samplers {
+        let (left, clamped) = estimator.left_by(sampler, &render, &first_order)?;
+        sampler_rows.push(SamplerRow {
+            sampler: sampler.name().to_owned(),
+            left: left.share(f64::INFINITY),
+        });
+        clamped_shares.push(clamped);
+    }
+    let clamped =
+        clamped_shares.into_iter().sum::<Option<f64>>().map(|sum| sum / samplers.len() as f64);
+    notes.extend(clamped.map(clamp_note));
     notes.extend(firefly.map(|share| firefly_note(share, scene)));
 
     let mut subject = target.subject(&scene.name);
@@ -213,6 +225,7 @@ pub fn explain(
         least_left,
         samplers: sampler_rows,
         fireflies: firefly.is_some(),
+        clamped,
         notes: notes.kept,
         details: Details {
             subject,
@@ -257,7 +270,7 @@ fn verdict(pairs: &[PairRow], least_left: Share, samplers: &[SamplerRow], spp: u
         _ => "over 99%".to_owned(),
     };
     if least_left.high - least_left.low > TOO_WIDE {
-        return "A few very bright samples decide the error, so its shares are uncertain; --clamp limits them.".to_owned();
+        return "A few very bright samples decide the error, so its shares are uncertain; --clamp, or a lower one, limits them.".to_owned();
     }
     let best = samplers.iter().min_by(|a, b| a.left.value.total_cmp(&b.left.value));
     let achieved = best.map_or(String::new(), |row| match 1.0 - row.left.value {
@@ -279,8 +292,9 @@ fn verdict(pairs: &[PairRow], least_left: Share, samplers: &[SamplerRow], spp: u
             percent(row.alone.value)
         ),
         _ if hashed > least_left.value / 2.0 => format!(
-            "Choices at cut-outs and rough glass, which no sampler controls, leave {} of the error, so no sampler will gain much here{achieved}.",
-            percent(hashed)
+            "Choices at cut-outs and rough glass, which no sampler controls, leave {} of the error, so no sampler can remove more than {}{achieved}.",
+            percent(hashed),
+            percent(1.0 - hashed)
         ),
         _ => format!(
             "{} of the error needs two or more decisions together, so no padded sampler can remove more than {removable}{achieved}.",

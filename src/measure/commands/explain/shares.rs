@@ -10,6 +10,7 @@ use crate::math::hash::derive;
 use crate::measure::experiment::TimedRenderer;
 use crate::measure::metric::{Metric, RELATIVE_FLOOR};
 use crate::measure::reference::{Target, Truth};
+use crate::measure::store::Render;
 use crate::picture::{Picture, Region};
 use crate::render::RenderOptions;
 use crate::sampler::{MAX_COUNT, SamplerSpec};
@@ -180,13 +181,14 @@ impl<'a> Estimator<'a> {
         self.tally("pairs in order", Design::Chains { rows }, seed, are_narrow, |_, _| {})
     }
 
-    /// The error of `sampler` over random sampling's, which is known from `first_order`.
+    /// The error of `sampler` over random sampling's, which is known from `first_order`; and the
+    /// share of the light that the scene's clamp took from its renders.
     pub fn left_by(
         &self,
         sampler: &SamplerSpec,
         options: &RenderOptions,
         first_order: &Tally,
-    ) -> Result<Measurement> {
+    ) -> Result<(Measurement, Option<f64>)> {
         let Tracer { scene, region, observer } = self.tracer;
         let whole = first_order.whole();
         let scale = options.spp as f64 / whole.value;
@@ -195,6 +197,7 @@ impl<'a> Estimator<'a> {
             trials_for(first_order.groups.len() * group_paths(region) / 4, region, options.spp);
         let mut errors: Vec<f64> = Vec::new();
         let mut sums = vec![DVec3::ZERO; region.area()];
+        let mut clamped = 0.0;
         let own = loop {
             let trials = errors.len()..goal;
             observer.stage(sampler.name(), (trials.len() * region.area()) as u64 * options.spp);
@@ -202,7 +205,8 @@ impl<'a> Estimator<'a> {
                 let options =
                     RenderOptions { seed: derive(options.seed, trial as u64), ..options.clone() };
                 let mut renderer = TimedRenderer::new(scene, sampler, &options, observer)?;
-                let picture = renderer.advance(options.spp, observer)?.picture;
+                let Render { picture, cost, .. } = renderer.advance(options.spp, observer)?;
+                clamped += cost.clamped.unwrap_or(0.0);
                 let mut error = 0.0;
                 for (pixel, sum) in sums.iter_mut().enumerate() {
                     *sum += color(&picture, pixel);
@@ -226,8 +230,9 @@ impl<'a> Estimator<'a> {
             _ => 0.0,
         };
         let of_whole = whole.spread.scaled((own.value / whole.value).powi(2));
-        Ok(Measurement { spread: own.spread.plus(of_whole), ..own }
-            .widened(of_reference + first_order.firefly().unwrap_or(0.0).powi(2)))
+        let left = Measurement { spread: own.spread.plus(of_whole), ..own }
+            .widened(of_reference + first_order.firefly().unwrap_or(0.0).powi(2));
+        Ok((left, scene.clamp.map(|_| clamped / goal as f64)))
     }
 
     /// A pixel's term of the metric. Against two independent halves, their noise does not bias it.

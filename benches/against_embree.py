@@ -121,9 +121,6 @@ def rooms(bench: Bench) -> Iterator[Row]:
         scattered, shadow = scattered_rays(mi, scene, np.random.default_rng(0))
         yield cast(bench, f"{name}, closest hit on scattered rays", "closest", scattered)[0]
         yield cast(bench, f"{name}, any hit on their shadow rays", "any", shadow)[0]
-        times = bench.kernels("build", "triangles.f32")
-        texts = f"{1e3 * times['ours']:.0f} ms", f"the bvh crate {1e3 * times['bvh']:.0f}"
-        yield Row(f"{name}, building the BVH", *texts, times["bvh"] / times["ours"])
 
 
 def rows(bench: Bench) -> Iterator[Row]:

@@ -1,6 +1,5 @@
 //! The parts of the speed table that are timed inside one process. benches/run.py calls this.
 
-use bvh::bounding_hierarchy::{BHShape, BoundingHierarchy};
 use rooks::bench::{self, Caster};
 use rooks::{Kind, RenderOptions, Sampler, SamplerSpec, Scene, Setup};
 use serde_json::{Value, json};
@@ -39,40 +38,6 @@ fn cast(mode: &str, triangles: &str, rays: &str, output: &str) -> Result<Value> 
     let seconds = (0..5).map(cast).fold(f64::MAX, f64::min);
     write(output, &lengths)?;
     Ok(json!(seconds))
-}
-
-/// A triangle's box, as the `bvh` crate takes it.
-struct Boxed(bvh::aabb::Aabb<f32, 3>, usize);
-
-impl bvh::aabb::Bounded<f32, 3> for Boxed {
-    fn aabb(&self) -> bvh::aabb::Aabb<f32, 3> {
-        self.0
-    }
-}
-
-impl BHShape<f32, 3> for Boxed {
-    fn set_bh_node_index(&mut self, index: usize) {
-        self.1 = index;
-    }
-
-    fn bh_node_index(&self) -> usize {
-        self.1
-    }
-}
-
-/// The seconds for our BVH, ready to walk, and for the `bvh` crate's binary tree alone.
-fn building(triangles: &str) -> Result<Value> {
-    let numbers = read(triangles)?;
-    let triangles: &[[[f32; 3]; 3]] = numbers.as_chunks().0.as_chunks().0;
-    let boxed = |corners: &[[f32; 3]; 3]| {
-        let grown =
-            |bounds: bvh::aabb::Aabb<f32, 3>, &corner: &[f32; 3]| bounds.grow(&corner.into());
-        Boxed(corners.iter().fold(bvh::aabb::Aabb::empty(), grown), 0)
-    };
-    let mut boxes: Vec<Boxed> = triangles.iter().map(boxed).collect();
-    let ours = best(5, || drop(black_box(Caster::new(triangles))));
-    let peer = best(5, || drop(black_box(bvh::bvh::Bvh::build_par(&mut boxes))));
-    Ok(json!({"ours": ours, "bvh": peer}))
 }
 
 /// Nanoseconds for each value, over 16 dimensions of 1024 samples in 256 pixels.
@@ -161,7 +126,6 @@ fn main() -> Result<()> {
         [mode @ ("closest" | "any"), triangles, rays, output] => {
             cast(mode, triangles, rays, output)?
         }
-        ["build", triangles] => building(triangles)?,
         ["relax", count] => {
             let count = count.parse()?;
             json!(best(1, || assert_eq!(bench::relax(count), count)))

@@ -1,9 +1,10 @@
 //! From a binary BVH to the eight-wide one that a random ray takes the fewest steps in, by dynamic
 //! programming (Ylitie, Karras and Laine, 2017, section 3.1).
 
-use super::binary::{self, Branch};
+use super::binary::Tree;
 use super::node::{CHILDREN_ROW, Child, Line, NODE_LINES, NodeRows, ORDER_ROW, Walks, WideBvh};
-use super::pieces::{Piece, pieces};
+use super::pieces::pieces;
+use super::reinsertion;
 use crate::geometry::primitive::{Leaf, Primitive};
 use crate::geometry::shape::Shape;
 use crate::math::narrow::LANES;
@@ -12,22 +13,22 @@ use rayon::prelude::*;
 
 /// There must be more shapes than a leaf holds.
 pub fn build(shapes: &[Shape], walks: Walks, transmits: impl Fn(u32) -> bool + Sync) -> WideBvh {
-    let mut pieces = pieces(shapes);
-    let tree = binary::build(&mut pieces, walks);
-    let mut order: Vec<u32> = pieces.iter().map(Piece::shape).collect();
-    drop(pieces);
+    let mut tree = Tree::new(pieces(shapes), walks);
+    reinsertion::improve(&mut tree);
+    let mut costs = vec![Costs::default(); tree.branches.len()];
+    fill_costs(&tree, tree.root, walks, &mut costs);
 
     let mut collapser = Collapser {
-        costs: costs(&tree, walks),
         walks,
-        tree,
-        first_node_line: order.len(),
+        tree: &tree,
+        costs: &costs,
         nodes: Vec::new(),
+        order: Vec::with_capacity(tree.shapes.len()),
         leaf_lengths: Vec::new(),
         most_waiting: 0,
     };
-    let root = collapser.add_node(collapser.tree.len() - 1, 0);
-    let Collapser { nodes, leaf_lengths, most_waiting, tree, costs, .. } = collapser;
+    let root = collapser.add_node(tree.root, 0);
+    let Collapser { nodes, mut order, leaf_lengths, most_waiting, .. } = collapser;
     drop((tree, costs));
 
     let mut lines: Paged<Line> = Paged::zeroed(order.len() + NODE_LINES * nodes.len() + LANES);
@@ -75,11 +76,6 @@ fn fill_leaves(
 /// At i: the least cost of a branch that may take up to i + 1 slots of a node.
 type Costs = [f32; LANES - 1];
 
-fn halves(tree: &[Branch], index: usize) -> Option<[usize; 2]> {
-    let back = tree[index].to_first_half as usize;
-    (back > 0).then(|| [index - back, index - 1])
-}
-
 /// The best way to share `slots` between two halves: its cost, and the first half's slots.
 fn share(low: &Costs, high: &Costs, slots: usize) -> (f32, usize) {
     let mut best = (f32::INFINITY, 1);
@@ -92,36 +88,28 @@ fn share(low: &Costs, high: &Costs, slots: usize) -> (f32, usize) {
     best
 }
 
-fn cost_as_leaf(branch: &Branch, walks: Walks) -> f32 {
-    if branch.count as usize <= LANES {
-        walks.leaf_cost(branch.count) * branch.bounds.area()
-    } else {
-        f32::INFINITY
-    }
-}
-
-fn costs(tree: &[Branch], walks: Walks) -> Paged<Costs> {
-    let mut all: Paged<Costs> = Paged::zeroed(tree.len());
-    for (index, branch) in tree.iter().enumerate() {
-        let mut costs = [cost_as_leaf(branch, walks); LANES - 1];
-        if let Some([low, high]) = halves(tree, index) {
-            let shared = |slots| share(&all[low], &all[high], slots).0;
-            costs[0] = costs[0].min(branch.bounds.area() + shared(LANES));
-            for slots in 2..LANES {
-                costs[slots - 1] = costs[slots - 2].min(shared(slots));
-            }
+fn fill_costs(tree: &Tree, index: usize, walks: Walks, all: &mut [Costs]) {
+    let branch = &tree.branches[index];
+    let mut costs = [branch.cost_as_leaf(walks); LANES - 1];
+    if let Some([low, high]) = branch.halves {
+        fill_costs(tree, low, walks, all);
+        fill_costs(tree, high, walks, all);
+        let shared = |slots| share(&all[low], &all[high], slots).0;
+        costs[0] = costs[0].min(branch.bounds.area() + shared(LANES));
+        for slots in 2..LANES {
+            costs[slots - 1] = costs[slots - 2].min(shared(slots));
         }
-        all[index] = costs;
     }
-    all
+    all[index] = costs;
 }
 
-struct Collapser {
+struct Collapser<'a> {
     walks: Walks,
-    tree: Paged<Branch>,
-    costs: Paged<Costs>,
-    first_node_line: usize,
+    tree: &'a Tree,
+    costs: &'a [Costs],
     nodes: Vec<NodeRows>,
+    /// The shapes of the leaves, one leaf after another.
+    order: Vec<u32>,
     leaf_lengths: Vec<u8>,
     most_waiting: usize,
 }
@@ -136,9 +124,17 @@ struct Slots {
 /// Some slots from far to near for each octant, four bits to a slot.
 type Orders = [u32; 8];
 
-impl Collapser {
+impl Collapser<'_> {
     /// Gives the two halves of a branch up to `slots` slots.
-    fn open(&self, [low, high]: [usize; 2], axis: u32, slots: usize, taken: &mut Slots) -> Orders {
+    fn open(&self, mut halves: [usize; 2], slots: usize, taken: &mut Slots) -> Orders {
+        // Rays order the halves along the axis on which their centres are farthest apart.
+        let [first, second] = halves.map(|half| self.tree.branches[half].bounds);
+        let apart = (second.min + second.max) - (first.min + first.max);
+        let axis = apart.abs().max_position();
+        if apart[axis] < 0.0 {
+            halves.reverse();
+        }
+        let [low, high] = halves;
         let (_, low_slots) = share(&self.costs[low], &self.costs[high], slots);
         let start = taken.count;
         let low = self.place(low, low_slots, taken);
@@ -152,10 +148,10 @@ impl Collapser {
 
     fn place(&self, index: usize, slots: usize, taken: &mut Slots) -> Orders {
         let costs = &self.costs[index];
-        if let Some(halves) = halves(&self.tree, index)
+        if let Some(halves) = self.tree.branches[index].halves
             && costs[slots - 1] < costs[0]
         {
-            return self.open(halves, self.tree[index].axis, slots, taken);
+            return self.open(halves, slots, taken);
         }
         taken.branches[taken.count] = index;
         taken.count += 1;
@@ -165,8 +161,8 @@ impl Collapser {
     /// `waiting` children of the nodes above can be on the stack.
     fn add_node(&mut self, index: usize, waiting: usize) -> Child {
         let mut taken = Slots::default();
-        let halves = halves(&self.tree, index).expect("what is no leaf has halves");
-        let orders = self.open(halves, self.tree[index].axis, LANES, &mut taken);
+        let halves = self.tree.branches[index].halves.expect("what is no leaf has halves");
+        let orders = self.open(halves, LANES, &mut taken);
         self.most_waiting = self.most_waiting.max(waiting + taken.count);
 
         // An unused slot is a box turned inside out, which nothing enters. It comes last.
@@ -176,10 +172,12 @@ impl Collapser {
         let at = self.nodes.len();
         self.nodes.push(rows);
         for (slot, &index) in taken.branches[..taken.count].iter().enumerate() {
-            let branch = self.tree[index];
-            let child = if cost_as_leaf(&branch, self.walks) <= self.costs[index][0] {
+            let branch = &self.tree.branches[index];
+            let child = if branch.cost_as_leaf(self.walks) <= self.costs[index][0] {
                 self.leaf_lengths.push(branch.count as u8);
-                Child::leaf(branch.first, branch.count)
+                let first = self.order.len() as u32;
+                self.tree.list_shapes(index, &mut self.order);
+                Child::leaf(first, branch.count)
             } else {
                 self.add_node(index, waiting + taken.count - 1)
             };
@@ -190,6 +188,6 @@ impl Collapser {
                 rows[2 * axis + 1][slot] = branch.bounds.max[axis];
             }
         }
-        Child((self.first_node_line + NODE_LINES * at) as u32)
+        Child((self.tree.shapes.len() + NODE_LINES * at) as u32)
     }
 }

@@ -4,8 +4,8 @@
 //! BVH is walked: it is the least (distance, shape number) among the primitives whose leaf box
 //! that lane enters.
 //!
-//! `pieces`, `binary` and `collapse` build it; `bundle` and `stream` walk it, with `beam`, `lone`
-//! and `queue`; `list` stands in for it where shapes are few.
+//! `pieces`, `binary`, `reinsertion` and `collapse` build it; `bundle` and `stream` walk it, with
+//! `beam`, `lone` and `queue`; `list` stands in for it where shapes are few.
 
 mod beam;
 mod binary;
@@ -16,6 +16,7 @@ mod lone;
 mod node;
 mod pieces;
 mod queue;
+mod reinsertion;
 mod stream;
 
 use super::rays::{Hits, IDLE, NO_SHAPE, Occlusion, Rays};

@@ -3,21 +3,17 @@
 
 use crate::geometry::shape::{Bounds, Outline, Shape};
 use crate::geometry::spawn::ROUNDING;
-use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 /// A box that is quick to join with others.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
+#[derive(Clone, Copy)]
 pub struct Aabb {
     pub min: Vec3A,
     pub max: Vec3A,
 }
 
 impl Aabb {
-    pub const EMPTY: Aabb = Aabb { min: Vec3A::MAX, max: Vec3A::MIN };
-
     #[inline]
     pub fn union(self, other: Aabb) -> Aabb {
         Aabb { min: self.min.min(other.min), max: self.max.max(other.max) }
@@ -54,12 +50,6 @@ impl Piece {
     #[inline]
     pub fn bounds(&self) -> Aabb {
         Aabb { min: Vec3A::from_vec4(self.min), max: self.max }
-    }
-
-    /// Twice the centre.
-    #[inline]
-    pub fn center(&self) -> Vec3A {
-        Vec3A::from_vec4(self.min) + self.max
     }
 
     pub fn shape(&self) -> u32 {

@@ -1,53 +1,35 @@
 //! Normals for the faces of smoothing groups, where the file gives none.
 
-use glam::{DVec3, Vec3};
-use std::collections::HashMap;
+use super::model::Model;
+use glam::DVec3;
+use rustc_hash::FxHashMap;
 
 /// Faces of one group share a normal at each vertex: the mean of theirs, weighted by their angles.
-#[derive(Default)]
-pub struct Smoothing {
-    /// The number of the normal for each vertex and group.
-    numbers: HashMap<(usize, u64), usize>,
-    corners: Vec<Corner>,
-    /// Where in `corners` each face ends.
-    face_ends: Vec<usize>,
-}
-
-struct Corner {
-    vertex: usize,
-    normal: usize,
-}
-
-impl Smoothing {
-    /// Adds the next corner of a face, and gives the number of its normal. Both count from 0.
-    pub fn add_corner(&mut self, vertex: usize, group: u64) -> usize {
-        let next = self.numbers.len();
-        let normal = *self.numbers.entry((vertex, group)).or_insert(next);
-        self.corners.push(Corner { vertex, normal });
-        normal
-    }
-
-    pub fn end_face(&mut self) {
-        self.face_ends.push(self.corners.len());
-    }
-
-    /// The normals, by their numbers.
-    pub fn normals(&self, positions: &[Vec3]) -> Vec<Vec3> {
-        let mut sums = vec![DVec3::ZERO; self.numbers.len()];
-        let mut start = 0;
-        for &end in &self.face_ends {
-            let face = &self.corners[start..end];
-            let at = |i: usize| positions[face[i % face.len()].vertex].as_dvec3();
-            let fan = (2..face.len()).map(|i| (at(i - 1) - at(0)).cross(at(i) - at(0)));
-            let normal = fan.sum::<DVec3>().normalize_or_zero();
-            for (i, corner) in face.iter().enumerate() {
-                let next = at(i + 1) - at(i);
-                let last = at(i + face.len() - 1) - at(i);
-                sums[corner.normal] +=
-                    normal * libm::atan2(next.cross(last).length(), next.dot(last));
-            }
-            start = end;
+pub fn add_normals(model: &mut Model) {
+    let first = model.mesh.normals.len() / 3;
+    model.mesh.normal_indices.resize(model.mesh.indices.len(), 0);
+    let mut numbers = FxHashMap::default();
+    let mut sums = Vec::new();
+    let mut points = Vec::new();
+    for face in model.faces.iter().filter(|face| face.smoothing_group != 0) {
+        points.clear();
+        points.extend(face.corners().map(|corner| model.position(corner).as_dvec3()));
+        let at = |i: usize| points[i % points.len()];
+        let fan = (2..points.len()).map(|i| (at(i - 1) - at(0)).cross(at(i) - at(0)));
+        let normal = fan.sum::<DVec3>().normalize_or_zero();
+        for (i, corner) in face.corners().enumerate() {
+            let key = (model.mesh.indices[corner], face.smoothing_group);
+            let number = *numbers.entry(key).or_insert(sums.len());
+            sums.resize(numbers.len(), DVec3::ZERO);
+            let next = at(i + 1) - at(i);
+            let last = at(i + points.len() - 1) - at(i);
+            sums[number] += normal * libm::atan2(next.cross(last).length(), next.dot(last));
+            model.mesh.normal_indices[corner] = (first + number) as u32;
         }
-        sums.into_iter().map(|sum| sum.normalize_or_zero().as_vec3()).collect()
+    }
+    let normals = sums.iter().flat_map(|sum| sum.normalize_or_zero().as_vec3().to_array());
+    model.mesh.normals.extend(normals);
+    for face in &mut model.faces {
+        face.has_normals |= face.smoothing_group != 0;
     }
 }

@@ -4,6 +4,7 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::geometry::MAX_COORDINATE;
 use memchr::{memchr, memchr_iter};
+use std::borrow::Cow;
 
 /// White space to Unicode, but not to ASCII.
 const VERTICAL_TAB: char = '\x0b';
@@ -80,6 +81,14 @@ pub fn for_each(
 impl Statement<'_> {
     pub fn error(&self, message: impl std::fmt::Display) -> Error {
         Error::Invalid(format!("{}:{}: {message}", self.file, self.line))
+    }
+
+    pub fn lowercase_keyword(&self) -> Cow<'_, str> {
+        if self.keyword.bytes().any(|byte| byte.is_ascii_uppercase()) {
+            self.keyword.to_lowercase().into()
+        } else {
+            self.keyword.into()
+        }
     }
 
     /// The words after the keyword. Nearly always they are ASCII, which splits much sooner.

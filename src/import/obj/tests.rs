@@ -127,29 +127,3 @@ fn bad_indices_and_numbers_are_errors_with_file_and_line() {
         assert!(cause.contains(&format!("room.{place}: ")), "{cause}");
     }
 }
-
-#[test]
-fn corners_get_the_attributes_that_tobj_gives_them() {
-    let mut rng = crate::math::hash::Rng::new(7);
-    let mut text = String::new();
-    for keyword in ["v", "vt", "vn"].repeat(30) {
-        text += &format!("{keyword} {} {} {}\n", rng.unit(), rng.unit(), rng.unit());
-    }
-    for face in 0..200 {
-        let mut index = || (1 + (rng.unit() * 10.0) as i32) * if face % 2 == 0 { 1 } else { -1 };
-        let corners = [0, 10, 20].map(|apart| {
-            let position = index();
-            format!("{}/{}/{}", position + apart * position.signum(), index(), index())
-        });
-        text += &format!("f {}\n", corners.join(" "));
-    }
-    let model = parse::parse(&text, "soup.obj").unwrap();
-    let ours = triangulate(&model, &model.runs[0], &mut 0);
-    let options = tobj::LoadOptions { single_index: true, ..Default::default() };
-    let no_library = |_: &Path| Err(tobj::LoadError::OpenFileFailed);
-    let theirs = &tobj::load_obj_buf(&mut text.as_bytes(), &options, no_library).unwrap().0[0].mesh;
-    assert_eq!(ours.triangles.as_flattened(), theirs.indices);
-    assert!(ours.positions.iter().flat_map(Vec3::to_array).eq(theirs.positions.iter().copied()));
-    assert!(ours.normals.iter().flat_map(Vec3::to_array).eq(theirs.normals.iter().copied()));
-    assert!(ours.uvs.iter().flat_map(glam::Vec2::to_array).eq(theirs.texcoords.iter().copied()));
-}

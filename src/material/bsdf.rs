@@ -1,5 +1,6 @@
-//! What every BSDF offers.
+//! The interface of a BSDF.
 
+use super::fresnel::fresnel_dielectric;
 use crate::math::lanes::*;
 
 /// A BSDF for each lane of a packet.
@@ -7,29 +8,53 @@ use crate::math::lanes::*;
 /// Directions are unit vectors that point away from the surface, in a frame whose z axis is the
 /// shading normal on the viewer's side. `wo` points to the viewer, and `wi` to the light.
 pub trait Bsdf<S: Simd> {
-    /// The BSDF times |cos θi|, without its delta lobes.
-    fn eval(&self, wo: Vectors<S>, wi: Vectors<S>) -> Vectors<S>;
+    /// Leaves out the delta lobes.
+    fn eval(&self, wo: Vectors<S>, wi: Vectors<S>) -> BsdfEval<S>;
 
-    /// The pdf by solid angle with which [`Bsdf::sample`] picks `wi`, without the delta lobes.
-    fn pdf(&self, wo: Vectors<S>, wi: Vectors<S>) -> Floats<S>;
-
-    /// Both at once, for a BSDF that can share their work.
-    #[inline(always)]
-    fn eval_with_pdf(&self, wo: Vectors<S>, wi: Vectors<S>) -> (Vectors<S>, Floats<S>) {
-        (self.eval(wo, wi), self.pdf(wo, wi))
-    }
-
-    /// Picks `wi` with two values in [0, 1).
+    /// Samples `wi` with two values in [0, 1).
     fn sample(&self, wo: Vectors<S>, u: [Floats<S>; 2]) -> BsdfSample<S>;
 }
 
-/// What a BSDF's samples can be.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// The lobes of a BSDF.
+#[derive(Clone, Copy)]
 pub struct BsdfFlags {
-    /// One exact direction, which light sampling cannot find.
+    /// Some lobe is a Dirac delta, which light sampling cannot find.
     pub delta: bool,
-    /// On the other side of the surface.
+    /// Some lobe is diffuse or glossy.
+    pub non_delta: bool,
     pub transmission: bool,
+    /// Transmitted rays keep their direction and their medium.
+    pub thin: bool,
+    /// Sampling takes a third value, to choose a lobe.
+    pub takes_lobe_sample: bool,
+}
+
+impl BsdfFlags {
+    /// Diffuse or glossy reflection alone.
+    pub const REFLECTION: BsdfFlags = BsdfFlags {
+        delta: false,
+        non_delta: true,
+        transmission: false,
+        thin: false,
+        takes_lobe_sample: false,
+    };
+    pub const DELTA_REFLECTION: BsdfFlags =
+        BsdfFlags { delta: true, non_delta: false, ..BsdfFlags::REFLECTION };
+}
+
+#[derive(Clone, Copy)]
+pub struct BsdfEval<S: Simd> {
+    /// The BSDF times |cos θi|.
+    pub value: Vectors<S>,
+    /// The solid-angle pdf with which [`Bsdf::sample`] gives `wi`.
+    pub pdf: Floats<S>,
+}
+
+impl<S: Simd> BsdfEval<S> {
+    #[inline(always)]
+    pub fn zero(s: S) -> Self {
+        BsdfEval { value: Vectors::zero(s), pdf: splat(s, 0.0) }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +62,7 @@ pub struct BsdfSample<S: Simd> {
     pub wi: Vectors<S>,
     /// The BSDF times |cos θi| over the pdf. Zero ends the path.
     pub weight: Vectors<S>,
-    /// By solid angle. It means nothing where `is_delta`.
+    /// By solid angle; zero where `is_delta`.
     pub pdf: Floats<S>,
     pub is_delta: Mask<S>,
     pub is_transmission: Mask<S>,
@@ -51,15 +76,9 @@ impl<S: Simd> BsdfSample<S> {
         BsdfSample { wi, weight, pdf, is_delta: never, is_transmission: never }
     }
 
-    /// The sample of `bsdf` in a direction `wi` that was picked with its pdf.
+    /// A non-delta reflection towards `wi`, given the BSDF's value and pdf there.
     #[inline(always)]
-    pub fn towards(bsdf: &impl Bsdf<S>, wo: Vectors<S>, wi: Vectors<S>) -> Self {
-        BsdfSample::weighted(wi, bsdf.eval_with_pdf(wo, wi))
-    }
-
-    /// The same, given what [`Bsdf::eval_with_pdf`] gives.
-    #[inline(always)]
-    pub fn weighted(wi: Vectors<S>, (value, pdf): (Vectors<S>, Floats<S>)) -> Self {
+    pub fn from_eval(wi: Vectors<S>, BsdfEval { value, pdf }: BsdfEval<S>) -> Self {
         let weight = (value * (1.0 / pdf)).only(pdf.simd_gt(0.0));
         BsdfSample::reflected(wi, weight, pdf)
     }
@@ -77,7 +96,7 @@ impl<S: Simd> BsdfSample<S> {
         }
     }
 
-    /// Takes the `lanes` of `new`.
+    /// Overwrites `lanes` with those of `new`.
     #[inline(always)]
     pub fn replace(&mut self, lanes: Mask<S>, new: Self) {
         self.wi.replace(lanes, new.wi);
@@ -98,6 +117,14 @@ pub fn mirrored<S: Simd>(w: Vectors<S>) -> Vectors<S> {
 #[inline(always)]
 pub fn reflect<S: Simd>(w: Vectors<S>, normal: Vectors<S>) -> Vectors<S> {
     normal.mul_add(w.dot(normal) * 2.0, -w)
+}
+
+/// `wo` refracted at a microfacet. Under total internal reflection it lies in the microfacet's plane.
+#[inline(always)]
+pub fn refract<S: Simd>(wo: Vectors<S>, normal: Vectors<S>, eta: Floats<S>) -> Vectors<S> {
+    let cos_theta = wo.dot(normal);
+    let cos_transmitted = fresnel_dielectric(cos_theta, eta).cos_transmitted;
+    normal.mul_add(cos_theta / eta - cos_transmitted, wo * (-1.0 / eta))
 }
 
 /// The lanes in which both directions are above the surface.

@@ -1,6 +1,7 @@
 //! Lambertian reflection.
 
-use super::bsdf::{Bsdf, BsdfSample};
+use super::bsdf::{Bsdf, BsdfEval, BsdfFlags, BsdfSample};
+use super::parameters::ParameterLanes;
 use crate::math::lanes::*;
 use crate::math::warp::cosine_hemisphere;
 use std::f32::consts::FRAC_1_PI;
@@ -9,15 +10,18 @@ pub struct Diffuse<S: Simd> {
     pub albedo: Vectors<S>,
 }
 
+pub const FLAGS: BsdfFlags = BsdfFlags::REFLECTION;
+
+#[inline(always)]
+pub fn unpack<S: Simd>(lanes: &ParameterLanes<S>) -> Diffuse<S> {
+    Diffuse { albedo: lanes.color }
+}
+
 impl<S: Simd> Bsdf<S> for Diffuse<S> {
     #[inline(always)]
-    fn eval(&self, wo: Vectors<S>, wi: Vectors<S>) -> Vectors<S> {
-        self.albedo * self.pdf(wo, wi)
-    }
-
-    #[inline(always)]
-    fn pdf(&self, _wo: Vectors<S>, wi: Vectors<S>) -> Floats<S> {
-        wi.z.max(0.0) * FRAC_1_PI
+    fn eval(&self, _wo: Vectors<S>, wi: Vectors<S>) -> BsdfEval<S> {
+        let pdf = wi.z.max(0.0) * FRAC_1_PI;
+        BsdfEval { value: self.albedo * pdf, pdf }
     }
 
     #[inline(always)]

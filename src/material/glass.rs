@@ -1,7 +1,8 @@
 //! A smooth dielectric: reflection or refraction, chosen by Fresnel's equations.
 
-use super::bsdf::{Bsdf, BsdfSample, mirrored};
+use super::bsdf::{Bsdf, BsdfEval, BsdfFlags, BsdfSample, mirrored};
 use super::fresnel::fresnel_dielectric;
+use super::parameters::{ParameterLanes, Parameters};
 use crate::math::lanes::*;
 use glam::Vec3;
 
@@ -12,15 +13,21 @@ pub struct Glass<S: Simd> {
     pub eta: Floats<S>,
 }
 
+pub const FLAGS: BsdfFlags = BsdfFlags { transmission: true, ..BsdfFlags::DELTA_REFLECTION };
+
+pub fn pack(ior: f32) -> Parameters {
+    Parameters { ior, ..Parameters::UNUSED }
+}
+
+#[inline(always)]
+pub fn unpack<S: Simd>(lanes: &ParameterLanes<S>) -> Glass<S> {
+    Glass { transmittance: lanes.color * lanes.radiance_scale, eta: lanes.eta }
+}
+
 impl<S: Simd> Bsdf<S> for Glass<S> {
     #[inline(always)]
-    fn eval(&self, wo: Vectors<S>, _wi: Vectors<S>) -> Vectors<S> {
-        Vectors::zero(wo.x.simd)
-    }
-
-    #[inline(always)]
-    fn pdf(&self, wo: Vectors<S>, _wi: Vectors<S>) -> Floats<S> {
-        splat(wo.x.simd, 0.0)
+    fn eval(&self, wo: Vectors<S>, _wi: Vectors<S>) -> BsdfEval<S> {
+        BsdfEval::zero(wo.x.simd)
     }
 
     #[inline(always)]

@@ -1,11 +1,13 @@
-//! The material of modelling programs: a blend of a metal, and of a Fresnel coat over diffuse.
+//! glTF's metallic-roughness model: a blend of a metal and a Fresnel coat over a diffuse base.
 //!
-//! The diffuse base gets what the coat lets in and lets out again, in the reciprocal form of
-//! Kelemen and Szirmay-Kalos (2001). So a white surface gives back no more than it receives.
+//! The base is weighted by the transmittance of the coat both ways, in the reciprocal form of
+//! Kelemen and Szirmay-Kalos (2001). So it conserves energy.
 
-use super::bsdf::{Bsdf, BsdfSample, both_above};
+use super::bsdf::{Bsdf, BsdfEval, BsdfFlags, BsdfSample, both_above};
 use super::fresnel::{SCHLICK_MEAN, schlick_weight};
-use super::microfacet::Microfacet;
+use super::ggx::Ggx;
+use super::parameters::{ParameterLanes, Parameters};
+use super::roughness::Roughness;
 use crate::math::lanes::*;
 use crate::math::warp::{choose, cosine_hemisphere};
 use glam::Vec3;
@@ -16,11 +18,23 @@ pub struct MetallicRoughness<S: Simd> {
     pub metallic: Floats<S>,
     /// The coat's reflectance at normal incidence.
     pub coat: Vectors<S>,
-    pub microfacet: Microfacet<S>,
+    pub ggx: Ggx<S>,
+}
+
+pub const FLAGS: BsdfFlags = BsdfFlags::REFLECTION;
+
+pub fn pack(alpha: f32, metallic: f32, coat: Vec3) -> Parameters {
+    Parameters { roughness: Roughness::ggx(alpha), metallic, coat, ..Parameters::UNUSED }
+}
+
+#[inline(always)]
+pub fn unpack<S: Simd>(lanes: &ParameterLanes<S>) -> MetallicRoughness<S> {
+    let ParameterLanes { color, metallic, coat, .. } = *lanes;
+    MetallicRoughness { base_color: color, metallic, coat, ggx: lanes.microfacets.ggx }
 }
 
 impl<S: Simd> MetallicRoughness<S> {
-    /// The coat's reflectance for a Schlick weight. One under 2% fades at grazing angles too.
+    /// The coat's reflectance for a Schlick weight. F90 falls with an F0 below 2%.
     #[inline(always)]
     fn coat_reflectance(&self, weight: Floats<S>) -> Vectors<S> {
         let grazing = (self.coat.max_element() * 50.0).min(1.0);
@@ -28,10 +42,10 @@ impl<S: Simd> MetallicRoughness<S> {
     }
 
     /// A rough coat reflects less than a smooth one at grazing angles, and up to 0.2% more at others.
-    /// What is taken away here stays above its albedo.
+    /// The reflectance that is subtracted here is an upper bound on its directional albedo.
     #[inline(always)]
     fn coat_transmittance(&self, weight: Floats<S>) -> Floats<S> {
-        let alpha = self.microfacet.alpha;
+        let alpha = self.ggx.alpha;
         let weight = weight / (alpha * alpha).mul_add(8.0, 1.0) + (alpha * 0.05).min(0.0025);
         1.0 - self.coat_reflectance(weight).max_element()
     }
@@ -49,9 +63,9 @@ impl<S: Simd> MetallicRoughness<S> {
         self.base_color * (self.coat_transmittance(schlick_weight(wo.z)) * (1.0 - self.metallic))
     }
 
-    /// The chance of sampling the microfacets: their share of what is reflected.
+    /// The probability of sampling the specular lobe, in proportion to its albedo.
     #[inline(always)]
-    fn specular_chance(&self, wo: Vectors<S>) -> Floats<S> {
+    fn specular_probability(&self, wo: Vectors<S>) -> Floats<S> {
         let specular = self.reflectance(wo.z).sum() + 1e-9;
         specular / (specular + self.diffuse_albedo(wo).sum())
     }
@@ -59,27 +73,23 @@ impl<S: Simd> MetallicRoughness<S> {
 
 impl<S: Simd> Bsdf<S> for MetallicRoughness<S> {
     #[inline(always)]
-    fn eval(&self, wo: Vectors<S>, wi: Vectors<S>) -> Vectors<S> {
+    fn eval(&self, wo: Vectors<S>, wi: Vectors<S>) -> BsdfEval<S> {
         let mean = self.coat_transmittance(splat(wo.x.simd, SCHLICK_MEAN)).max(1e-6);
         let entering = self.coat_transmittance(schlick_weight(wi.z)) / mean;
         let diffuse = self.diffuse_albedo(wo) * (entering * wi.z * FRAC_1_PI);
         let reflectance = self.reflectance(wo.dot((wo + wi).normalize()));
-        reflectance
-            .mul_add(self.microfacet.eval_reflection(wo, wi), diffuse)
-            .only(both_above(wo, wi))
-    }
-
-    #[inline(always)]
-    fn pdf(&self, wo: Vectors<S>, wi: Vectors<S>) -> Floats<S> {
-        let diffuse = wi.z.max(0.0) * FRAC_1_PI;
-        (self.microfacet.pdf_reflection(wo, wi) - diffuse)
-            .mul_add(self.specular_chance(wo), diffuse)
+        let value = reflectance.mul_add(self.ggx.eval_reflection(wo, wi), diffuse);
+        let diffuse_pdf = wi.z.max(0.0) * FRAC_1_PI;
+        let pdf = (self.ggx.pdf_reflection(wo, wi) - diffuse_pdf)
+            .mul_add(self.specular_probability(wo), diffuse_pdf);
+        BsdfEval { value: value.only(both_above(wo, wi)), pdf }
     }
 
     #[inline(always)]
     fn sample(&self, wo: Vectors<S>, [u, v]: [Floats<S>; 2]) -> BsdfSample<S> {
-        let (specular, u) = choose(u, self.specular_chance(wo));
-        let glossy = self.microfacet.sample_reflection(wo, [u, v]);
-        BsdfSample::towards(self, wo, glossy.select(specular, cosine_hemisphere([u, v])))
+        let (specular, u) = choose(u, self.specular_probability(wo));
+        let glossy = self.ggx.sample_reflection(wo, [u, v]);
+        let wi = glossy.select(specular, cosine_hemisphere([u, v]));
+        BsdfSample::from_eval(wi, self.eval(wo, wi))
     }
 }

@@ -1,16 +1,21 @@
 //! Materials as plain data, their BSDFs on packets, and textures.
 
 mod bsdf;
+mod coats;
 mod conductor;
 mod diffuse;
 mod fresnel;
+mod ggx;
 mod glass;
 mod glossy;
+mod kinds;
 mod metallic_roughness;
-mod microfacet;
 mod mirror;
+mod parameters;
 mod plastic;
+mod rough_conductor;
 mod rough_glass;
+mod rough_plastic;
 mod roughness;
 mod table;
 mod texels;
@@ -18,7 +23,7 @@ pub mod texture;
 mod thin_glass;
 pub mod tiled;
 
-pub use bsdf::{Bsdf, BsdfFlags, BsdfSample};
+pub use bsdf::{Bsdf, BsdfEval, BsdfSample};
 pub use diffuse::Diffuse;
 pub use roughness::{NormalDistribution, Roughness};
 pub use table::{BsdfTable, MixedBsdf, Textured, ViewerSide};
@@ -38,7 +43,7 @@ pub struct Material {
     pub metallic_map: Option<ScalarMap>,
     /// The index of a texture that multiplies the model's `coat`.
     pub coat_texture: Option<usize>,
-    /// `None` is solid.
+    /// `None` is opaque.
     pub opacity: Option<Opacity>,
     /// A side that absorbs all light.
     pub black_side: Option<Face>,
@@ -50,23 +55,23 @@ pub enum Face {
     Back,
 }
 
-/// The share of rays that meet a surface. The others pass as if it were not there.
+/// Alpha: the probability that a ray hits the surface. The other rays pass straight through.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Opacity {
     pub factor: f32,
     pub map: Option<ScalarMap>,
-    /// If given, the surface is solid from this opacity on, and absent below it.
+    /// If given, an opacity from this on counts as 1, and a lower one as 0.
     pub cutoff: Option<f32>,
 }
 
 impl Opacity {
-    /// Whether it may lie between 0 and 1, so that rays stop at random.
+    /// Whether it may lie between 0 and 1, so that the alpha test is stochastic.
     pub fn is_partial(&self) -> bool {
         self.cutoff.is_none() && self.factor > 0.0 && (self.factor < 1.0 || self.map.is_some())
     }
 }
 
-/// A BSDF, with those of its parameters that are not the colour. `alpha` is GGX's width.
+/// A BSDF, with those of its parameters that are not the colour. `alpha` is GGX's roughness.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum BsdfModel {
     Diffuse,
@@ -89,7 +94,7 @@ pub enum BsdfModel {
         k: Vec3,
         roughness: Roughness,
     },
-    /// `specular` tints the coat. If `nonlinear`, light that the coat throws back in is tinted again.
+    /// `specular` tints the coat. If `nonlinear`, each internal bounce tints the light again.
     Plastic {
         ior: f32,
         specular: Vec3,
@@ -100,7 +105,7 @@ pub enum BsdfModel {
         ior: f32,
         roughness: Roughness,
     },
-    /// Both faces of a pane in one surface. The colour tints what goes straight on.
+    /// Both faces of a pane in one surface. The colour tints the transmission.
     ThinGlass {
         ior: f32,
     },
@@ -127,7 +132,7 @@ impl Material {
         }
     }
 
-    /// The same look on a shape whose front and back are swapped.
+    /// The same appearance on a shape whose front and back are swapped.
     pub fn turned_over(mut self) -> Material {
         self.black_side =
             self.black_side.map(|side| if side == Face::Back { Face::Front } else { Face::Back });
@@ -139,31 +144,12 @@ impl Material {
 }
 
 impl BsdfModel {
-    /// Smooth glass where the roughness cannot show.
+    /// Rough glass; or smooth glass if the roughness is 0 or the index is about 1.
     pub fn glass(ior: f32, roughness: Roughness) -> BsdfModel {
-        if roughness.is_smooth() || (ior - 1.0).abs() < 1e-3 {
+        if roughness.is_delta() || (ior - 1.0).abs() < 1e-3 {
             BsdfModel::Glass { ior }
         } else {
             BsdfModel::RoughGlass { ior, roughness }
-        }
-    }
-
-    pub fn flags(self) -> BsdfFlags {
-        let delta = match self {
-            BsdfModel::Mirror | BsdfModel::Glass { .. } | BsdfModel::ThinGlass { .. } => true,
-            BsdfModel::Conductor { roughness, .. } | BsdfModel::Plastic { roughness, .. } => {
-                roughness.is_smooth()
-            }
-            _ => false,
-        };
-        BsdfFlags {
-            delta,
-            transmission: matches!(
-                self,
-                BsdfModel::Glass { .. }
-                    | BsdfModel::RoughGlass { .. }
-                    | BsdfModel::ThinGlass { .. }
-            ),
         }
     }
 }

@@ -1,14 +1,14 @@
 //! GGX or Beckmann microfacets, with Smith's separable masking (Walter and others, 2007).
 
 use super::bsdf::{both_above, reflect};
-use super::microfacet::Microfacet;
+use super::ggx::Ggx;
 use crate::math::isa::within;
 use crate::math::lanes::*;
 use crate::math::special::{erf, erf_inverse, exp, ln};
 use std::f32::consts::{FRAC_2_SQRT_PI, PI};
 
 /// Narrower lobes are beyond f32.
-pub const LEAST_ALPHA: f32 = 0.001;
+pub const MIN_ALPHA: f32 = 0.001;
 const FRAC_1_SQRT_PI: f32 = 0.5 * FRAC_2_SQRT_PI;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Deserialize)]
@@ -33,15 +33,15 @@ impl Roughness {
         Roughness { alpha, distribution: NormalDistribution::Ggx }
     }
 
-    pub fn is_smooth(self) -> bool {
+    pub fn is_delta(self) -> bool {
         self.alpha == 0.0
     }
 }
 
 /// The roughness of each lane.
 #[derive(Clone, Copy)]
-pub struct RoughLanes<S: Simd> {
-    pub ggx: Microfacet<S>,
+pub struct Microfacets<S: Simd> {
+    pub ggx: Ggx<S>,
     pub is_beckmann: Mask<S>,
 }
 
@@ -54,7 +54,7 @@ pub struct Reflection<S: Simd> {
     pub cos_theta: Floats<S>,
 }
 
-impl<S: Simd> RoughLanes<S> {
+impl<S: Simd> Microfacets<S> {
     /// The area of the microfacets whose normal is `half`, by solid angle.
     #[inline(always)]
     pub fn d(self, half: Vectors<S>) -> Floats<S> {
@@ -85,7 +85,7 @@ impl<S: Simd> RoughLanes<S> {
 
     /// Smith's G1: the share of those microfacets that others do not hide.
     #[inline(always)]
-    pub fn masking(self, w: Vectors<S>) -> Floats<S> {
+    pub fn g1(self, w: Vectors<S>) -> Floats<S> {
         w.z.abs() / self.projected_area(w)
     }
 
@@ -96,7 +96,7 @@ impl<S: Simd> RoughLanes<S> {
         let zero = splat(wo.x.simd, 0.0);
         let pdf = self.d(half) / (self.projected_area(wo) * 4.0);
         Reflection {
-            value: above.select(pdf * self.masking(wi), zero),
+            value: above.select(pdf * self.g1(wi), zero),
             pdf: above.select(pdf, zero),
             cos_theta: above.select(wo.dot(half), zero + 1.0),
         }
@@ -171,7 +171,7 @@ mod tests {
     fn a_beckmann_slope_has_the_share_of_slopes_below_it_that_was_asked_for() {
         let mut rng = Rng::new(1);
         for _ in 0..20000 {
-            let alpha = LEAST_ALPHA.powf(rng.unit());
+            let alpha = MIN_ALPHA.powf(rng.unit());
             let cos = 1e-3f32.powf(rng.unit());
             let wo = Vec3::new((1.0 - cos * cos).sqrt(), 0.0, cos);
             let u = rng.unit();

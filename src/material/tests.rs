@@ -1,10 +1,12 @@
 //! Every BSDF against its own pdf, against reciprocity, and against known values.
 
+use super::kinds::Kind;
 use super::*;
 use crate::analysis::statistics::{Estimate, mean_and_error};
 use crate::math::hash::Rng;
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
+use std::array::from_fn;
 use std::f32::consts::TAU;
 
 /// One material, seen from one side, a direction at a time.
@@ -20,6 +22,28 @@ struct Scattered {
     is_delta: bool,
 }
 
+#[inline(always)]
+fn gather_untextured<S: Simd>(
+    table: &BsdfTable,
+    material: Ints<S>,
+    color: Vec3,
+    front_face: Mask<S>,
+    lobe_sample: Floats<S>,
+) -> MixedBsdf<'_, S> {
+    let s = material.simd;
+    let one = splat(s, 1.0);
+    let color = Vectors::splat(s, color);
+    let textured = Textured { color, roughness: one, metallic: one, coat: Vectors::grey(one) };
+    let viewer = ViewerSide { front_face, medium_ior: splat(s, 0.0) };
+    table.gather(material, textured, viewer, lobe_sample)
+}
+
+#[inline(always)]
+fn load_vectors<S: Simd>(s: S, vectors: [Vec3; LANES]) -> Vectors<S> {
+    let [x, y, z] = [0, 1, 2].map(|axis| Floats::load_array(s, vectors.map(|w| w[axis])));
+    Vectors::new(x, y, z)
+}
+
 impl Probe {
     fn new(model: BsdfModel, color: Vec3, front_face: bool) -> Probe {
         Probe { table: BsdfTable::new([(model, 1.0)].into_iter()), color, front_face }
@@ -27,24 +51,22 @@ impl Probe {
 
     #[inline(always)]
     fn bsdf<S: Simd>(&self, s: S, lobe_sample: f32) -> MixedBsdf<'_, S> {
-        let viewer =
-            ViewerSide { front_face: Mask::splat(s, self.front_face), medium_ior: splat(s, 0.0) };
-        let one = splat(s, 1.0);
-        let textured = Textured {
-            color: Vectors::splat(s, self.color),
-            roughness: one,
-            metallic: one,
-            coat: Vectors::grey(one),
-        };
-        self.table.gather(Ints::splat(s, 0), textured, viewer, splat(s, lobe_sample))
+        let front_face = Mask::splat(s, self.front_face);
+        gather_untextured(
+            &self.table,
+            Ints::splat(s, 0),
+            self.color,
+            front_face,
+            splat(s, lobe_sample),
+        )
     }
 
     fn eval(&self, wo: Vec3, wi: Vec3) -> Vec3 {
-        vectorized!(s => self.bsdf(s, 0.0).eval(Vectors::splat(s, wo), Vectors::splat(s, wi)).lane(0))
+        vectorized!(s => self.bsdf(s, 0.0).eval(Vectors::splat(s, wo), Vectors::splat(s, wi)).value.lane(0))
     }
 
     fn pdf(&self, wo: Vec3, wi: Vec3) -> f32 {
-        vectorized!(s => self.bsdf(s, 0.0).pdf(Vectors::splat(s, wo), Vectors::splat(s, wi))[0])
+        vectorized!(s => self.bsdf(s, 0.0).eval(Vectors::splat(s, wo), Vectors::splat(s, wi)).pdf[0])
     }
 
     #[inline(always)]
@@ -105,6 +127,16 @@ fn rough_models() -> Vec<BsdfModel> {
         BsdfModel::RoughGlass { ior: 1.5, roughness: Roughness::ggx(0.5) },
         BsdfModel::RoughGlass { ior: 1.8, roughness: beckmann(0.6) },
     ]
+}
+
+fn all_models() -> Vec<BsdfModel> {
+    let delta = [
+        BsdfModel::Mirror,
+        BsdfModel::Glass { ior: 1.5 },
+        BsdfModel::ThinGlass { ior: 1.5 },
+        gold(Roughness::SMOOTH),
+    ];
+    [&rough_models()[..], &delta].concat()
 }
 
 /// A coat's reflectance is a midpoint rule on 256 steps, over a function that rises by 1 in all.
@@ -198,9 +230,7 @@ fn nothing_white_gives_back_more_than_it_gets() {
     let mut rng = Rng::new(5);
     let coated =
         |alpha| BsdfModel::MetallicRoughness { alpha, metallic: 0.0, coat: Vec3::splat(0.04) };
-    let others =
-        [0.02, 0.06, 0.12, 1.0].map(coated).into_iter().chain([BsdfModel::ThinGlass { ior: 1.5 }]);
-    for model in rough_models().into_iter().chain(others) {
+    for model in all_models().into_iter().chain([0.02, 0.06, 0.12, 1.0].map(coated)) {
         for cos_view in [1.0, 0.7, 0.5, 0.3, 0.1] {
             let probe = Probe::new(model, Vec3::ONE, true);
             let (albedo, error) = probe.albedo(direction(cos_view, 0.0), &mut rng);
@@ -315,11 +345,59 @@ fn a_conductor_reflects_as_the_complex_fresnel_equations_say() {
 }
 
 #[test]
-fn a_mirror_has_one_direction() {
+fn every_kind_is_tested_and_its_samples_have_the_lobes_of_its_flags() {
+    let kinds: Vec<Kind> = all_models().iter().map(|model| model.pack().0).collect();
+    assert!(Kind::ALL.iter().all(|kind| kinds.contains(kind)), "{kinds:?}");
     let mut rng = Rng::new(6);
     let wo = direction(0.6, 0.3);
-    for _ in 0..4 {
-        let wi = Probe::new(BsdfModel::Mirror, Vec3::ONE, true).sample(wo, &mut rng).wi;
-        assert!((wi + wo).normalize().abs_diff_eq(Vec3::Z, 1e-6));
+    for model in all_models() {
+        let probe = Probe::new(model, Vec3::ONE, true);
+        // The rarest lobe has a probability of 6%, so 1000 samples miss it once in 10^26 times.
+        let mut samples: Vec<_> = (0..1000).map(|_| probe.sample(wo, &mut rng)).collect();
+        samples.retain(|sample| sample.weight != Vec3::ZERO);
+        let flags = model.flags();
+        assert_eq!(samples.iter().any(|sample| sample.is_delta), flags.delta, "{model:?}");
+        assert_eq!(samples.iter().any(|sample| !sample.is_delta), flags.non_delta, "{model:?}");
+        assert_eq!(samples.iter().any(|sample| sample.wi.z < 0.0), flags.transmission, "{model:?}");
+        assert_eq!(samples.iter().any(|sample| sample.wi == -wo), flags.thin, "{model:?}");
+        let mut mirrored = samples.iter().filter(|sample| sample.is_delta && sample.wi.z > 0.0);
+        assert!(mirrored.all(|sample| sample.wi == (-wo).with_z(wo.z)), "{model:?}");
+    }
+}
+
+#[test]
+fn each_lane_of_a_packet_of_mixed_materials_gets_the_bits_that_it_gets_alone() {
+    let models = all_models();
+    let table = BsdfTable::new(models.iter().map(|&model| (model, 1.0)));
+    let color = Vec3::new(0.9, 0.5, 0.1);
+    let probes: Vec<[Probe; 2]> = models
+        .iter()
+        .map(|&model| [false, true].map(|front| Probe::new(model, color, front)))
+        .collect();
+    let mut rng = Rng::new(9);
+    for _ in 0..200 {
+        let materials: [u32; LANES] = from_fn(|_| rng.below(models.len()) as u32);
+        let front_faces = rng.below(1 << LANES);
+        let wo: [Vec3; LANES] = from_fn(|_| direction(0.02 + 0.98 * rng.unit(), rng.unit()));
+        let wi: [Vec3; LANES] = from_fn(|_| direction(2.0 * rng.unit() - 1.0, rng.unit()));
+        let u: [[f32; 3]; LANES] = from_fn(|_| [rng.unit(), rng.unit(), rng.unit()]);
+        vectorized!(s => {
+            let [x, y, lobe] = [0, 1, 2].map(|i| Floats::load_array(s, u.map(|u| u[i])));
+            let [wos, wis] = [wo, wi].map(|w| load_vectors(s, w));
+            let front_face = Mask::from_bitmask(s, front_faces as u64);
+            let bsdf = gather_untextured(&table, Ints::load_array(s, materials), color, front_face, lobe);
+            let eval = bsdf.eval(wos, wis);
+            let sample = bsdf.sample(wos, [x, y]);
+            for lane in 0..LANES {
+                let model = models[materials[lane] as usize];
+                let probe = &probes[materials[lane] as usize][front_faces >> lane & 1];
+                assert_eq!(eval.value.lane(lane), probe.eval(wo[lane], wi[lane]), "{model:?}");
+                assert_eq!(eval.pdf[lane], probe.pdf(wo[lane], wi[lane]), "{model:?}");
+                let alone = probe.sample_with(s, wo[lane], u[lane]);
+                assert_eq!(sample.wi.lane(lane), alone.wi, "{model:?}");
+                assert_eq!(sample.weight.lane(lane), alone.weight, "{model:?}");
+                assert_eq!(sample.is_delta.to_bitmask() >> lane & 1 == 1, alone.is_delta, "{model:?}");
+            }
+        });
     }
 }

@@ -1,26 +1,34 @@
-//! A pane so thin that light leaves it where it entered, and goes straight on.
+//! A thin dielectric: both faces of a pane in one surface, so transmitted rays do not bend.
 
-use super::bsdf::{Bsdf, BsdfSample, mirrored};
+use super::bsdf::{Bsdf, BsdfEval, BsdfFlags, BsdfSample, mirrored};
 use super::fresnel::fresnel_dielectric;
+use super::parameters::{ParameterLanes, Parameters};
 use crate::math::lanes::*;
 use glam::Vec3;
 
 pub struct ThinGlass<S: Simd> {
     /// Multiplies what is transmitted.
     pub tint: Vectors<S>,
-    /// The pane's index over that of what is on both sides of it.
+    /// Relative to the surrounding medium.
     pub ior: Floats<S>,
+}
+
+pub const FLAGS: BsdfFlags =
+    BsdfFlags { transmission: true, thin: true, ..BsdfFlags::DELTA_REFLECTION };
+
+pub fn pack(ior: f32) -> Parameters {
+    Parameters { ior, ..Parameters::UNUSED }
+}
+
+#[inline(always)]
+pub fn unpack<S: Simd>(lanes: &ParameterLanes<S>) -> ThinGlass<S> {
+    ThinGlass { tint: lanes.color, ior: lanes.ior }
 }
 
 impl<S: Simd> Bsdf<S> for ThinGlass<S> {
     #[inline(always)]
-    fn eval(&self, wo: Vectors<S>, _wi: Vectors<S>) -> Vectors<S> {
-        Vectors::zero(wo.x.simd)
-    }
-
-    #[inline(always)]
-    fn pdf(&self, wo: Vectors<S>, _wi: Vectors<S>) -> Floats<S> {
-        splat(wo.x.simd, 0.0)
+    fn eval(&self, wo: Vectors<S>, _wi: Vectors<S>) -> BsdfEval<S> {
+        BsdfEval::zero(wo.x.simd)
     }
 
     #[inline(always)]

@@ -6,7 +6,6 @@
 
 use super::paths::{Paths, Vertices};
 use crate::geometry::{Hits, IDLE, NO_SHAPE, Rays, Side, Stack, spawn_ray_origin};
-use crate::material::BsdfModel;
 use crate::math::columns::BATCH;
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
@@ -70,10 +69,8 @@ impl Unscattered {
     /// Call it with the `rays` that leave `vertices`.
     pub fn update(&mut self, surfaces: &Surfaces, paths: &Paths, vertices: &Vertices, rays: &Rays) {
         for at in 0..paths.count {
-            let is_thin = surfaces.bsdfs.is_some() && {
-                let model = surfaces.all[vertices.surface.0[at] as usize].material.model;
-                matches!(model, BsdfModel::ThinGlass { .. })
-            };
+            let is_thin = surfaces.bsdfs.is_some()
+                && surfaces.all[vertices.surface.0[at] as usize].material.model.flags().thin;
             let normal = Vec3::from(vertices.geometric_normal.one(at));
             let crosses = normal.dot(rays.direction.one(at).into()) < 0.0;
             self.by_slot[paths.slot.0[at] as usize] &= is_thin && crosses;

@@ -9,6 +9,7 @@ use super::paths::{Column2, Finished, Paths, SampleValues, Vertices};
 use super::vertex::Vertex;
 use crate::geometry::{FAR, Hits, IDLE, Occlusion, Rays, Stack};
 use crate::light::{BatchLight, Light, LightEval, Receiver, Shadows, SkySamples};
+use crate::material::BsdfEval;
 use crate::material::tiled::LookUps;
 use crate::math::columns::{BATCH, Columns};
 use crate::math::isa::vectorized;
@@ -369,7 +370,7 @@ impl<'a> Integrator<'a> {
             let sample = light.sample_at(at, &receiver, self.u.light.get(s, at));
             let mut room = None;
             let vertex = Vertex::new(s, surfaces, &self.paths, &self.vertices, at, &mut room);
-            let (value, bsdf_pdf) = vertex.eval(sample.wi);
+            let BsdfEval { value, pdf: bsdf_pdf } = vertex.eval(sample.wi);
             let one = splat(s, 1.0);
             let weight = if *mis {
                 sample.is_delta.select(one, power_heuristic(sample.pdf, bsdf_pdf))

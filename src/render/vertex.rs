@@ -1,7 +1,7 @@
 //! A packet's BSDFs in world space: shading frames, and what the geometry under them forbids.
 
 use super::paths::{Paths, Vertices};
-use crate::material::{Bsdf, BsdfSample, Diffuse, MixedBsdf, Textured, ViewerSide};
+use crate::material::{Bsdf, BsdfEval, BsdfSample, Diffuse, MixedBsdf, Textured, ViewerSide};
 use crate::math::frame::Frame;
 use crate::math::lanes::*;
 use crate::scene::interaction::Surfaces;
@@ -68,7 +68,7 @@ impl<'a, S: Simd> Vertex<'a, S> {
         // viewer, which leaves no seam in what it mirrors.
         let cosine = self.shading_normal.dot(wo);
         let turned = wo.mul_add(cosine * -2.0, self.shading_normal);
-        let other = turned.select(bsdf.is_smooth(), self.geometric_normal);
+        let other = turned.select(bsdf.is_delta(), self.geometric_normal);
         let normal = self.shading_normal.select(bsdf.is_diffuse() | cosine.simd_gt(0.0), other);
         // It must not keep a ray inside glass that the face lets out: in a coarse ball such rays
         // would circle until they ran out of bounces.
@@ -79,14 +79,14 @@ impl<'a, S: Simd> Vertex<'a, S> {
 
     /// For light from `wi`: the BSDF times the cosine, and the pdf of [`Vertex::sample`].
     #[inline(always)]
-    pub fn eval(&self, wi: Vectors<S>) -> (Vectors<S>, Floats<S>) {
+    pub fn eval(&self, wi: Vectors<S>) -> BsdfEval<S> {
         let frame = Frame::new(self.shading_normal);
-        let (value, pdf) = match &self.mixed {
+        let BsdfEval { value, pdf } = match &self.mixed {
             None => {
                 let local = frame.to_local(wi);
-                Diffuse { albedo: self.color }.eval_with_pdf(local, local)
+                Diffuse { albedo: self.color }.eval(local, local)
             }
-            Some(Mixed { bsdf, wo }) => bsdf.eval_with_pdf(frame.to_local(*wo), frame.to_local(wi)),
+            Some(Mixed { bsdf, wo }) => bsdf.eval(frame.to_local(*wo), frame.to_local(wi)),
         };
         // Light must come from the same side by the geometry as by the shading normal.
         let mut allowed = self.geometric_normal.dot(wi).simd_gt(0.0);
@@ -94,7 +94,7 @@ impl<'a, S: Simd> Vertex<'a, S> {
             let agree = (self.geometric_normal.dot(wi) * self.shading_normal.dot(wi)).simd_gt(0.0);
             allowed = mixed.bsdf.is_translucent().select(agree, allowed);
         }
-        (value.only(allowed), pdf)
+        BsdfEval { value: value.only(allowed), pdf }
     }
 
     /// The lanes in which light from `wi` passes through the surface, if there are any.

@@ -261,8 +261,7 @@ fn note_corrected_materials(flat: &Flattened, findings: &mut Findings) {
 fn note_hashed_choices(surfaces: &[Surface], layout: Layout, findings: &mut Findings) {
     for Surface { material, .. } in surfaces {
         let stops_at_random = material.opacity.is_some_and(|opacity| opacity.is_partial());
-        let picks_lobe =
-            layout.bounces > 0 && matches!(material.model, BsdfModel::RoughGlass { .. });
+        let picks_lobe = layout.bounces > 0 && material.model.flags().takes_lobe_sample;
         if stops_at_random && !layout.pixel && !layout.lens {
             findings.corrections.insert(Correction::RepeatedChoices);
         } else if stops_at_random || picks_lobe {

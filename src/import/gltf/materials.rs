@@ -288,7 +288,7 @@ impl<'a> Reader<'a> {
             _ => return look,
         };
         let map = look.lit.roughness_map.map_or(1.0, |map| map.typical(&self.data.textures));
-        if !Roughness::ggx(alpha * map).is_smooth() {
+        if !Roughness::ggx(alpha * map).is_delta() {
             self.left_out.add(&owner.place(), "the roughness of thin-walled glass is ignored");
         }
         // glTF's thin wall reflects F as a whole, and our pane 2R / (1 + R) with its two faces.

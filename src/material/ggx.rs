@@ -7,12 +7,12 @@ use crate::math::warp::cos_sin;
 use std::f32::consts::PI;
 
 #[derive(Clone, Copy)]
-pub struct Microfacet<S: Simd> {
+pub struct Ggx<S: Simd> {
     /// The width, from 0.001 to 1.
     pub alpha: Floats<S>,
 }
 
-impl<S: Simd> Microfacet<S> {
+impl<S: Simd> Ggx<S> {
     /// The area of the microfacets whose normal is `half`, by solid angle.
     #[inline(always)]
     pub fn ggx_d(self, half: Vectors<S>) -> Floats<S> {
@@ -35,7 +35,7 @@ impl<S: Simd> Microfacet<S> {
         both_above(wo, wi).select(value, splat(value.simd, 0.0))
     }
 
-    /// The pdf of [`Microfacet::sample_reflection`], above the surface.
+    /// The pdf of [`Ggx::sample_reflection`], above the surface.
     #[inline(always)]
     pub fn pdf_reflection(self, wo: Vectors<S>, wi: Vectors<S>) -> Floats<S> {
         let pdf = self.ggx_d((wo + wi).normalize()) / ((wo.z + self.smith(wo)) * 2.0);

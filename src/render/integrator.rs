@@ -18,6 +18,7 @@ use crate::sampler::Sampler;
 use crate::scene::Scene;
 use crate::scene::choices::Choice;
 use crate::scene::cutouts::Passage;
+use crate::scene::interaction::SurfaceInteraction;
 use glam::Vec3;
 
 /// One thread's means to trace batches. See [`Rays`] for the order of the first four fields.
@@ -253,10 +254,10 @@ impl<'a> Integrator<'a> {
             .select(lanes, radiance)
     }
 
+    /// Adds emitted light, finishes the paths that end here, and compacts the others.
     #[inline(always)]
     fn shade_hits<S: Simd>(&mut self, s: S, is_last: bool) {
-        let Scene { layout, surfaces, lights, .. } = self.scene;
-        let all_diffuse = surfaces.bsdfs.is_none();
+        let Scene { surfaces, lights, .. } = self.scene;
         surfaces.ask_for(s, &self.hits.shape.0[..self.paths.count]);
         let mut kept = 0;
         for at in (0..self.paths.count).step_by(LANES) {
@@ -268,7 +269,7 @@ impl<'a> Integrator<'a> {
             let found = traced & hits.found();
             let slot = self.paths.slot.get(s, at);
             let mut radiance = self.paths.radiance.get(s, at);
-            let mut goes_on = Mask::splat(s, false);
+            let mut active = Mask::splat(s, false);
             if !lights.environment.is_black() && escaped.any_true() {
                 radiance = self.with_emitted(at, radiance, lights.eval(&ray, None), escaped);
             }
@@ -276,55 +277,66 @@ impl<'a> Integrator<'a> {
                 let interaction = surfaces.interact(&ray, &hits);
                 let emitter = &interaction.emitter;
                 if emitter.lanes.any_true() {
-                    radiance = self.with_emitted(
-                        at,
-                        radiance,
-                        lights.eval(&ray, Some(emitter)),
-                        emitter.lanes,
-                    );
+                    let light = lights.eval(&ray, Some(emitter));
+                    radiance = self.with_emitted(at, radiance, light, emitter.lanes);
                 }
                 if !is_last {
-                    let reflects = interaction.textured.color.max_element().simd_gt(0.0);
-                    goes_on =
-                        if all_diffuse { found & reflects } else { found } & !interaction.absorbed;
-                    let paths = &mut self.paths;
-                    if kept != at || !goes_on.all_true() {
-                        paths.slot.pack(kept, goes_on, slot);
-                        paths.pixel.pack(kept, goes_on, paths.pixel.get(s, at));
-                        paths.index.pack(kept, goes_on, paths.index.get(s, at));
-                        paths.throughput.pack(kept, goes_on, paths.throughput.get(s, at));
-                        if !all_diffuse {
-                            paths.medium_ior.pack(kept, goes_on, paths.medium_ior.get(s, at));
-                        }
-                    }
-                    if layout.time {
-                        paths.time.pack(kept, goes_on, ray.time);
-                    }
-                    if goes_on.all_true() {
-                        // With a constant mask, nothing is shuffled.
-                        paths.radiance.set(kept, radiance);
-                        self.vertices.pack(kept, Mask::splat(s, true), &interaction, all_diffuse);
-                    } else {
-                        paths.radiance.pack(kept, goes_on, radiance);
-                        self.vertices.pack(kept, goes_on, &interaction, all_diffuse);
-                    }
-                    let tiled = goes_on & interaction.tiled;
-                    if tiled.any_true() {
-                        let places = (lane_numbers(s) + kept as u32).expand(goes_on);
-                        surfaces.tiled.add(
-                            &mut self.look_ups,
-                            tiled,
-                            interaction.surface,
-                            interaction.uv,
-                            places,
-                        );
-                    }
-                    kept += count_lanes(goes_on);
+                    active = found & surfaces.scatters(&interaction);
+                    self.compact_paths(at, kept, active, ray.time);
+                    self.store_vertices(kept, active, radiance, &interaction);
+                    kept += count_lanes(active);
                 }
             }
-            self.finished.add(present & !goes_on, slot, radiance);
+            self.finished.add(present & !active, slot, radiance);
         }
         self.paths.count = kept;
+    }
+
+    /// Moves the `active` paths of the packet at `from` together, to `to` and on.
+    #[inline(always)]
+    fn compact_paths<S: Simd>(&mut self, from: usize, to: usize, active: Mask<S>, time: Floats<S>) {
+        let s = time.simd;
+        let paths = &mut self.paths;
+        if to != from || !active.all_true() {
+            paths.slot.pack(to, active, paths.slot.get(s, from));
+            paths.pixel.pack(to, active, paths.pixel.get(s, from));
+            paths.index.pack(to, active, paths.index.get(s, from));
+            paths.throughput.pack(to, active, paths.throughput.get(s, from));
+            if self.scene.surfaces.bsdfs.is_some() {
+                paths.medium_ior.pack(to, active, paths.medium_ior.get(s, from));
+            }
+        }
+        if self.scene.layout.time {
+            paths.time.pack(to, active, time);
+        }
+    }
+
+    /// Stores the new state of the `active` lanes from `to` on, and queues their texture look-ups.
+    #[inline(always)]
+    fn store_vertices<S: Simd>(
+        &mut self,
+        to: usize,
+        active: Mask<S>,
+        radiance: Vectors<S>,
+        interaction: &SurfaceInteraction<S>,
+    ) {
+        let s = radiance.x.simd;
+        let surfaces = &self.scene.surfaces;
+        let all_diffuse = surfaces.bsdfs.is_none();
+        if active.all_true() {
+            // With a constant mask, nothing is shuffled.
+            self.paths.radiance.set(to, radiance);
+            self.vertices.pack(to, Mask::splat(s, true), interaction, all_diffuse);
+        } else {
+            self.paths.radiance.pack(to, active, radiance);
+            self.vertices.pack(to, active, interaction, all_diffuse);
+        }
+        let tiled = active & interaction.tiled;
+        if tiled.any_true() {
+            let targets = (lane_numbers(s) + to as u32).expand(active);
+            let SurfaceInteraction { surface, uv, .. } = *interaction;
+            surfaces.tiled.add(&mut self.look_ups, tiled, surface, uv, targets);
+        }
     }
 
     /// Makes `count` paths of the one that has been traced.

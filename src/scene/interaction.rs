@@ -275,6 +275,15 @@ impl Surfaces {
         }
     }
 
+    /// The lanes in which the surface may scatter light. The others end their paths.
+    #[inline(always)]
+    pub fn scatters<S: Simd>(&self, interaction: &SurfaceInteraction<S>) -> Mask<S> {
+        if self.bsdfs.is_some() {
+            return !interaction.absorbed;
+        }
+        interaction.textured.color.max_element().simd_gt(0.0) & !interaction.absorbed
+    }
+
     /// `value`, times the texture in those `lanes` if there is one.
     #[inline(always)]
     fn modulate<S: Simd>(

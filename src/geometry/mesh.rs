@@ -15,7 +15,7 @@ impl Mesh {
     pub const DROPPED_VERTICES: &str =
         "vertices that are NaN or infinite are ignored, with their faces";
 
-    /// Takes all NaNs and infinities out of a mesh whose lists fit each other, and says what it did.
+    /// Removes NaNs and infinities, and returns a warning for each kind. Indices must be in range.
     pub fn mend(&mut self) -> Vec<&'static str> {
         let mut notes = Vec::new();
         let Mesh { positions, normals, uvs, triangles } = self;
@@ -72,7 +72,7 @@ impl Mesh {
         self.normals.iter_mut().for_each(|normal| *normal = -*normal);
     }
 
-    /// Moves the mesh. Front faces stay front faces under a reflection.
+    /// Front faces stay front faces under a reflection.
     pub fn transform(&mut self, matrix: Affine3A) {
         let for_normals = matrix.matrix3.inverse().transpose();
         self.positions.iter_mut().for_each(|p| *p = matrix.transform_point3(*p));

@@ -1,5 +1,4 @@
-//! Shapes in the form that the ray test wants, and that test: of a packet against one of them,
-//! and of one ray against eight.
+//! Packed shapes, and their intersection: a packet with one shape, or one ray with eight.
 
 use super::rays::Packet;
 use super::shape::{Outline, Shape};
@@ -8,11 +7,11 @@ use crate::math::lanes::Real;
 use crate::math::narrow::*;
 use glam::DVec3;
 
-/// The numbers in a primitive.
+/// The f32 words in a primitive.
 pub const WORDS: usize = 16;
 
-/// One shape, in one cache line. Its words are plain numbers, so that a leaf of the BVH can store
-/// several primitives word by word, and test them side by side.
+/// One shape, in one cache line. Its words are all f32, so that a leaf of the BVH can store
+/// several primitives as a structure of arrays.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct Primitive(pub [f32; WORDS]);
@@ -25,22 +24,22 @@ mod tag {
     pub const DISK: u32 = 2 << 26;
     /// Both bits of the outline.
     pub const SPHERE: u32 = 3 << 26;
-    /// Rays pass through it, so that its hits are [`delayed`](super::delayed).
+    /// It is transmissive, so its hits are [`delayed`](super::delayed).
     pub const TRANSMITS: u32 = 1 << 28;
-    /// Always set. Spare lanes take the word for an f32, and a subnormal one would be slow.
+    /// Always set. Unused lanes compute with this word, and a subnormal would be slow.
     pub const NORMAL: u32 = 1 << 30;
 }
 
-/// Where a flat shape keeps what; a vector takes three words.
+/// The words of a flat shape; a vector takes three.
 mod flat {
     pub const ORIGIN: usize = 1;
     pub const NORMAL: usize = 4;
-    /// These turn an offset within the plane into coordinates along the edges.
+    /// The dual basis of the edges: it turns an offset within the plane into (u, v).
     pub const TO_U: usize = 7;
     pub const TO_V: usize = 10;
     /// The rounding error of those coordinates for each unit of distance, and at no distance.
     pub const SLACK: usize = 13;
-    pub const LEAST_SLACK: usize = 14;
+    pub const MIN_SLACK: usize = 14;
     /// Of glass: the leading digits of `Shape::magnitude`.
     pub const MAGNITUDE: usize = 15;
 }
@@ -56,9 +55,9 @@ mod sphere {
     pub const RESIDUAL: usize = 11;
 }
 
-/// Where rays meet primitives: a packet one primitive, or one ray several.
+/// An intersection in each lane: of a packet with one primitive, or of one ray with several.
 pub struct PrimitiveHit<S: Simd, F: Real<S>> {
-    /// The lanes in which they meet ahead of the ray's origin.
+    /// The lanes with a hit at t > 0.
     pub found: F::Mask,
     pub distance: F,
     /// Coordinates along the edges of a flat shape.
@@ -66,7 +65,7 @@ pub struct PrimitiveHit<S: Simd, F: Real<S>> {
 }
 
 /// The words of the primitive that each lane is tested against.
-trait Source<S: Simd, F: Real<S>> {
+trait PrimitiveWords<S: Simd, F: Real<S>> {
     fn word(&self, s: S, word: usize) -> F;
 
     #[inline(always)]
@@ -75,7 +74,7 @@ trait Source<S: Simd, F: Real<S>> {
     }
 }
 
-impl<S: Simd, F: Real<S>> Source<S, F> for Primitive {
+impl<S: Simd, F: Real<S>> PrimitiveWords<S, F> for Primitive {
     #[inline(always)]
     fn word(&self, s: S, word: usize) -> F {
         F::splat(s, self.0[word])
@@ -98,7 +97,7 @@ impl Primitive {
                 to_v.as_vec3().write_to_slice(&mut words[flat::TO_V..]);
                 let slack = 0.25 * ROUNDING * (to_u.length() + to_v.length()) as f32;
                 words[flat::SLACK] = slack;
-                words[flat::LEAST_SLACK] = slack * u.length().max(v.length()) as f32;
+                words[flat::MIN_SLACK] = slack * u.length().max(v.length()) as f32;
                 if transmits {
                     words[flat::MAGNITUDE] = f32::from_bits(source.magnitude().to_bits() & !0xffff);
                 }
@@ -148,7 +147,7 @@ impl Primitive {
         }
     }
 
-    /// The outline of a flat shape that no ray passes through: the common case.
+    /// The outline of a flat shape that is not transmissive: the common case.
     #[inline(always)]
     pub fn opaque_outline(&self) -> Option<Outline> {
         if self.tag() & tag::TRANSMITS == 0 { self.outline() } else { None }
@@ -162,24 +161,24 @@ impl Primitive {
         rays: &Packet<F>,
     ) -> PrimitiveHit<S, F> {
         let Some(outline) = known.or(self.outline()) else { return intersect_sphere(self, rays) };
-        let crossing = Crossing::new(self, rays);
-        let mut hit = crossing.hit(crossing.outside(outline));
+        let plane = PlaneHit::new(self, rays);
+        let mut hit = plane.hit(plane.outside(outline));
         if known.is_none() && self.tag() & tag::TRANSMITS != 0 {
-            hit.distance = crossing.delayed(self);
+            hit.distance = plane.delayed(self);
         }
         hit
     }
 }
 
-/// One to eight primitives, stored word by word: all their first words, then all their second.
-/// Whatever follows them fills the spare lanes.
+/// One to eight primitives, interleaved: all their first words, then all their second.
+/// Whatever follows them fills the unused lanes.
 #[derive(Clone, Copy)]
 pub struct Leaf<'a> {
     words: &'a [f32; WORDS * LANES],
     count: usize,
 }
 
-impl<S: Simd> Source<S, Floats<S>> for Leaf<'_> {
+impl<S: Simd> PrimitiveWords<S, Floats<S>> for Leaf<'_> {
     #[inline(always)]
     fn word(&self, s: S, word: usize) -> Floats<S> {
         Floats::from_slice(s, &self.words[word * self.count..][..LANES])
@@ -231,11 +230,11 @@ impl<'a> Leaf<'a> {
         let present = lane_numbers(s).simd_lt(self.count as u32);
         let tags = self.word(s, tag::WORD).to_bits();
         let mut hit = if (present & (tags & (tag::DISK | tag::TRANSMITS)).simd_ne(0)).any_true() {
-            // Hidden from the compiler, which would keep these values at hand in the other case too.
+            // Without `black_box`, the compiler keeps these values live in the common branch too.
             std::hint::black_box(*self).intersect_any_kind(ray, present)
         } else {
-            let crossing = Crossing::new(self, ray);
-            crossing.hit(crossing.outside_straight_edges((tags & tag::PARALLELOGRAM).simd_eq(0)))
+            let plane = PlaneHit::new(self, ray);
+            plane.hit(plane.outside_straight_edges((tags & tag::PARALLELOGRAM).simd_eq(0)))
         };
         hit.found &= present;
         hit
@@ -249,45 +248,43 @@ impl<'a> Leaf<'a> {
     ) -> PrimitiveHit<S, Floats<S>> {
         let tags = self.word(ray.time.simd, tag::WORD).to_bits();
         let kinds = tags & tag::SPHERE;
-        let crossing = Crossing::new(self, ray);
-        let straight = crossing.outside_straight_edges(kinds.simd_eq(0));
-        let mut hit = crossing
-            .hit(kinds.simd_eq(tag::DISK).select(crossing.outside(Outline::Disk), straight));
-        hit.distance =
-            (tags & tag::TRANSMITS).simd_ne(0).select(crossing.delayed(self), hit.distance);
+        let plane = PlaneHit::new(self, ray);
+        let straight = plane.outside_straight_edges(kinds.simd_eq(0));
+        let mut hit =
+            plane.hit(kinds.simd_eq(tag::DISK).select(plane.outside(Outline::Disk), straight));
+        hit.distance = (tags & tag::TRANSMITS).simd_ne(0).select(plane.delayed(self), hit.distance);
         let spheres = present & kinds.simd_eq(tag::SPHERE);
         if spheres.any_true() {
-            let round = intersect_sphere(self, ray);
-            hit.found = spheres.select(round.found, hit.found);
-            hit.distance = spheres.select(round.distance, hit.distance);
-            hit.uv = select_pair(spheres, round.uv, hit.uv);
+            let sphere_hit = intersect_sphere(self, ray);
+            hit.found = spheres.select(sphere_hit.found, hit.found);
+            hit.distance = spheres.select(sphere_hit.distance, hit.distance);
+            hit.uv = select_pair(spheres, sphere_hit.uv, hit.uv);
         }
         hit
     }
 }
 
 /// Where rays cross the planes of flat shapes.
-struct Crossing<F> {
+struct PlaneHit<F> {
     distance: F,
-    /// Of the angle of incidence.
+    /// 1 / cos θ of the angle of incidence.
     secant: F,
     uv: [F; 2],
-    /// Each edge moves out by this, its own rounding error, so no ray slips between two faces.
+    /// Each edge moves out by this bound on its rounding error, which makes meshes watertight.
     slack: F,
 }
 
-impl<S: Simd, F: Real<S> + fearless_simd::ExtractToken<S = S>> Crossing<F> {
+impl<S: Simd, F: Real<S> + fearless_simd::ExtractToken<S = S>> PlaneHit<F> {
     #[inline(always)]
-    fn new(shapes: &impl Source<S, F>, rays: &Packet<F>) -> Self {
+    fn new(shapes: &impl PrimitiveWords<S, F>, rays: &Packet<F>) -> Self {
         let s = rays.time.token();
         let toward = shapes.vector(s, flat::ORIGIN) - rays.origin;
         let normal = shapes.vector(s, flat::NORMAL);
         let secant = F::splat(s, 1.0) / rays.direction.dot(normal);
         let distance = toward.dot(normal) * secant;
         let offset = rays.direction.mul_add(distance, -toward);
-        let slack =
-            distance.mul_add(shapes.word(s, flat::SLACK), shapes.word(s, flat::LEAST_SLACK));
-        Crossing {
+        let slack = distance.mul_add(shapes.word(s, flat::SLACK), shapes.word(s, flat::MIN_SLACK));
+        PlaneHit {
             distance,
             secant,
             uv: [
@@ -309,7 +306,7 @@ impl<S: Simd, F: Real<S> + fearless_simd::ExtractToken<S = S>> Crossing<F> {
         }
     }
 
-    /// As [`Crossing::outside`], for `triangles` in some lanes and parallelograms in the others.
+    /// As [`PlaneHit::outside`], for `triangles` in some lanes and parallelograms in the others.
     #[inline(always)]
     fn outside_straight_edges(&self, triangles: F::Mask) -> F {
         let [u, v] = self.uv;
@@ -326,14 +323,14 @@ impl<S: Simd, F: Real<S> + fearless_simd::ExtractToken<S = S>> Crossing<F> {
     }
 
     #[inline(always)]
-    fn delayed(&self, shapes: &impl Source<S, F>) -> F {
+    fn delayed(&self, shapes: &impl PrimitiveWords<S, F>) -> F {
         delayed(self.distance, shapes.word(self.secant.token(), flat::MAGNITUDE), self.secant)
     }
 }
 
 #[inline(always)]
 fn intersect_sphere<S: Simd, F: Real<S>>(
-    spheres: &impl Source<S, F>,
+    spheres: &impl PrimitiveWords<S, F>,
     rays: &Packet<F>,
 ) -> PrimitiveHit<S, F> {
     let s = rays.time.token();

@@ -13,17 +13,17 @@ pub const NO_SHAPE: u32 = u32::MAX;
 /// A batch of rays with unit directions.
 ///
 /// Put their [`Hits`] or [`Occlusion`] right before them in a `#[repr(C)]` struct. That keeps each
-/// column of hits from lying just ahead of a column of rays, modulo 4096 bytes. There the processor
-/// can mistake a packet's load for the store of the packet before, and wait: on Zen 4, one
+/// column of hits from lying just ahead of a column of rays, modulo 4096 bytes. There 4K aliasing
+/// stalls a packet's load behind the store of the packet before: on Zen 4, one
 /// allocation in twenty then renders at 60% of the speed.
 #[derive(Default)]
 #[repr(C)]
 pub struct Rays {
     pub origin: Columns,
     pub direction: Columns,
-    /// In [0, 1): the moment within the exposure.
+    /// In [0, 1): the time within the shutter interval.
     pub time: Column<f32>,
-    /// How far to look, or [`IDLE`].
+    /// The ray's length, or [`IDLE`].
     pub t_max: Column<f32>,
     pub count: usize,
 }
@@ -64,7 +64,7 @@ impl Rays {
     }
 }
 
-/// Where each ray of a batch ends.
+/// The closest hit of each ray of a batch.
 #[derive(Default)]
 #[repr(C)]
 pub struct Hits {
@@ -84,7 +84,7 @@ pub struct PacketHits<S: Simd> {
 }
 
 impl Hits {
-    /// Gives the `lanes` of the packet at `at` other hits.
+    /// Overwrites `lanes` of the packet at `at`.
     #[inline(always)]
     pub fn replace<S: Simd>(&mut self, at: usize, lanes: Mask<S>, new: &PacketHits<S>) {
         self.distance.replace(at, lanes, new.distance);
@@ -128,13 +128,13 @@ impl<S: Simd> PacketHits<S> {
     }
 }
 
-/// Which rays of a batch reach their `t_max`. Inside, one that does not has the distance [`IDLE`].
+/// Which rays of a batch are unoccluded. An occluded one is stored with the distance [`IDLE`].
 #[derive(Default)]
 #[repr(transparent)]
 pub struct Occlusion(pub(super) Hits);
 
 impl Occlusion {
-    /// Lets every ray through that is not idle.
+    /// Marks every ray that is not idle as unoccluded.
     pub fn assume_clear(&mut self, rays: &Rays) {
         self.0.distance.0 = rays.t_max.0;
     }

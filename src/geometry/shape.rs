@@ -36,7 +36,7 @@ impl Bounds {
     }
 
     /// The largest absolute coordinate on each axis.
-    pub fn reach(self) -> Vec3 {
+    pub fn max_abs(self) -> Vec3 {
         self.min.abs().max(self.max.abs())
     }
 
@@ -71,7 +71,7 @@ impl Shape {
         }
     }
 
-    /// Whether it has so much area that f32 can tell where on it a point is.
+    /// False if it is too thin or too small for f32 to give (u, v) on it.
     pub fn has_area(&self) -> bool {
         let least = match *self {
             Shape::Flat { edge_u, edge_v, .. } => {
@@ -96,8 +96,8 @@ impl Shape {
                         (u.min(zero) + v.min(zero), u.max(zero) + v.max(zero))
                     }
                     Outline::Disk => {
-                        let reach = (u * u + v * v).map(f32::sqrt);
-                        (-reach, reach)
+                        let max_abs = (u * u + v * v).map(f32::sqrt);
+                        (-max_abs, max_abs)
                     }
                 };
                 Bounds { min: origin + low, max: origin + high }
@@ -156,13 +156,13 @@ impl Shape {
         edge_u.as_dvec3().cross(edge_v.as_dvec3()).normalize().as_vec3()
     }
 
-    /// The size of the coordinates that place the surface, anywhere on it, as
-    /// [`rounding_error`](super::rounding_error) takes it.
+    /// A bound on the coordinates whose rounding moves the surface along its normal, for
+    /// [`rounding_error`](super::rounding_error).
     pub fn magnitude(&self) -> f32 {
-        let reach = self.bounds().reach();
+        let max_abs = self.bounds().max_abs();
         match self {
-            Shape::Flat { .. } => self.normal().abs().dot(reach),
-            Shape::Sphere { .. } => 4.0 * reach.max_element(),
+            Shape::Flat { .. } => self.normal().abs().dot(max_abs),
+            Shape::Sphere { .. } => 4.0 * max_abs.max_element(),
         }
     }
 }

@@ -1,8 +1,8 @@
-//! Shapes that emit.
+//! Area lights.
 //!
-//! One is chosen by power, with a pair's first value, which is then stretched back over [0, 1) and
-//! used again. Points are uniform by area, but a sphere that is seen from outside is sampled
-//! uniformly in the cone that it fills.
+//! One is chosen by power, with the first of the two sample values, which is then rescaled to
+//! [0, 1) and reused. Points are uniform by area, but a sphere that is seen from outside is
+//! sampled uniformly in the cone that it subtends.
 
 use super::cone::Cone;
 use super::distribution::Distribution;
@@ -33,8 +33,8 @@ pub struct Emission {
     pub texture: Option<usize>,
     /// Whether camera rays pass through the surface, as if it were not there.
     pub is_hidden: bool,
-    /// Set for a cut-out, where a light sample could land in a hole.
-    pub is_left_to_scattering: bool,
+    /// It takes no light samples. Set for a cut-out, where they could land in a hole.
+    pub needs_bsdf_sampling: bool,
 }
 
 impl Emission {
@@ -47,11 +47,11 @@ impl Emission {
         self.is_hidden && self.emits()
     }
 
-    /// In proportion to the power that a unit of area sends out, if it is sampled.
-    fn brightness(&self, textures: &[Texture]) -> f64 {
+    /// Proportional to the power per unit area; zero if it takes no light samples.
+    fn power_per_area(&self, textures: &[Texture]) -> f64 {
         let sides = if self.side == EmissionSide::Both { 2.0 } else { 1.0 };
         let mean = self.texture.map_or(Vec3::ONE, |texture| textures[texture].mean());
-        if self.is_left_to_scattering {
+        if self.needs_bsdf_sampling {
             0.0
         } else {
             sides * (self.radiance * mean).as_dvec3().element_sum()
@@ -68,7 +68,7 @@ pub struct Emitter {
 }
 
 pub struct AreaLights {
-    choice: Distribution,
+    distribution: Distribution,
     /// By emitter.
     shapes: [Vec<Record>; 2],
     emitter_emissions: Vec<Record>,
@@ -79,7 +79,7 @@ pub struct AreaLights {
     /// The emitter of each surface that is a sampled sphere, and else [`NONE`]. Empty if none is.
     spheres: Vec<u32>,
     textures: Arc<[Texture]>,
-    /// Over π, summed over the channels.
+    /// The total over π, summed over the channels.
     pub(super) power: f64,
     mapping: DiskMapping,
 }
@@ -143,7 +143,7 @@ fn pack_shape(shape: &Shape) -> [Record; 2] {
 
 struct EmissionLanes<S: Simd> {
     radiance: Vectors<S>,
-    /// By area, with the chance of choosing the emitter.
+    /// By area, times the probability of choosing the emitter.
     pdf: Floats<S>,
     side: Ints<S>,
 }
@@ -177,22 +177,23 @@ pub struct SurfaceSample<S: Simd> {
 }
 
 impl AreaLights {
-    /// `emissions` has one entry for each surface. `sky_chance` is that of a light sample going to
-    /// the sky and not to these.
+    /// `emissions` has one entry for each surface. `sky_probability` is that of sampling the
+    /// sky instead.
     pub fn new(
         mut emitters: Vec<Emitter>,
         emissions: &[Emission],
         textures: &Arc<[Texture]>,
-        sky_chance: f32,
+        sky_probability: f32,
         mapping: DiskMapping,
     ) -> Self {
         let emission_of = |emitter: &Emitter| &emissions[emitter.surface as usize];
-        emitters.retain(|emitter| emission_of(emitter).brightness(textures) > 0.0);
-        let power =
-            |emitter: &Emitter| emitter.shape.area() * emission_of(emitter).brightness(textures);
+        emitters.retain(|emitter| emission_of(emitter).power_per_area(textures) > 0.0);
+        let power = |emitter: &Emitter| {
+            emitter.shape.area() * emission_of(emitter).power_per_area(textures)
+        };
         let powers: Vec<f64> = emitters.iter().map(power).collect();
         let power: f64 = powers.iter().sum();
-        let pdf_scale = f64::from(1.0 - sky_chance) / power.max(f64::MIN_POSITIVE);
+        let pdf_scale = f64::from(1.0 - sky_probability) / power.max(f64::MIN_POSITIVE);
 
         let mut texture_maps = Vec::new();
         if emitters.iter().any(|emitter| emission_of(emitter).texture.is_some()) {
@@ -208,13 +209,13 @@ impl AreaLights {
             }
         }
         let packed = |emission: &Emission| {
-            pack_emission(emission, (emission.brightness(textures) * pdf_scale) as f32)
+            pack_emission(emission, (emission.power_per_area(textures) * pdf_scale) as f32)
         };
         let emissions: Vec<Record> = emissions.iter().map(packed).collect();
         let half =
             |half: usize| emitters.iter().map(|emitter| pack_shape(&emitter.shape)[half]).collect();
         AreaLights {
-            choice: Distribution::new(&powers, powers.len()),
+            distribution: Distribution::new(&powers, powers.len()),
             shapes: [half(0), half(1)],
             emitter_emissions: emitters
                 .iter()
@@ -240,17 +241,18 @@ impl AreaLights {
         let uv = [qu.mul_add(a, ru.mul_add(b, pu)), qv.mul_add(a, rv.mul_add(b, pv))];
         let texture = texture.to_bits();
         let mut value = Vectors::splat(a.simd, Vec3::ONE);
-        let mut waiting = texture.simd_ne(NONE).to_bitmask();
-        while let Some(lane) = each_bit(waiting).next() {
+        let mut remaining = texture.simd_ne(NONE).to_bitmask();
+        while let Some(lane) = each_bit(remaining).next() {
             let these = texture.simd_eq(texture[lane]);
-            value =
-                self.textures[texture[lane] as usize].look_up_apart(uv, these).select(these, value);
-            waiting &= !these.to_bitmask();
+            value = self.textures[texture[lane] as usize]
+                .look_up_out_of_line(uv, these)
+                .select(these, value);
+            remaining &= !these.to_bitmask();
         }
         value
     }
 
-    /// The point of the emitters that a pair of values chooses. Without a `viewer`, spheres are
+    /// The point of the emitters that a 2D sample chooses. Without a `viewer`, spheres are
     /// sampled by area too.
     #[inline(always)]
     pub fn sample_surface<S: Simd>(
@@ -258,7 +260,7 @@ impl AreaLights {
         viewer: Option<&Receiver<S>>,
         [u, v]: [Floats<S>; 2],
     ) -> SurfaceSample<S> {
-        let (emitter, u) = self.choice.choose(Ints::splat(u.simd, 0), u);
+        let (emitter, u) = self.distribution.choose(Ints::splat(u.simd, 0), u);
         let shape = ShapeLanes::gather(&self.shapes, emitter);
         let emission = EmissionLanes::gather(&self.emitter_emissions, emitter);
         let mut along = [u, v];
@@ -313,18 +315,21 @@ impl AreaLights {
 impl Light for AreaLights {
     #[inline(always)]
     fn sample<S: Simd>(&self, receiver: &Receiver<S>, u: [Floats<S>; 2]) -> LightSample<S> {
-        let on = self.sample_surface(Some(receiver), u);
-        let span = on.point - receiver.position;
-        let normal = on.normal.flip(-on.normal.dot(span)).select(on.is_two_sided, on.normal);
+        let sample = self.sample_surface(Some(receiver), u);
+        let span = sample.point - receiver.position;
+        let normal =
+            sample.normal.flip(-sample.normal.dot(span)).select(sample.is_two_sided, sample.normal);
         // The shadow ray aims just off the emitter, by more than the rounding over its length.
-        let span = normal.mul_add(rounding_error(span.abs().max_element(), on.magnitude), span);
+        let span = normal.mul_add(rounding_error(span.abs().max_element(), sample.magnitude), span);
         let distance = span.dot(span).sqrt();
         let wi = span * (1.0 / distance);
         LightSample {
             wi,
             t_max: distance * (1.0 - ROUNDING),
-            radiance: on.radiance,
-            pdf: on.in_cone.select(on.cone_pdf, on.pdf * distance * distance / -normal.dot(wi)),
+            radiance: sample.radiance,
+            pdf: sample
+                .in_cone
+                .select(sample.cone_pdf, sample.pdf * distance * distance / -normal.dot(wi)),
             is_delta: Mask::splat(distance.simd, false),
         }
     }

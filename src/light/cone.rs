@@ -1,4 +1,4 @@
-//! The cone of directions that a sphere fills, seen from outside it.
+//! The cone of directions that a sphere subtends, seen from outside it.
 
 use crate::math::frame::Frame;
 use crate::math::lanes::*;
@@ -37,8 +37,8 @@ impl<S: Simd> Cone<S> {
     #[inline(always)]
     pub fn sample_normal(&self, u: [Floats<S>; 2]) -> Vectors<S> {
         let [x, y] = DiskMapping::Concentric.apply(u);
-        let share = x.mul_add(x, y * y).max(1e-20);
-        let versine = share * self.versine;
+        let radius_squared = x.mul_add(x, y * y).max(1e-20);
+        let versine = radius_squared * self.versine;
         let sin_squared = versine * (2.0 - versine);
         // By the law of sines, the angle of incidence on the sphere is the ray's angle to the axis
         // plus the normal's.
@@ -47,7 +47,7 @@ impl<S: Simd> Cone<S> {
         let cos_incidence = (1.0 - incidence_squared).max(0.0).sqrt();
         let sin_ray = sin_squared.sqrt();
         let cos_ray = 1.0 - versine;
-        let sideways = (sin_incidence * cos_ray - cos_incidence * sin_ray) / share.sqrt();
+        let sideways = (sin_incidence * cos_ray - cos_incidence * sin_ray) / radius_squared.sqrt();
         let local = Vectors::new(
             x * sideways,
             y * sideways,

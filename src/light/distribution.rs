@@ -1,4 +1,4 @@
-//! Choosing among weighted items with one sample value, which is then stretched for further use.
+//! Samples a discrete distribution by inverting its CDF, and rescales the sample value for reuse.
 
 use crate::math::lanes::*;
 use crate::math::paged::Paged;
@@ -8,15 +8,15 @@ use std::hint::select_unpredictable;
 /// Up to this many items are each compared with the value, without a search.
 const FEW_ITEMS: usize = 8;
 /// About so many items share an entry of the guide.
-const ITEMS_IN_A_STEP: usize = 4;
+const ITEMS_PER_GUIDE_ENTRY: usize = 4;
 
 /// Rows of equally many items, each row with its own weights.
 pub struct Distribution {
-    /// For each row, the share of its weight before each item, and then 1.
-    shares: Paged<f64>,
+    /// For each row, the CDF, from 0 to 1.
+    cdf: Paged<f64>,
     items: usize,
-    /// For each row, the items that the values 0, 1 / `steps` and so on up to 1 choose, between
-    /// which a search starts (Chen and Asau, 1974).
+    /// The guide table: for each row, the items that the values 0, 1 / `steps` and so on up
+    /// to 1 choose, which bracket a search (Chen and Asau, 1974).
     guide: Paged<u32>,
     /// A power of two.
     steps: usize,
@@ -25,39 +25,39 @@ pub struct Distribution {
 impl Distribution {
     pub fn new(weights: &[f64], items: usize) -> Distribution {
         let rows = weights.len() / items.max(1);
-        let steps = (items / ITEMS_IN_A_STEP).next_power_of_two();
-        let mut shares = Paged::zeroed(rows * (items + 1));
+        let steps = (items / ITEMS_PER_GUIDE_ENTRY).next_power_of_two();
+        let mut cdf = Paged::zeroed(rows * (items + 1));
         let mut guide = Paged::zeroed(rows * (steps + 1));
-        let tables = shares.par_chunks_mut(items + 1).zip(guide.par_chunks_mut(steps + 1));
-        tables.zip(weights.par_chunks(items.max(1))).for_each(|((shares, guide), row)| {
+        let tables = cdf.par_chunks_mut(items + 1).zip(guide.par_chunks_mut(steps + 1));
+        tables.zip(weights.par_chunks(items.max(1))).for_each(|((cdf, guide), row)| {
             let total = row.iter().sum::<f64>().max(f64::MIN_POSITIVE);
             let mut sum = 0.0;
-            for (share, weight) in shares[1..].iter_mut().zip(row) {
+            for (value, weight) in cdf[1..].iter_mut().zip(row) {
                 sum += weight;
-                *share = sum / total;
+                *value = sum / total;
             }
             let mut item = 0;
             for (step, entry) in guide.iter_mut().enumerate() {
-                while item + 1 < items && shares[item + 1] <= step as f64 / steps as f64 {
+                while item + 1 < items && cdf[item + 1] <= step as f64 / steps as f64 {
                     item += 1;
                 }
                 *entry = item as u32;
             }
         });
-        Distribution { shares, items, guide, steps }
+        Distribution { cdf, items, guide, steps }
     }
 
     /// Where each lane's `row` of the guide has `u`.
     #[inline(always)]
-    fn place_in_guide<S: Simd>(&self, row: Ints<S>, u: Floats<S>) -> Ints<S> {
+    fn guide_index<S: Simd>(&self, row: Ints<S>, u: Floats<S>) -> Ints<S> {
         let step = to_ints(u * self.steps as f32).min(self.steps as u32 - 1);
         row * (self.steps as u32 + 1) + step
     }
 
-    /// Starts to fetch what [`Distribution::bracket`] reads.
+    /// Prefetches what [`Distribution::bracket`] reads.
     #[inline(always)]
-    pub fn ask_for_bracket<S: Simd>(&self, row: Ints<S>, u: Floats<S>) {
-        let at = self.place_in_guide(row, u);
+    pub fn prefetch_bracket<S: Simd>(&self, row: Ints<S>, u: Floats<S>) {
+        let at = self.guide_index(row, u);
         for lane in 0..LANES {
             prefetch(u.simd, self.guide.as_ptr().wrapping_add(at[lane] as usize));
         }
@@ -66,7 +66,7 @@ impl Distribution {
     /// The first and the last item that `u` can choose in each lane's `row`.
     #[inline(always)]
     pub fn bracket<S: Simd>(&self, row: Ints<S>, u: Floats<S>) -> [Ints<S>; 2] {
-        let at = self.place_in_guide(row, u);
+        let at = self.guide_index(row, u);
         let guide = &*self.guide;
         let mut ends = [at; 2];
         for lane in 0..LANES {
@@ -76,12 +76,12 @@ impl Distribution {
         ends
     }
 
-    /// Starts to fetch what a choice near `item` reads.
+    /// Prefetches what a choice near `item` reads.
     #[inline(always)]
-    pub fn ask_for_item<S: Simd>(&self, row: Ints<S>, item: Ints<S>) {
+    pub fn prefetch_item<S: Simd>(&self, row: Ints<S>, item: Ints<S>) {
         let at = row * (self.items as u32 + 1) + item;
         for lane in 0..LANES {
-            prefetch(at.simd, self.shares.as_ptr().wrapping_add(at[lane] as usize));
+            prefetch(at.simd, self.cdf.as_ptr().wrapping_add(at[lane] as usize));
         }
     }
 
@@ -90,7 +90,7 @@ impl Distribution {
     pub fn choose<S: Simd>(&self, row: Ints<S>, u: Floats<S>) -> (Ints<S>, Floats<S>) {
         if self.items == 1 {
             (Ints::splat(u.simd, 0), u)
-        } else if self.shares.len() == self.items + 1 && self.items <= FEW_ITEMS {
+        } else if self.cdf.len() == self.items + 1 && self.items <= FEW_ITEMS {
             self.choose_among_few(u)
         } else {
             self.choose_within(row, self.bracket(row, u), u)
@@ -102,8 +102,8 @@ impl Distribution {
         let s = u.simd;
         let mut item = Ints::splat(s, 0);
         let mut low = [0.0; LANES];
-        let mut width = splat(s, self.shares[1] as f32);
-        for ends in self.shares[1..].windows(2) {
+        let mut width = splat(s, self.cdf[1] as f32);
+        for ends in self.cdf[1..].windows(2) {
             let is_reached = u.simd_ge(rounded_up(ends[0]));
             item = is_reached.select(item + 1, item);
             width = is_reached.select(splat(s, (ends[1] - ends[0]) as f32), width);
@@ -111,7 +111,7 @@ impl Distribution {
                 low[lane] = select_unpredictable(ends[0] <= f64::from(u[lane]), ends[0], low[lane]);
             }
         }
-        (item, stretched(u, low, width))
+        (item, rescaled(u, low, width))
     }
 
     /// As [`Distribution::choose`], given the [`Distribution::bracket`].
@@ -122,16 +122,16 @@ impl Distribution {
         [first, last]: [Ints<S>; 2],
         u: Floats<S>,
     ) -> (Ints<S>, Floats<S>) {
-        let shares = &*self.shares;
+        let cdf = &*self.cdf;
         let starts = row * (self.items as u32 + 1);
         let mut at = starts + first;
         let mut left = last - first + 1;
-        // Binary searches in step, without branches, so that their loads overlap.
+        // Binary searches in lockstep, without branches, so that their loads overlap.
         while left.simd_gt(1).any_true() {
             let half = left >> 1;
             let middle = at + half;
             for lane in 0..LANES {
-                let is_reached = shares[middle[lane] as usize] <= f64::from(u[lane]);
+                let is_reached = cdf[middle[lane] as usize] <= f64::from(u[lane]);
                 at[lane] = select_unpredictable(is_reached, middle[lane], at[lane]);
             }
             left -= half;
@@ -139,17 +139,17 @@ impl Distribution {
         let mut low = [0.0; LANES];
         let mut width = u;
         for lane in 0..LANES {
-            let ends = &shares[at[lane] as usize..][..2];
+            let ends = &cdf[at[lane] as usize..][..2];
             low[lane] = ends[0];
             width[lane] = (ends[1] - ends[0]) as f32;
         }
-        (at - starts, stretched(u, low, width))
+        (at - starts, rescaled(u, low, width))
     }
 }
 
 /// Where `u` lies in the range that starts at `low`.
 #[inline(always)]
-fn stretched<S: Simd>(mut u: Floats<S>, low: [f64; LANES], width: Floats<S>) -> Floats<S> {
+fn rescaled<S: Simd>(mut u: Floats<S>, low: [f64; LANES], width: Floats<S>) -> Floats<S> {
     for lane in 0..LANES {
         u[lane] = (f64::from(u[lane]) - low[lane]) as f32;
     }

@@ -1,4 +1,4 @@
-//! The light that arrives from beyond the scene: a constant, or a latitude-longitude image.
+//! The environment light: a constant, or a latitude-longitude image.
 //!
 //! The image's top row is +y and its middle column is -z. Each texel is constant, so sampling can
 //! follow its brightness exactly.
@@ -16,7 +16,7 @@ use rayon::prelude::*;
 use std::f64::consts::{PI, TAU};
 
 pub enum Environment {
-    /// Scattering samples this as well as any method could, so it takes no light samples.
+    /// BSDF sampling is the best strategy for this, so it takes no light samples.
     Constant(Vec3),
     Image(Sky),
 }
@@ -28,8 +28,8 @@ pub struct Sky {
     height: u32,
     /// The radiance, and the pdf by solid angle.
     texels: Paged<[f32; 4]>,
-    /// The height on the unit sphere of the top of each row, and of the bottom of the last.
-    levels: Vec<f32>,
+    /// cos θ at the top of each row, and at the bottom of the last.
+    cosines: Vec<f32>,
     pub(super) rows: Distribution,
     pub(super) columns: Distribution,
 }
@@ -38,7 +38,7 @@ impl Environment {
     pub fn image(picture: &Picture, tint: Vec3, rotation: Option<Mat3>) -> Environment {
         let width = picture.width as usize;
         let height = picture.height as usize;
-        let levels: Vec<f64> =
+        let cosines: Vec<f64> =
             (0..=height).map(|row| libm::cos(PI * row as f64 / height as f64)).collect();
         let color = |pixel: &[f32; 3]| Vec3::from(*pixel) * tint;
         let mut weights: Paged<f64> = Paged::zeroed(picture.pixels.len());
@@ -46,7 +46,7 @@ impl Environment {
             *weight = color(pixel).as_dvec3().element_sum();
         });
         let row_weight = |(row, texels): (usize, &[f64])| {
-            texels.iter().sum::<f64>() * (levels[row] - levels[row + 1])
+            texels.iter().sum::<f64>() * (cosines[row] - cosines[row + 1])
         };
         let rows: Vec<f64> = weights.chunks(width).enumerate().map(row_weight).collect();
         let total = rows.iter().sum::<f64>() * TAU / width as f64;
@@ -64,14 +64,14 @@ impl Environment {
             width: picture.width,
             height: picture.height,
             texels,
-            levels: levels.iter().map(|&level| level as f32).collect(),
+            cosines: cosines.iter().map(|&cosine| cosine as f32).collect(),
             rows: Distribution::new(&rows, height),
             columns: Distribution::new(&weights, width),
         })
     }
 
-    /// The share of light samples that it takes, if there are emitting shapes too.
-    pub fn share_of_samples(&self) -> f32 {
+    /// The probability that a light sample chooses it, if there are area lights too.
+    pub fn selection_probability(&self) -> f32 {
         if matches!(self, Environment::Image(_)) { 0.5 } else { 0.0 }
     }
 
@@ -79,8 +79,8 @@ impl Environment {
         matches!(self, Environment::Constant(radiance) if *radiance == Vec3::ZERO)
     }
 
-    /// Whether it gives light that only scattered rays can find.
-    pub fn is_left_to_scattering(&self) -> bool {
+    /// Whether it gives light that only BSDF samples can find.
+    pub fn needs_bsdf_sampling(&self) -> bool {
         matches!(self, Environment::Constant(_)) && !self.is_black()
     }
 }
@@ -109,7 +109,7 @@ impl Light for Environment {
 }
 
 #[inline(always)]
-fn turned<S: Simd>(w: Vectors<S>, rotation: Option<Mat3>) -> Vectors<S> {
+fn rotated<S: Simd>(w: Vectors<S>, rotation: Option<Mat3>) -> Vectors<S> {
     let Some(Mat3 { x_axis, y_axis, z_axis }) = rotation else { return w };
     let s = w.x.simd;
     Vectors::splat(s, x_axis) * w.x
@@ -136,9 +136,9 @@ impl Sky {
         LightEval { radiance: Vectors::new(red, green, blue), pdf }
     }
 
-    /// Starts to fetch some texels.
+    /// Prefetches some texels.
     #[inline(always)]
-    pub(super) fn ask_for<S: Simd>(&self, row: Ints<S>, column: Ints<S>) {
+    pub(super) fn prefetch<S: Simd>(&self, row: Ints<S>, column: Ints<S>) {
         let at = row * self.width + column;
         for lane in 0..LANES {
             prefetch(at.simd, self.texels.as_ptr().wrapping_add(at[lane] as usize));
@@ -152,7 +152,8 @@ impl Sky {
 
     #[inline(always)]
     fn look_up<S: Simd>(&self, direction: Vectors<S>) -> LightEval<S> {
-        let Vectors { x, y, z } = turned(direction, self.rotation.map(|matrix| matrix.transpose()));
+        let Vectors { x, y, z } =
+            rotated(direction, self.rotation.map(|matrix| matrix.transpose()));
         let around = turns(-z, x) + 0.5;
         let down = turns(y, x.mul_add(x, z * z).sqrt());
         let column = to_ints(around * self.width as f32).min(self.width - 1);
@@ -160,7 +161,7 @@ impl Sky {
         self.texels(row, column)
     }
 
-    /// A direction chosen in proportion to brightness, and what comes from there.
+    /// A direction sampled in proportion to radiance, with its radiance and pdf.
     #[inline(never)]
     fn sample<S: Simd>(&self, u: [Floats<S>; 2]) -> (Vectors<S>, LightEval<S>) {
         within!(u[0].simd, self.choose(u))
@@ -173,7 +174,7 @@ impl Sky {
         (self.direction(row, column, [across, down]), self.texels(row, column))
     }
 
-    /// Through a point of a texel, evenly by solid angle.
+    /// Maps the unit square onto a texel, uniformly by solid angle.
     #[inline(always)]
     pub(super) fn direction<S: Simd>(
         &self,
@@ -184,12 +185,12 @@ impl Sky {
         let mut top = down;
         let mut bottom = down;
         for lane in 0..LANES {
-            top[lane] = self.levels[row[lane] as usize];
-            bottom[lane] = self.levels[row[lane] as usize + 1];
+            top[lane] = self.cosines[row[lane] as usize];
+            bottom[lane] = self.cosines[row[lane] as usize + 1];
         }
         let y = (bottom - top).mul_add(down, top);
         let [cos, sin] = cos_sin((to_floats(column) + across) / self.width as f32 - 0.5);
-        let ring = (1.0 - y * y).max(0.0).sqrt();
-        turned(Vectors::new(ring * sin, y, -ring * cos), self.rotation)
+        let sin_theta = (1.0 - y * y).max(0.0).sqrt();
+        rotated(Vectors::new(sin_theta * sin, y, -sin_theta * cos), self.rotation)
     }
 }

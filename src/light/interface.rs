@@ -1,12 +1,12 @@
-//! What every light offers.
+//! The interface of a light.
 
 use crate::geometry::Packet;
 use crate::math::lanes::*;
 
-/// Where the shadow rays of a light go.
+/// What a light's shadow rays must be tested against.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shadows {
-    /// Nothing can stand in its way.
+    /// It casts no shadows.
     None,
     /// All its samples are points of the scene's own shapes.
     BetweenSurfaces,
@@ -19,15 +19,15 @@ pub trait Light {
         Shadows::Anywhere
     }
 
-    /// Picks a direction from which it may shine on `receiver`, with two values in [0, 1).
+    /// Samples incident light at `receiver`, with two values in [0, 1).
     fn sample<S: Simd>(&self, receiver: &Receiver<S>, u: [Floats<S>; 2]) -> LightSample<S>;
 
-    /// What a scattered `ray` finds of it, at a `hit` or else beyond the scene, and the pdf with
-    /// which [`Light::sample`] would have picked that ray.
+    /// The radiance that `ray` finds at an emitter's `hit`, or else by escaping; and the pdf with
+    /// which [`Light::sample`] gives that direction.
     fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, hit: Option<&EmitterHit<S>>) -> LightEval<S>;
 }
 
-/// A light that is sampled for a whole batch of points, and may have done some of that ahead.
+/// A light that is sampled for a whole batch of points, and may precompute part of its samples.
 pub trait BatchLight {
     fn shadows(&self) -> Shadows;
 
@@ -63,7 +63,7 @@ pub struct Receiver<S: Simd> {
     pub time: Floats<S>,
 }
 
-/// Light that arrives at a point, if nothing is in the way.
+/// Incident light, before the visibility test.
 #[derive(Clone, Copy)]
 pub struct LightSample<S: Simd> {
     /// Towards the light.
@@ -71,9 +71,9 @@ pub struct LightSample<S: Simd> {
     /// How far a shadow ray must reach.
     pub t_max: Floats<S>,
     pub radiance: Vectors<S>,
-    /// By solid angle, or the chance of a delta light. Not above zero where no light comes.
+    /// By solid angle, or the probability of choosing a delta light. At most 0 for no light.
     pub pdf: Floats<S>,
-    /// Where no scattered ray could find the light.
+    /// Where the light is a delta, which BSDF sampling cannot find.
     pub is_delta: Mask<S>,
 }
 
@@ -107,7 +107,7 @@ pub struct EmitterHit<S: Simd> {
 #[derive(Clone, Copy)]
 pub struct LightEval<S: Simd> {
     pub radiance: Vectors<S>,
-    /// By solid angle; zero where light sampling leaves this light to scattered rays.
+    /// By solid angle; zero for a light that takes no light samples.
     pub pdf: Floats<S>,
 }
 

@@ -23,17 +23,17 @@ use crate::math::warp::choose;
 use point::PointLights;
 use std::sync::Arc;
 
-/// All the lights of a scene. As a [`Light`] it is those that share one pair of sample values: the
-/// emitting shapes and an image sky, which take equally many, and point lights, which take a share
-/// by their power. Suns take none.
+/// All the lights of a scene. As a [`Light`] it is those that share one pair of dimensions: area
+/// lights and an image sky, which are equally likely, and point lights, which are chosen by power.
+/// Suns take no dimensions.
 pub struct Lights {
     pub area: Arc<AreaLights>,
     pub environment: Environment,
     pub suns: Vec<Sun>,
     points: PointLights,
-    point_chance: f32,
-    /// Of the other samples, the share that goes to the sky.
-    sky_chance: f32,
+    point_probability: f32,
+    /// Given that no point light is chosen.
+    sky_probability: f32,
 }
 
 impl Lights {
@@ -43,62 +43,71 @@ impl Lights {
         points: &[PointLight],
         suns: Vec<Sun>,
     ) -> Lights {
-        let sky_chance = match environment.share_of_samples() {
+        let sky_probability = match environment.selection_probability() {
             share if share > 0.0 && area.is_empty() => 1.0,
             share => share,
         };
         let points = PointLights::new(points);
-        let point_chance = match (points.power > 0.0, area.is_empty()) {
+        let point_probability = match (points.power > 0.0, area.is_empty()) {
             (false, _) => 0.0,
-            (true, true) => 1.0 - environment.share_of_samples(),
+            (true, true) => 1.0 - environment.selection_probability(),
             (true, false) => {
                 (points.power / (points.power + area.power)).clamp(0.1, 0.9) as f32
-                    * (1.0 - sky_chance)
+                    * (1.0 - sky_probability)
             }
         };
-        Lights { area: Arc::new(area), environment, suns, points, point_chance, sky_chance }
+        Lights {
+            area: Arc::new(area),
+            environment,
+            suns,
+            points,
+            point_probability,
+            sky_probability,
+        }
     }
 
     /// Whether there is anything for a light sample to find.
     pub fn take_samples(&self) -> bool {
-        !self.area.is_empty() || self.sky_chance > 0.0 || self.point_chance > 0.0
+        !self.area.is_empty() || self.sky_probability > 0.0 || self.point_probability > 0.0
     }
 
     /// The same lights, if none is a point. Code that is compiled for these keeps its samples in
     /// registers, which makes a simple scene a sixth faster.
-    pub fn without_points(&self) -> Option<Extended<'_>> {
-        (self.point_chance == 0.0).then_some(Extended(self))
+    pub fn without_points(&self) -> Option<NonDeltaLights<'_>> {
+        (self.point_probability == 0.0).then_some(NonDeltaLights(self))
     }
 
     /// Whether all its samples are points of the scene's own shapes.
     pub fn lies_on_surfaces(&self) -> bool {
-        self.sky_chance == 0.0 && self.point_chance == 0.0
+        self.sky_probability == 0.0 && self.point_probability == 0.0
     }
 
     /// The sky, if it takes every light sample.
     pub fn only_sky(&self) -> Option<&Sky> {
         match &self.environment {
-            Environment::Image(sky) if self.sky_chance == 1.0 && self.point_chance == 0.0 => {
+            Environment::Image(sky)
+                if self.sky_probability == 1.0 && self.point_probability == 0.0 =>
+            {
                 Some(sky)
             }
             _ => None,
         }
     }
 
-    /// A sample of the lights that have an extent.
+    /// A sample of the area lights or the sky.
     #[inline(always)]
-    fn sample_extended<S: Simd>(
+    fn sample_non_delta<S: Simd>(
         &self,
         receiver: &Receiver<S>,
         [u, v]: [Floats<S>; 2],
     ) -> LightSample<S> {
-        if self.sky_chance == 0.0 {
+        if self.sky_probability == 0.0 {
             return self.area.sample(receiver, [u, v]);
         }
-        let to_sky = u.simd_lt(self.sky_chance);
-        let u = to_sky.select(u, u - self.sky_chance) / self.sky_chance;
+        let to_sky = u.simd_lt(self.sky_probability);
+        let u = to_sky.select(u, u - self.sky_probability) / self.sky_probability;
         let mut sky = self.environment.sample(receiver, [u, v]);
-        sky.pdf *= self.sky_chance;
+        sky.pdf *= self.sky_probability;
         if self.area.is_empty() {
             return sky;
         }
@@ -106,17 +115,17 @@ impl Lights {
     }
 }
 
-/// Lights that all have an extent.
-pub struct Extended<'a>(&'a Lights);
+/// [`Lights`] among which there is no point light.
+pub struct NonDeltaLights<'a>(&'a Lights);
 
-impl Light for Extended<'_> {
+impl Light for NonDeltaLights<'_> {
     fn shadows(&self) -> Shadows {
         Light::shadows(self.0)
     }
 
     #[inline(always)]
     fn sample<S: Simd>(&self, receiver: &Receiver<S>, u: [Floats<S>; 2]) -> LightSample<S> {
-        self.0.sample_extended(receiver, u)
+        self.0.sample_non_delta(receiver, u)
     }
 
     #[inline(always)]
@@ -133,15 +142,15 @@ impl Light for Lights {
     #[inline(never)]
     fn sample<S: Simd>(&self, receiver: &Receiver<S>, [u, v]: [Floats<S>; 2]) -> LightSample<S> {
         within!(u.simd, {
-            if self.point_chance == 0.0 {
-                return self.sample_extended(receiver, [u, v]);
+            if self.point_probability == 0.0 {
+                return self.sample_non_delta(receiver, [u, v]);
             }
-            let (to_point, u) = choose(u, splat(u.simd, self.point_chance));
+            let (to_point, u) = choose(u, splat(u.simd, self.point_probability));
             let mut sample = self.points.sample(receiver, [u, v]);
-            sample.pdf *= self.point_chance;
-            if self.point_chance < 1.0 {
-                let mut other = self.sample_extended(receiver, [u, v]);
-                other.pdf *= 1.0 - self.point_chance;
+            sample.pdf *= self.point_probability;
+            if self.point_probability < 1.0 {
+                let mut other = self.sample_non_delta(receiver, [u, v]);
+                other.pdf *= 1.0 - self.point_probability;
                 sample = sample.select(to_point, other);
             }
             sample
@@ -150,10 +159,10 @@ impl Light for Lights {
 
     #[inline(always)]
     fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, hit: Option<&EmitterHit<S>>) -> LightEval<S> {
-        let (light, chance) = match hit {
+        let (light, probability) = match hit {
             Some(_) => (self.area.eval(ray, hit), 1.0),
-            None => (self.environment.eval(ray, None), self.sky_chance),
+            None => (self.environment.eval(ray, None), self.sky_probability),
         };
-        LightEval { pdf: light.pdf * (chance * (1.0 - self.point_chance)), ..light }
+        LightEval { pdf: light.pdf * (probability * (1.0 - self.point_probability)), ..light }
     }
 }

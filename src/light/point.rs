@@ -11,7 +11,7 @@ use std::f32::consts::{PI, TAU};
 #[derive(Clone, Copy)]
 pub struct PointLight {
     pub position: Vec3,
-    /// Power by solid angle.
+    /// Radiant intensity: power per steradian.
     pub intensity: Vec3,
     pub spot: Option<Spot>,
 }
@@ -37,9 +37,9 @@ pub enum Falloff {
 }
 
 pub struct PointLights {
-    choice: Distribution,
+    distribution: Distribution,
     records: [Vec<Record>; 2],
-    /// Over π, summed over the channels.
+    /// The total over π, summed over the channels.
     pub power: f64,
 }
 
@@ -52,8 +52,8 @@ impl PointLight {
             * self.intensity.as_dvec3().element_sum()
     }
 
-    /// The ramp is `slope` times the angle or its cosine, plus `start`.
-    fn pack(&self, chance: f32) -> [Record; 2] {
+    /// The falloff is a ramp: `slope` times the angle or its cosine, plus `start`.
+    fn pack(&self, probability: f32) -> [Record; 2] {
         let (axis, slope, start, is_squared) = match self.spot {
             None => (Vec3::Y, 0.0, 1.0, false),
             Some(Spot { direction, inner, outer, falloff: Falloff::Linear }) => {
@@ -67,7 +67,7 @@ impl PointLight {
         };
         let PointLight { position: p, intensity: i, .. } = *self;
         [
-            [p.x, p.y, p.z, i.x, i.y, i.z, chance, 0.0],
+            [p.x, p.y, p.z, i.x, i.y, i.z, probability, 0.0],
             [axis.x, axis.y, axis.z, slope, start, f32::from_bits(is_squared.into()), 0.0, 0.0],
         ]
     }
@@ -81,7 +81,7 @@ impl PointLights {
             lights.iter().map(|light| light.pack((light.power() / power) as f32)[half]).collect()
         };
         PointLights {
-            choice: Distribution::new(&powers, powers.len()),
+            distribution: Distribution::new(&powers, powers.len()),
             records: [half(0), half(1)],
             power,
         }
@@ -91,8 +91,8 @@ impl PointLights {
 impl Light for PointLights {
     #[inline(always)]
     fn sample<S: Simd>(&self, receiver: &Receiver<S>, [u, _]: [Floats<S>; 2]) -> LightSample<S> {
-        let (light, _) = self.choice.choose(Ints::splat(u.simd, 0), u);
-        let [x, y, z, red, green, blue, chance, _] = gather(&self.records[0], light);
+        let (light, _) = self.distribution.choose(Ints::splat(u.simd, 0), u);
+        let [x, y, z, red, green, blue, probability, _] = gather(&self.records[0], light);
         let [axis_x, axis_y, axis_z, slope, start, is_squared, ..] =
             gather(&self.records[1], light);
         let position = Vectors::new(x, y, z);
@@ -105,13 +105,13 @@ impl Light for PointLights {
         let cos = -wi.dot(Vectors::new(axis_x, axis_y, axis_z));
         let angle = turns(cos, (1.0 - cos * cos).max(0.0).sqrt()) * TAU;
         let ramp = is_squared.select(cos, angle).mul_add(slope, start).max(0.0).min(1.0);
-        let share = is_squared.select(ramp * ramp, ramp);
+        let falloff = is_squared.select(ramp * ramp, ramp);
         LightSample {
             wi,
             t_max: (distance - rounding_error(distance, position.abs().max_element()) * 4.0)
                 .max(0.0),
-            radiance: Vectors::new(red, green, blue) * (share / distance_squared),
-            pdf: (share * distance_squared).simd_gt(0.0).select(chance, splat(u.simd, 0.0)),
+            radiance: Vectors::new(red, green, blue) * (falloff / distance_squared),
+            pdf: (falloff * distance_squared).simd_gt(0.0).select(probability, splat(u.simd, 0.0)),
             is_delta: Mask::splat(u.simd, true),
         }
     }

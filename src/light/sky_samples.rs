@@ -1,7 +1,7 @@
 //! Samples an image sky for a whole batch.
 //!
-//! A sample reads three large tables, each at a place that the one before gives. So the batch reads
-//! one table at a time, and asks for what it will read of the next.
+//! A sample reads three large tables, each at an index that the one before gives. So the batch reads
+//! one table at a time, and prefetches from the next.
 
 use super::environment::Sky;
 use super::interface::{BatchLight, LightEval, LightSample, Receiver, Shadows};
@@ -33,7 +33,7 @@ impl<'a> SkySamples<'a> {
         })
     }
 
-    /// Chooses the texels of the first `count` pairs of values.
+    /// Chooses the texels of the first `count` 2D samples.
     pub fn choose(&mut self, u: &[Column<f32>; 2], count: usize) {
         vectorized!(choose_texels: s => self.choose_texels(s, u, count));
     }
@@ -45,14 +45,14 @@ impl<'a> SkySamples<'a> {
             let (row, down) = sky.rows.choose(Ints::splat(s, 0), v.get(s, at));
             self.rows.set(at, row);
             self.down.set(at, down);
-            sky.columns.ask_for_bracket(row, u.get(s, at));
+            sky.columns.prefetch_bracket(row, u.get(s, at));
         }
         for at in (0..count).step_by(LANES) {
             let row = self.rows.get(s, at);
             let bracket = sky.columns.bracket(row, u.get(s, at));
             for end in 0..2 {
                 self.brackets[end].set(at, bracket[end]);
-                sky.columns.ask_for_item(row, bracket[end]);
+                sky.columns.prefetch_item(row, bracket[end]);
             }
         }
         for at in (0..count).step_by(LANES) {
@@ -61,7 +61,7 @@ impl<'a> SkySamples<'a> {
             let (column, across) = sky.columns.choose_within(row, bracket, u.get(s, at));
             self.columns.set(at, column);
             self.across.set(at, across);
-            sky.ask_for(row, column);
+            sky.prefetch(row, column);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Light from one exact direction. It takes no sample values.
+//! A directional light. It takes no sample dimensions.
 
 use super::interface::{EmitterHit, Light, LightEval, LightSample, Receiver, Shadows};
 use crate::geometry::{FAR, Packet};

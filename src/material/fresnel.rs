@@ -1,4 +1,4 @@
-//! The share of light that a smooth interface reflects.
+//! Fresnel reflectance, for dielectrics and conductors.
 
 use crate::math::lanes::*;
 
@@ -22,8 +22,8 @@ pub fn fresnel_dielectric<S: Simd>(cos_incident: Floats<S>, eta: Floats<S>) -> R
     Refraction { reflectance, cos_transmitted }
 }
 
-/// (1 - cos θ)^5: how far Schlick's (1994) reflectance has gone from its value at normal incidence
-/// to that at grazing incidence. Its cosine-weighted mean is [`SCHLICK_MEAN`].
+/// (1 - cos θ)^5, with which Schlick's (1994) approximation blends from F0 to F90.
+/// Its cosine-weighted mean is [`SCHLICK_MEAN`].
 #[inline(always)]
 pub fn schlick_weight<S: Simd>(cos_theta: Floats<S>) -> Floats<S> {
     let rest = (1.0 - cos_theta).max(0.0);

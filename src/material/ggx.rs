@@ -8,12 +8,12 @@ use std::f32::consts::PI;
 
 #[derive(Clone, Copy)]
 pub struct Ggx<S: Simd> {
-    /// The width, from 0.001 to 1.
+    /// The roughness, from 0.001 to 1.
     pub alpha: Floats<S>,
 }
 
 impl<S: Simd> Ggx<S> {
-    /// The area of the microfacets whose normal is `half`, by solid angle.
+    /// The normal distribution function D.
     #[inline(always)]
     pub fn ggx_d(self, half: Vectors<S>) -> Floats<S> {
         let alpha_squared = self.alpha * self.alpha;
@@ -27,7 +27,7 @@ impl<S: Simd> Ggx<S> {
         (self.alpha * self.alpha * w.x.mul_add(w.x, w.y * w.y) + w.z * w.z).sqrt()
     }
 
-    /// The BRDF times cos θi of microfacets that reflect everything.
+    /// The BRDF times cos θi without the Fresnel term.
     #[inline(always)]
     pub fn eval_reflection(self, wo: Vectors<S>, wi: Vectors<S>) -> Floats<S> {
         let masking = self.smith(wo) * wi.z + self.smith(wi) * wo.z;
@@ -47,7 +47,7 @@ impl<S: Simd> Ggx<S> {
         reflect(wo, self.sample_visible_normal(wo, u))
     }
 
-    /// By way of a spherical cap (Dupuy and Benyoub, 2023).
+    /// Samples the distribution of visible normals by a spherical cap (Dupuy and Benyoub, 2023).
     #[inline(always)]
     pub fn sample_visible_normal(self, wo: Vectors<S>, [u, v]: [Floats<S>; 2]) -> Vectors<S> {
         let stretch = Vectors::new(self.alpha, self.alpha, splat(u.simd, 1.0));

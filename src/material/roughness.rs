@@ -7,7 +7,7 @@ use crate::math::lanes::*;
 use crate::math::special::{erf, erf_inverse, exp, ln};
 use std::f32::consts::{FRAC_2_SQRT_PI, PI};
 
-/// Narrower lobes are beyond f32.
+/// f32 cannot resolve narrower lobes.
 pub const MIN_ALPHA: f32 = 0.001;
 const FRAC_1_SQRT_PI: f32 = 0.5 * FRAC_2_SQRT_PI;
 
@@ -21,7 +21,7 @@ pub enum NormalDistribution {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Roughness {
-    /// The width, from 0 for a smooth surface to 1.
+    /// From 0, for a delta lobe, to 1.
     pub alpha: f32,
     pub distribution: NormalDistribution,
 }
@@ -38,14 +38,14 @@ impl Roughness {
     }
 }
 
-/// The roughness of each lane.
+/// The microfacet distribution of each lane.
 #[derive(Clone, Copy)]
 pub struct Microfacets<S: Simd> {
     pub ggx: Ggx<S>,
     pub is_beckmann: Mask<S>,
 }
 
-/// A reflection by microfacets that reflect everything.
+/// Microfacet reflection without the Fresnel term.
 pub struct Reflection<S: Simd> {
     /// The BRDF times cos θi.
     pub value: Floats<S>,
@@ -55,7 +55,7 @@ pub struct Reflection<S: Simd> {
 }
 
 impl<S: Simd> Microfacets<S> {
-    /// The area of the microfacets whose normal is `half`, by solid angle.
+    /// The normal distribution function D.
     #[inline(always)]
     pub fn d(self, half: Vectors<S>) -> Floats<S> {
         let ggx = self.ggx.ggx_d(half);
@@ -69,7 +69,7 @@ impl<S: Simd> Microfacets<S> {
         self.is_beckmann.select(beckmann, ggx)
     }
 
-    /// The area of the microfacets that face `w`, as seen from there: |cos θ| (1 + Λ(w)).
+    /// The projected area of the microfacets that face `w`: |cos θ| (1 + Λ(w)).
     #[inline(always)]
     pub fn projected_area(self, w: Vectors<S>) -> Floats<S> {
         let cos = w.z.abs();
@@ -83,7 +83,7 @@ impl<S: Simd> Microfacets<S> {
         self.is_beckmann.select(beckmann, ggx)
     }
 
-    /// Smith's G1: the share of those microfacets that others do not hide.
+    /// Smith's masking function.
     #[inline(always)]
     pub fn g1(self, w: Vectors<S>) -> Floats<S> {
         w.z.abs() / self.projected_area(w)
@@ -121,7 +121,7 @@ impl<S: Simd> Microfacets<S> {
 }
 
 /// A visible normal, by inverting the distribution of slopes with Halley's method. The map is
-/// continuous, so strata stay whole (Jakob, 2014).
+/// continuous, so it preserves stratification (Jakob, 2014).
 #[inline(never)]
 fn sample_beckmann<S: Simd>(
     alpha: Floats<S>,
@@ -136,19 +136,19 @@ fn sample_beckmann<S: Simd>(
         let u = u.max(1e-6).min(1.0 - 1e-6);
 
         // The unknown is the error function of the slope towards the viewer.
-        let highest = erf(cot);
-        let wanted = u * (1.0 + highest + tan * FRAC_1_SQRT_PI * exp(-cot * cot));
-        // From this guess, two steps leave an error below 1e-6 in the share of slopes, at any angle.
+        let max_erf = erf(cot);
+        let target = u * (1.0 + max_erf + tan * FRAC_1_SQRT_PI * exp(-cot * cot));
+        // From this guess, two steps leave an error below 1e-6 in the CDF, at any angle.
         let power = 0.45 + 0.55 / tan.mul_add(2.0, 1.0);
-        let mut x = highest - (highest + 1.0) * exp(ln(1.0 - u) * power);
+        let mut x = max_erf - (max_erf + 1.0) * exp(ln(1.0 - u) * power);
         for _ in 0..2 {
             let slope = erf_inverse(x);
-            let bell = exp(-slope * slope);
-            let excess = 1.0 + x + tan * FRAC_1_SQRT_PI * bell - wanted;
+            let gaussian = exp(-slope * slope);
+            let excess = 1.0 + x + tan * FRAC_1_SQRT_PI * gaussian - target;
             let rate = (1.0 - slope * tan).max(1e-4);
-            let plain = rate * rate * bell;
+            let plain = rate * rate * gaussian;
             let curved = (excess * tan).mul_add(0.25 / FRAC_1_SQRT_PI, plain).max(plain * 0.25);
-            x = (x - excess * rate * bell / curved).max(-1.0 + 1e-7).min(highest);
+            x = (x - excess * rate * gaussian / curved).max(-1.0 + 1e-7).min(max_erf);
         }
         let along = erf_inverse(x) * alpha;
         let aside = erf_inverse(v.mul_add(2.0, -1.0)) * alpha;
@@ -168,7 +168,7 @@ mod tests {
     use glam::Vec3;
 
     #[test]
-    fn a_beckmann_slope_has_the_share_of_slopes_below_it_that_was_asked_for() {
+    fn sampling_a_beckmann_slope_inverts_its_cdf() {
         let mut rng = Rng::new(1);
         for _ in 0..20000 {
             let alpha = MIN_ALPHA.powf(rng.unit());
@@ -182,9 +182,9 @@ mod tests {
             let below = |slope: f64| {
                 1.0 + libm::erf(slope) + tan * f64::from(FRAC_1_SQRT_PI) * (-slope * slope).exp()
             };
-            let share = below(f64::from(-normal.x / normal.z / alpha)) / below(1.0 / tan);
+            let cdf = below(f64::from(-normal.x / normal.z / alpha)) / below(1.0 / tan);
             // The special functions have five or six digits.
-            assert!((share - f64::from(u)).abs() < 1e-5, "{alpha} {cos} {u}: {share}");
+            assert!((cdf - f64::from(u)).abs() < 1e-5, "{alpha} {cos} {u}: {cdf}");
         }
     }
 }

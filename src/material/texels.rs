@@ -1,4 +1,4 @@
-//! The texels of an image. A large 8-bit one stays coded, in a fifth of the memory.
+//! The texels of an image. A large 8-bit one stays in 8 bits, in a fifth of the memory.
 
 use crate::math::lanes::{Simd, prefetch};
 use crate::math::paged::Paged;
@@ -7,7 +7,7 @@ use glam::Vec3A;
 
 /// A smaller image stays in the caches as floats, which are quicker to blend.
 const LARGE: usize = 1 << 17;
-/// So many texels of the opposite side are repeated all round.
+/// The width of a border of wrapped texels, so that a look-up needs no modulo.
 pub const BORDER: u32 = 2;
 
 /// Rows from the bottom, with their border.
@@ -59,16 +59,16 @@ impl Texels {
         Texels::Floats(texels)
     }
 
-    /// Starts to fetch a texel.
+    /// Prefetches a texel.
     #[inline(always)]
-    pub fn ask_for<S: Simd>(&self, s: S, at: usize) {
+    pub fn prefetch<S: Simd>(&self, s: S, at: usize) {
         match self {
             Texels::Floats(texels) => prefetch(s, texels.as_ptr().wrapping_add(at)),
             Texels::Coded { codes, .. } => prefetch(s, codes.as_ptr().wrapping_add(at)),
         }
     }
 
-    /// `N` neighbours.
+    /// `N` consecutive texels of a row.
     #[inline(always)]
     pub fn run<const N: usize>(&self, start: usize) -> [Vec3A; N] {
         let mut run = [Vec3A::ZERO; N];

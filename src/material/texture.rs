@@ -54,7 +54,7 @@ pub struct Mapped {
     pub wrap: [Wrap; 2],
 }
 
-/// One number from a texture.
+/// A scalar texture: a weighted sum of another's channels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ScalarMap {
     pub texture: usize,
@@ -62,7 +62,7 @@ pub struct ScalarMap {
     pub weights: Vec3,
     /// Added to the weighted sum.
     pub offset: f32,
-    /// For a perceptual roughness, whose square is the width.
+    /// For a perceptual roughness, whose square is alpha.
     pub squared: bool,
 }
 
@@ -74,7 +74,7 @@ impl ScalarMap {
         ScalarMap { texture, weights: LUMINANCE, offset: 0.0, squared: false }
     }
 
-    /// The number in `lanes`, and 1 in the others.
+    /// The value in `lanes`, and 1 in the others.
     #[inline(never)]
     pub fn look_up<S: Simd>(
         &self,
@@ -84,14 +84,14 @@ impl ScalarMap {
     ) -> Floats<S> {
         let s = uv[0].simd;
         within!(s, {
-            let color = textures[self.texture].look_up_apart(uv, lanes);
+            let color = textures[self.texture].look_up_out_of_line(uv, lanes);
             let value = color.dot(Vectors::splat(s, self.weights)) + self.offset;
             lanes.select(if self.squared { value * value } else { value }, splat(s, 1.0))
         })
     }
 
     /// Roughly the mean.
-    pub fn typical(&self, textures: &[Texture]) -> f32 {
+    pub fn mean(&self, textures: &[Texture]) -> f32 {
         let mean = textures[self.texture].mean().dot(self.weights) + self.offset;
         mean.powi(1 + i32::from(self.squared))
     }
@@ -131,26 +131,27 @@ pub struct Image {
     pub(super) size: [f32; 2],
     texels: Texels,
     stride: usize,
-    /// Few images are ever asked for it.
+    /// Computed on first use.
     mean: OnceLock<Vec3>,
 }
 
 /// The texels that a look-up blends along one axis.
 pub(super) struct Footprint<S: Simd, const N: usize> {
-    /// With the border.
+    /// The first texel's index, counting the border.
     pub first: Ints<S>,
     pub weights: [Floats<S>; N],
 }
 
 impl<S: Simd, const N: usize> Footprint<S, N> {
-    /// Of the nearest `N` texels, after `turn` times an image of `size` texels.
+    /// Of the `N` texels nearest to `coordinate`, in a repeating image of `size` texels.
     #[inline(always)]
-    pub fn new(turn: Floats<S>, size: Floats<S>) -> Self {
-        let inside = (turn - turn.floor()).max_precise(0.0).min(1.0 - f32::EPSILON / 2.0) * size;
+    pub fn new(coordinate: Floats<S>, size: Floats<S>) -> Self {
+        let inside =
+            (coordinate - coordinate.floor()).max_precise(0.0).min(1.0 - f32::EPSILON / 2.0) * size;
         let start = inside - (N - 1) as f32 * 0.5;
         let offset = start - start.floor();
-        let mut weights = [splat(turn.simd, 1.0); N];
-        let mut total = splat(turn.simd, 0.0);
+        let mut weights = [splat(coordinate.simd, 1.0); N];
+        let mut total = splat(coordinate.simd, 0.0);
         for i in 0..N {
             let distance = offset + (N as f32 * 0.5 - 1.0 - i as f32);
             if N == 2 {
@@ -162,9 +163,9 @@ impl<S: Simd, const N: usize> Footprint<S, N> {
             }
             total += weights[i];
         }
-        let share = 1.0 / total;
+        let normalization = 1.0 / total;
         for weight in &mut weights {
-            *weight *= share;
+            *weight *= normalization;
         }
         Footprint { first: to_ints(start.floor().min(size - 1.0) + BORDER as f32), weights }
     }
@@ -176,7 +177,7 @@ impl Texture {
         Texture::Image { image, filter, repeat: [1.0; 2], offset: [0.0; 2] }
     }
 
-    /// If it is an image that repeats and is blended bilinearly: that, and the map onto it.
+    /// If it is an image that repeats and is filtered bilinearly: the image, and its uv transform.
     pub(super) fn as_tiled_image(&self) -> Option<(&Arc<Image>, Affine2)> {
         match self {
             Texture::Image { image, filter: TexelFilter::Triangle, repeat, offset } => {
@@ -202,7 +203,7 @@ impl Texture {
 
     /// [`Texture::look_up`], kept out of line.
     #[inline(never)]
-    pub fn look_up_apart<S: Simd>(&self, uv: [Floats<S>; 2], lanes: Mask<S>) -> Vectors<S> {
+    pub fn look_up_out_of_line<S: Simd>(&self, uv: [Floats<S>; 2], lanes: Mask<S>) -> Vectors<S> {
         within!(uv[0].simd, self.look_up(uv, lanes))
     }
 
@@ -227,7 +228,7 @@ impl Texture {
                 image.look_up(*filter, uv, lanes)
             }
             Texture::Mapped(mapped) => {
-                mapped.inner.look_up_apart(mapped.coordinates([u, v]), lanes)
+                mapped.inner.look_up_out_of_line(mapped.coordinates([u, v]), lanes)
             }
         }
     }
@@ -319,10 +320,10 @@ impl Image {
         sum
     }
 
-    /// Starts to fetch the two rows of a bilinear look-up.
+    /// Prefetches the two rows of a bilinear look-up.
     #[inline(always)]
-    pub(super) fn ask_for<S: Simd>(&self, s: S, corner: usize) {
-        self.texels.ask_for(s, corner);
-        self.texels.ask_for(s, corner + self.stride);
+    pub(super) fn prefetch<S: Simd>(&self, s: S, corner: usize) {
+        self.texels.prefetch(s, corner);
+        self.texels.prefetch(s, corner + self.stride);
     }
 }

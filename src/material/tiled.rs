@@ -1,7 +1,7 @@
 //! Looks up the colour images of a whole batch at once.
 //!
-//! Scattered rays meet a different image in every lane, at a texel that no cache holds. So all the
-//! places are worked out first, side by side, and their texels are fetched together.
+//! Incoherent rays hit a different image in every lane, and miss the cache. So all the addresses are
+//! computed first, and the texels are then read with prefetching.
 
 use super::texels::BORDER;
 use super::texture::{Footprint, Image, Texture};
@@ -10,10 +10,10 @@ use crate::math::lanes::*;
 use glam::{Affine2, Vec3A};
 use std::sync::Arc;
 
-/// Texels are fetched this many look-ups before their own.
-const AHEAD: usize = 16;
+/// The prefetch distance, in look-ups.
+const PREFETCH_DISTANCE: usize = 16;
 
-/// For each surface whose colour has a tiled, bilinear image: the image, and the map onto it.
+/// For each surface whose colour has a repeating, bilinear image: the image, and its uv transform.
 pub struct TiledImages {
     images: Vec<Option<Arc<Image>>>,
     maps: Vec<Record>,
@@ -23,7 +23,7 @@ pub struct TiledImages {
 #[derive(Default)]
 pub struct LookUps {
     count: usize,
-    /// Where the colour is that the texel multiplies.
+    /// The index of the colour that each result multiplies.
     targets: Column<u32>,
     surfaces: Column<u32>,
     corners: Column<u32>,
@@ -50,7 +50,7 @@ impl TiledImages {
         self.images[surface as usize].is_some()
     }
 
-    /// Notes a look-up for each of `lanes`, whose surfaces must have an image here.
+    /// Queues a look-up for each of `lanes`, whose surfaces must have an image here.
     #[inline(always)]
     pub fn add<S: Simd>(
         &self,
@@ -79,16 +79,16 @@ impl TiledImages {
         let count = std::mem::take(&mut look_ups.count);
         let LookUps { targets, surfaces, corners, weights: [across, down], .. } = &*look_ups;
         let image = |i: usize| self.images[surfaces.0[i] as usize].as_deref();
-        let ask_for = |i: usize| {
+        let prefetch = |i: usize| {
             if i < count
                 && let Some(image) = image(i)
             {
-                image.ask_for(s, corners.0[i] as usize);
+                image.prefetch(s, corners.0[i] as usize);
             }
         };
-        (0..AHEAD).for_each(ask_for);
+        (0..PREFETCH_DISTANCE).for_each(prefetch);
         for i in 0..count {
-            ask_for(i + AHEAD);
+            prefetch(i + PREFETCH_DISTANCE);
             let Some(image) = image(i) else { continue };
             let weights = [[across[0].0[i], across[1].0[i]], [down[0].0[i], down[1].0[i]]];
             let texel: Vec3A = image.blend_one(corners.0[i] as usize, weights);

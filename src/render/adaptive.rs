@@ -1,20 +1,20 @@
 //! Adaptive sampling: a pixel stops once two halves of its samples agree.
 //!
-//! Pixels are judged at powers of two, where a (0,2) sequence is at its best. They consult only
-//! neighbours in their own tile, so a shard decides exactly as the whole image would.
+//! Errors are estimated at powers of two, where a (0,2) sequence is at its best. A pixel reads only
+//! neighbours in its own tile, so a shard decides exactly as the whole image would.
 
 use super::film::{Film, Pixel, add_finite};
 use super::job::{Adaptive, Split, TILE};
 use crate::points::Classes;
 use std::collections::HashMap;
 
-/// Below this count a pixel must do better than the error asked for: there a doubling buys more
-/// than it does later, and the samples may still have missed a sliver.
+/// Below this spp the threshold is tighter than the error asked for: doubling the samples is still
+/// cheap, and they may have missed a thin feature.
 const STRICT_UNTIL: f32 = 256.0;
 
 impl Adaptive {
     /// Adds the pixel's next `samples` to the sums that the next stage compares.
-    pub fn add_to_parts(self, pixel: &mut Pixel, judged: u64, samples: &[[f32; 3]]) {
+    pub fn add_to_halves(self, pixel: &mut Pixel, judged: u64, samples: &[[f32; 3]]) {
         let stage = self.next_stage(judged);
         let from = |index: u64| {
             &samples[(index.saturating_sub(pixel.count) as usize).min(samples.len())..]
@@ -36,7 +36,7 @@ impl Adaptive {
     }
 
     /// Updates the errors of the open pixels, which all have `count` samples, and closes those
-    /// that are good enough.
+    /// that have converged.
     pub fn judge(self, film: &mut Film, count: u64) {
         match self.split {
             Split::Halves => estimate_from_halves(film),
@@ -51,33 +51,33 @@ impl Adaptive {
             return;
         }
         let region = film.job.region;
-        let (reach, limit) = match self.split {
+        let (radius, limit) = match self.split {
             Split::Halves => (3, self.error * (count as f32 / STRICT_UNTIL).min(1.0).sqrt()),
             Split::Classes => (1, self.error),
         };
         let around = |at: u32, start: u32, length: u32| {
             let tile = at / TILE * TILE;
-            at.saturating_sub(reach).max(tile).max(start)
-                ..(at + reach + 1).min(tile + TILE).min(start + length)
+            at.saturating_sub(radius).max(tile).max(start)
+                ..(at + radius + 1).min(tile + TILE).min(start + length)
         };
         for (i, [x, y]) in region.positions().enumerate() {
             if film.pixels[i].closed || film.pixels[i].error > limit {
                 continue;
             }
             // A thin feature that one pixel's samples have missed has most likely been hit nearby.
-            let is_calm = |column: u32, row: u32| {
+            let is_low = |column: u32, row: u32| {
                 let other =
                     &film.pixels[((row - region.y) * region.width + column - region.x) as usize];
                 let distance = column.abs_diff(x).max(row.abs_diff(y));
                 other.error <= limit * (2 + 2 * distance) as f32
             };
             film.pixels[i].closed = around(y, region.y, region.height)
-                .all(|row| around(x, region.x, region.width).all(|column| is_calm(column, row)));
+                .all(|row| around(x, region.x, region.width).all(|column| is_low(column, row)));
         }
     }
 }
 
-/// Half the difference between the means of the pixel's two parts, as an rms over its channels.
+/// Half the difference between the means of the pixel's two halves, as an rms over its channels.
 fn gap(pixel: &Pixel) -> f64 {
     let gaps = [0, 1, 2].map(|i| (pixel.sum[i] - 2.0 * pixel.second[i]) / pixel.count as f64);
     (gaps.iter().map(|gap| gap * gap).sum::<f64>() / 3.0).sqrt()
@@ -86,7 +86,7 @@ fn gap(pixel: &Pixel) -> f64 {
 /// How fast the variance V of a tile's open pixels falls with their count N.
 ///
 /// The squared gap between two halves has the mean V(N/2) - V(N), and that between the last two
-/// quarters V(N/4) - V(N/2). The quarters are new samples, so they have had no say in which pixels
+/// quarters V(N/4) - V(N/2). The quarters are new samples, so they are independent of which pixels
 /// are still open.
 #[derive(Default)]
 struct Convergence {
@@ -107,7 +107,7 @@ impl Convergence {
     }
 
     /// V(N/2) / V(N): 2 for random samples, 2.8 for a net on an edge, and 8 on a smooth pixel.
-    /// The fewer pixels decide it, the nearer it is taken to be to 2.
+    /// It is shrunk towards 2 when the effective number of pixels is small.
     fn ratio(&self) -> f64 {
         if self.halves_squared == 0.0 {
             return 2.0;
@@ -128,9 +128,9 @@ fn estimate_from_halves(film: &mut Film) {
     for (pixel, tile) in film.pixels.iter_mut().zip(tiles()).filter(|(pixel, _)| !pixel.closed) {
         let ratio = ratios[&tile];
         let estimate = gap(pixel) / (ratio - 1.0).sqrt();
-        // The halves can agree by chance, so the error may fall only a little faster than is due.
-        let remembered = 0.75 * f64::from(pixel.error) / ratio.sqrt();
-        pixel.error = estimate.max(remembered) as f32;
+        // The halves can agree by chance, so the error may fall only a little faster than predicted.
+        let floor = 0.75 * f64::from(pixel.error) / ratio.sqrt();
+        pixel.error = estimate.max(floor) as f32;
         pixel.second = [0.0; 3];
         pixel.last_quarter = 0.0;
     }

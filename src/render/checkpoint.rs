@@ -1,6 +1,6 @@
 //! A film on disk: an EXR that any viewer shows, with the exact state in further channels.
 
-use super::film::{Film, MOST_NON_FINITE, Pixel};
+use super::film::{Film, MAX_NON_FINITE, Pixel};
 use super::job::{Job, Split};
 use crate::error::{Error, Result, invalid};
 use crate::files::MayReplace;
@@ -89,7 +89,7 @@ fn set_word(pixel: &mut Pixel, channel: usize, word: u32) {
         3 => pixel.count |= u64::from(word),
         4 => {
             pixel.count |= u64::from(word & 1) << 32;
-            pixel.non_finite = word >> 1 & MOST_NON_FINITE;
+            pixel.non_finite = word >> 1 & MAX_NON_FINITE;
             pixel.closed = word >> 31 == 1;
         }
         5..11 => half(&mut pixel.sum, channel - 5),

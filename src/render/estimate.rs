@@ -1,4 +1,4 @@
-//! How long a job will take, from a trial on scattered pixels.
+//! How long a job will take, from a short render of random pixels.
 
 use super::integrator::Integrator;
 use crate::error::Result;
@@ -9,13 +9,13 @@ use crate::sampler::{SamplerSpec, Setup};
 use crate::scene::Scene;
 use std::time::{Duration, Instant};
 
-/// A shorter job is not announced.
+/// In seconds. A shorter job is not announced.
 const LONG: f64 = 10.0;
-/// No scene takes that long for fewer samples than these, so it is not tried.
+/// No scene takes that long for fewer samples, so such a job is not timed.
 const FEW_SAMPLES: f64 = 1e6;
 const TRIAL_TIME: Duration = Duration::from_millis(30);
 /// Enough to tell that a job is short.
-const GLANCE: Duration = Duration::from_millis(1);
+const SHORT_TRIAL_TIME: Duration = Duration::from_millis(1);
 
 /// The wall time of one sample on all threads, in renders of about `spp` samples a pixel.
 pub fn seconds_per_sample(scene: &Scene, region: Region, spp: u64) -> Result<f64> {
@@ -32,8 +32,12 @@ fn trial(scene: &Scene, region: Region, spp: u64, time: Duration) -> Result<f64>
         // As in a render, a batch holds pixels of one row.
         let mut x = rng.below(region.width as usize) as u32;
         let y = region.y + rng.below(region.height as usize) as u32;
-        while integrator.room() > 0 {
-            integrator.add([region.x + x, y], 0, spp.clamp(1, integrator.room() as u64) as usize);
+        while integrator.free_slots() > 0 {
+            integrator.add(
+                [region.x + x, y],
+                0,
+                spp.clamp(1, integrator.free_slots() as u64) as usize,
+            );
             x = (x + 1) % region.width;
         }
         samples += integrator.trace(&*sampler, 0).len();
@@ -51,7 +55,8 @@ pub fn announce(
     samples: f64,
     observer: &dyn Observer,
 ) -> Result<()> {
-    if samples < FEW_SAMPLES || samples * trial(scene, region, spp, GLANCE)? < 0.1 * LONG {
+    if samples < FEW_SAMPLES || samples * trial(scene, region, spp, SHORT_TRIAL_TIME)? < 0.1 * LONG
+    {
         return Ok(());
     }
     let seconds = samples * seconds_per_sample(scene, region, spp)?;

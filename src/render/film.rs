@@ -8,13 +8,13 @@ use crate::picture::exr::{About, Plane};
 use std::path::Path;
 
 /// The largest count of non-finite samples that a checkpoint can store for a pixel.
-pub const MOST_NON_FINITE: u32 = (1 << 30) - 1;
+pub const MAX_NON_FINITE: u32 = (1 << 30) - 1;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pixel {
     /// Of all samples, added in their order, so that it does not matter where passes ended.
     pub sum: [f64; 3],
-    /// Adaptive: the sum of the second of the two parts. Reference: that of the second run.
+    /// Adaptive: the sum of the second half of the samples. Reference: that of the second run.
     pub second: [f64; 3],
     /// Adaptive: the sum, over channels too, of the last quarter of the samples to be judged.
     pub last_quarter: f64,
@@ -22,11 +22,11 @@ pub struct Pixel {
     pub clamped: f64,
     /// How many samples have been taken, those left out included.
     pub count: u64,
-    /// How many of them were not finite, and are in no sum; at most [`MOST_NON_FINITE`].
+    /// How many of them were not finite, and are in no sum; at most [`MAX_NON_FINITE`].
     pub non_finite: u32,
     /// Adaptive: the estimated error when the pixel was last judged.
     pub error: f32,
-    /// The pixel takes no more samples: it is good enough, or it belongs to another shard.
+    /// The pixel takes no more samples: it has converged, or it belongs to another shard.
     pub closed: bool,
 }
 
@@ -39,7 +39,7 @@ impl Pixel {
     /// Adds the next `samples`, and counts and leaves out those that are not finite.
     pub fn add(&mut self, samples: &[[f32; 3]]) {
         let left_out = add_finite(&mut self.sum, samples.iter());
-        self.non_finite = (self.non_finite + left_out).min(MOST_NON_FINITE);
+        self.non_finite = (self.non_finite + left_out).min(MAX_NON_FINITE);
         self.count += samples.len() as u64;
     }
 }

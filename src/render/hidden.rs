@@ -10,7 +10,7 @@ use crate::math::columns::BATCH;
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
 use crate::scene::Scene;
-use crate::scene::cutouts::{MAX_LAYERS, Passage};
+use crate::scene::cutouts::{AlphaTester, MAX_LAYERS};
 use crate::scene::interaction::Surfaces;
 use glam::Vec3;
 
@@ -20,12 +20,12 @@ pub fn skip_hidden_emitters(
     rays: &mut Rays,
     hits: &mut Hits,
     stack: &mut Stack,
-    mut passage: Option<&mut Passage>,
+    mut alpha_tester: Option<&mut AlphaTester>,
 ) {
     for _ in 0..MAX_LAYERS {
         scene.bvh.intersect(rays, hits, stack);
-        if let Some(passage) = &mut passage {
-            passage.intersect_as_solid(rays, hits);
+        if let Some(alpha_tester) = &mut alpha_tester {
+            alpha_tester.intersect_as_solid(rays, hits);
         }
         if !vectorized!(s => skip_layer(s, &scene.surfaces, rays, hits)) {
             break;
@@ -33,7 +33,7 @@ pub fn skip_hidden_emitters(
     }
 }
 
-/// Says whether any ray has moved.
+/// Returns whether any ray has moved.
 #[inline(always)]
 fn skip_layer<S: Simd>(s: S, surfaces: &Surfaces, rays: &mut Rays, hits: &Hits) -> bool {
     let mut any_moved = false;
@@ -56,7 +56,7 @@ fn skip_layer<S: Simd>(s: S, surfaces: &Surfaces, rays: &mut Rays, hits: &Hits) 
     any_moved
 }
 
-/// Which paths of a batch still go the way of their camera ray.
+/// Which paths of a batch have not yet been reflected or refracted.
 pub struct Unscattered {
     by_slot: [bool; BATCH],
 }
@@ -77,7 +77,7 @@ impl Unscattered {
         }
     }
 
-    /// Ends those that have left the scene, before they find the environment.
+    /// Ends the unscattered paths that have escaped, so that they miss the environment.
     pub fn end_escaped(&self, paths: &Paths, hits: &mut Hits) {
         for at in 0..paths.count {
             if hits.shape.0[at] == NO_SHAPE && self.by_slot[paths.slot.0[at] as usize] {

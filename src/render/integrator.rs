@@ -1,7 +1,7 @@
-//! The path tracer: next-event estimation and BSDF sampling, joined by the power heuristic.
+//! The path tracer: next-event estimation and BSDF sampling, combined by the power heuristic.
 //!
-//! A batch of paths goes through each step together. That makes one call to the sampler for each
-//! pair of dimensions, and lets the paths that are left close ranks after every bounce.
+//! It is a wavefront: a batch of paths takes each step together. That makes one call to the sampler
+//! for each pair of dimensions, and lets the active paths be compacted after every bounce.
 
 use super::clamp::Clamp;
 use super::hidden::{Unscattered, skip_hidden_emitters};
@@ -17,18 +17,18 @@ use crate::math::lanes::*;
 use crate::sampler::Sampler;
 use crate::scene::Scene;
 use crate::scene::choices::Choice;
-use crate::scene::cutouts::Passage;
+use crate::scene::cutouts::AlphaTester;
 use crate::scene::interaction::SurfaceInteraction;
 use glam::Vec3;
 
-/// One thread's means to trace batches. See [`Rays`] for the order of the first four fields.
+/// Per-thread wavefront state. See [`Rays`] for the order of the first four fields.
 #[repr(C)]
 pub struct Integrator<'a> {
     hits: Hits,
     rays: Rays,
     occlusion: Occlusion,
     shadow_rays: Rays,
-    /// What each shadow ray brings if nothing is in its way.
+    /// Each shadow ray's contribution, if it is unoccluded.
     unoccluded: Columns,
     paths: Paths,
     vertices: Vertices,
@@ -40,12 +40,12 @@ pub struct Integrator<'a> {
     scene: &'a Scene,
     stack: Stack,
     /// If the scene has cut-outs.
-    passage: Option<Box<Passage<'a>>>,
+    alpha_tester: Option<Box<AlphaTester<'a>>>,
     /// If the sky takes every light sample.
     sky_samples: Option<Box<SkySamples<'a>>>,
     /// By slot.
     results: [[f32; 3]; BATCH],
-    /// If the scene has one.
+    /// If the scene sets `integrator.clamp`.
     pub clamp: Option<Box<Clamp>>,
 }
 
@@ -72,7 +72,10 @@ impl<'a> Integrator<'a> {
             pixel_centers: Column2::default(),
             scene,
             stack: scene.bvh.stack(),
-            passage: scene.cutouts.as_ref().map(|cutouts| Passage::new(cutouts, &scene.surfaces)),
+            alpha_tester: scene
+                .cutouts
+                .as_ref()
+                .map(|cutouts| AlphaTester::new(cutouts, &scene.surfaces)),
             sky_samples: scene.lights.only_sky().map(SkySamples::new),
             results: [[0.0; 3]; BATCH],
             clamp: scene.clamp.map(Clamp::new),
@@ -80,7 +83,7 @@ impl<'a> Integrator<'a> {
     }
 
     /// How many more samples the batch can take.
-    pub fn room(&self) -> usize {
+    pub fn free_slots(&self) -> usize {
         BATCH - self.paths.count
     }
 
@@ -109,7 +112,7 @@ impl<'a> Integrator<'a> {
         let is_one_ray = layout.start(0) == 0
             && count > 1
             && pixels[0] == pixels[count - 1]
-            && self.passage.is_none();
+            && self.alpha_tester.is_none();
         if is_one_ray {
             self.paths.count = 1;
         }
@@ -118,8 +121,8 @@ impl<'a> Integrator<'a> {
         self.u.time.draw(sampler, &self.paths, layout.time_pair());
         vectorized!(generate_camera_rays: s => self.generate_camera_rays(s));
         if self.scene.hides_emitters {
-            let Integrator { scene, rays, hits, stack, passage, .. } = self;
-            skip_hidden_emitters(scene, rays, hits, stack, passage.as_deref_mut());
+            let Integrator { scene, rays, hits, stack, alpha_tester, .. } = self;
+            skip_hidden_emitters(scene, rays, hits, stack, alpha_tester.as_deref_mut());
         }
         let mut unscattered = self.scene.hides_environment.then(Unscattered::all);
 
@@ -130,14 +133,18 @@ impl<'a> Integrator<'a> {
                 self.drop_rays_that_miss_all_emitters();
             }
             bvh.intersect(&self.rays, &mut self.hits, &mut self.stack);
-            if let Some(passage) = &mut self.passage {
-                passage.intersect(&self.rays, self.paths.choices(seed, bounce), &mut self.hits);
+            if let Some(alpha_tester) = &mut self.alpha_tester {
+                alpha_tester.intersect(
+                    &self.rays,
+                    self.paths.choices(seed, bounce),
+                    &mut self.hits,
+                );
             }
             if let Some(unscattered) = &unscattered {
                 unscattered.end_escaped(&self.paths, &mut self.hits);
             }
 
-            // Add the light that is emitted there, and end the paths that cannot go on.
+            // Add the light that is emitted there, and finish the paths that end there.
             vectorized!(shade_hits: s => self.shade_hits(s, is_last));
             if !self.look_ups.is_empty() {
                 let Integrator { scene, look_ups, vertices, .. } = self;
@@ -157,8 +164,8 @@ impl<'a> Integrator<'a> {
                     sky.choose(&self.u.light.0, self.paths.count);
                     self.sample_lights(&*sky);
                     self.sky_samples = Some(sky);
-                } else if let Some(extended) = lights.without_points() {
-                    self.sample_lights(&extended);
+                } else if let Some(non_delta) = lights.without_points() {
+                    self.sample_lights(&non_delta);
                 } else {
                     self.sample_lights(lights);
                 }
@@ -182,7 +189,7 @@ impl<'a> Integrator<'a> {
 
             if let Some(pair) = layout.roulette_pair(bounce) {
                 self.u.roulette.draw(sampler, &self.paths, Some(pair));
-                vectorized!(play_roulette: s => self.play_roulette(s));
+                vectorized!(russian_roulette: s => self.russian_roulette(s));
             }
         }
         self.take_results(count)
@@ -215,7 +222,7 @@ impl<'a> Integrator<'a> {
         }
     }
 
-    /// A path's last ray can only add what it finds glowing.
+    /// At the maximum depth only emission contributes.
     fn drop_rays_that_miss_all_emitters(&mut self) {
         let Some(emitters) = &self.scene.emitter_bvh else { return };
         emitters.occlude(&self.rays, false, &mut self.occlusion, &mut self.stack);
@@ -229,7 +236,7 @@ impl<'a> Integrator<'a> {
         }
     }
 
-    /// The MIS weight of light that a BSDF sample found, which light sampling has counted too.
+    /// The MIS weight of light that a BSDF sample found; 1 if light sampling cannot find it.
     #[inline(always)]
     fn mis_weight<S: Simd>(&self, bsdf_pdf: Floats<S>, light_pdf: Floats<S>) -> Floats<S> {
         let s = bsdf_pdf.simd;
@@ -238,7 +245,7 @@ impl<'a> Integrator<'a> {
         (bsdf_pdf.simd_gt(0.0) & light_pdf.simd_gt(0.0)).select(shared, splat(s, 1.0))
     }
 
-    /// `radiance`, with the `light` that the packet's rays found added in those `lanes`.
+    /// `radiance`, plus the MIS-weighted contribution of `light` in `lanes`.
     #[inline(always)]
     fn with_emitted<S: Simd>(
         &self,
@@ -258,7 +265,7 @@ impl<'a> Integrator<'a> {
     #[inline(always)]
     fn shade_hits<S: Simd>(&mut self, s: S, is_last: bool) {
         let Scene { surfaces, lights, .. } = self.scene;
-        surfaces.ask_for(s, &self.hits.shape.0[..self.paths.count]);
+        surfaces.prefetch(s, &self.hits.shape.0[..self.paths.count]);
         let mut kept = 0;
         for at in (0..self.paths.count).step_by(LANES) {
             let ray = self.rays.packet(s, at);
@@ -339,7 +346,7 @@ impl<'a> Integrator<'a> {
         }
     }
 
-    /// Makes `count` paths of the one that has been traced.
+    /// Copies the one path that has been traced to all `count` samples.
     #[inline(always)]
     fn repeat_first_path(&mut self, count: usize) {
         if self.finished.count == 1 {
@@ -350,19 +357,19 @@ impl<'a> Integrator<'a> {
         }
     }
 
-    /// Next-event estimation: adds one sample of `light` to each path, unless it is hidden.
+    /// Next-event estimation: adds one sample of `light` to each path, unless it is occluded.
     fn sample_lights(&mut self, light: &impl BatchLight) {
         let shadows = light.shadows();
         vectorized!(spawn_shadow_rays: s => self.spawn_shadow_rays(s, light));
         if shadows != Shadows::None {
             self.scene.bvh.occlude(
                 &self.shadow_rays,
-                shadows == Shadows::BetweenSurfaces && self.passage.is_none(),
+                shadows == Shadows::BetweenSurfaces && self.alpha_tester.is_none(),
                 &mut self.occlusion,
                 &mut self.stack,
             );
-            if let Some(passage) = &mut self.passage {
-                passage.attenuate(&self.shadow_rays, &self.occlusion, &mut self.unoccluded);
+            if let Some(alpha_tester) = &mut self.alpha_tester {
+                alpha_tester.attenuate(&self.shadow_rays, &self.occlusion, &mut self.unoccluded);
             }
         } else {
             self.occlusion.assume_clear(&self.shadow_rays);
@@ -380,8 +387,8 @@ impl<'a> Integrator<'a> {
                 time: self.paths.time.get(s, at),
             };
             let sample = light.sample_at(at, &receiver, self.u.light.get(s, at));
-            let mut room = None;
-            let vertex = Vertex::new(s, surfaces, &self.paths, &self.vertices, at, &mut room);
+            let mut storage = None;
+            let vertex = Vertex::new(s, surfaces, &self.paths, &self.vertices, at, &mut storage);
             let BsdfEval { value, pdf: bsdf_pdf } = vertex.eval(sample.wi);
             let one = splat(s, 1.0);
             let weight = if *mis {
@@ -389,7 +396,7 @@ impl<'a> Integrator<'a> {
             } else {
                 one
             };
-            let matters = sample.pdf.simd_gt(0.0) & value.max_element().simd_gt(0.0);
+            let contributes = sample.pdf.simd_gt(0.0) & value.max_element().simd_gt(0.0);
             self.unoccluded.set(at, value * sample.radiance * (weight / sample.pdf));
             let mut origin = receiver.position;
             let mut t_max = sample.t_max;
@@ -400,7 +407,7 @@ impl<'a> Integrator<'a> {
             }
             self.shadow_rays.origin.set(at, origin);
             self.shadow_rays.direction.set(at, sample.wi);
-            self.shadow_rays.t_max.set(at, matters.select(t_max, splat(s, IDLE)));
+            self.shadow_rays.t_max.set(at, contributes.select(t_max, splat(s, IDLE)));
             if layout.time {
                 self.shadow_rays.time.set(at, receiver.time);
             }
@@ -422,8 +429,8 @@ impl<'a> Integrator<'a> {
         let Scene { surfaces, layout, .. } = self.scene;
         self.rays.count = self.paths.count;
         for at in (0..self.paths.count).step_by(LANES) {
-            let mut room = None;
-            let vertex = Vertex::new(s, surfaces, &self.paths, &self.vertices, at, &mut room);
+            let mut storage = None;
+            let vertex = Vertex::new(s, surfaces, &self.paths, &self.vertices, at, &mut storage);
             let sample = vertex.sample(self.u.bsdf.get(s, at));
             let throughput = self.paths.throughput.get(s, at) * sample.weight;
             let mut origin = self.vertices.origin.get(s, at);
@@ -444,17 +451,17 @@ impl<'a> Integrator<'a> {
         }
     }
 
-    /// Ends dim paths at random, and makes the others brighter to match.
+    /// Russian roulette, with a survival probability that follows the throughput.
     #[inline(always)]
-    fn play_roulette<S: Simd>(&mut self, s: S) {
+    fn russian_roulette<S: Simd>(&mut self, s: S) {
         for at in (0..self.paths.count).step_by(LANES) {
             let throughput = self.paths.throughput.get(s, at);
-            // What a path lost to the index on entering glass, it gets back on leaving.
+            // Undoes the 1 / η² of entering glass, which the path regains on leaving.
             let ior = self.paths.medium_ior.get(s, at).max(1.0);
-            let chance = (throughput.max_element() * ior * ior).min(0.95);
+            let probability = (throughput.max_element() * ior * ior).min(0.95);
             let [u, _] = self.u.roulette.get(s, at);
-            let survives = u.simd_lt(chance);
-            self.paths.throughput.set(at, (throughput * (1.0 / chance)).only(survives));
+            let survives = u.simd_lt(probability);
+            self.paths.throughput.set(at, (throughput * (1.0 / probability)).only(survives));
             self.rays.t_max.replace(at, !survives, splat(s, IDLE));
         }
     }

@@ -9,7 +9,7 @@ use crate::scene::revision::{REVISION, first_revision};
 use crate::scene::{Identity, Scene};
 use serde::{Deserialize, Serialize};
 
-/// The side of the squares that are dealt to shards, and within which adaptive sampling compares
+/// The side of the tiles that are assigned to shards, and within which adaptive sampling compares
 /// neighbours.
 pub const TILE: u32 = 16;
 
@@ -41,8 +41,8 @@ impl Adaptive {
         Adaptive { error, least: least.max(4).next_power_of_two(), split: Split::Halves }
     }
 
-    /// The count at which to judge next. Judging starts one doubling before the least count, to
-    /// have an earlier estimate to remember.
+    /// The spp at which errors are next estimated. That starts one doubling before the minimum spp,
+    /// so that there is an earlier estimate to bound the first that counts.
     pub fn next_stage(self, judged: u64) -> u64 {
         (2 * judged).max(4).max(self.least / 2)
     }
@@ -119,14 +119,14 @@ impl Job {
 
     /// Whether the pixel is this shard's to render.
     pub fn owns(&self, [x, y]: [u32; 2]) -> bool {
-        let Shard { number: share, count: shares } = self.shard;
-        if shares == 1 {
+        let Shard { number, count } = self.shard;
+        if count == 1 {
             return true;
         }
         let Region { x: left, y: top, width, .. } = self.region;
-        // An odd row length keeps shares from lining up in columns.
+        // An odd row length keeps shards from lining up in columns.
         let columns = ((left + width - 1) / TILE - left / TILE + 1) | 1;
-        ((y / TILE - top / TILE) * columns + x / TILE - left / TILE) % shares == share - 1
+        ((y / TILE - top / TILE) * columns + x / TILE - left / TILE) % count == number - 1
     }
 
     /// Whether a reference renders the pixel a second time, to learn its own error.

@@ -39,7 +39,7 @@ pub fn merge(
         let problem = "the file exists, and is left as it is; choose another checkpoint".to_owned();
         return Err(Error::WouldLoseWork { path: path.clone(), problem, restart_discards: false });
     }
-    let film = join(&survey(shards, observer)?)?;
+    let film = join(&check_shards(shards, observer)?)?;
     save_images(&film, &options.images, options.restart)?;
     if let Some(path) = &options.checkpoint {
         checkpoint::save(&film, path)?;
@@ -76,7 +76,7 @@ fn differences(stored: &Job, wanted: &Job) -> Vec<String> {
 }
 
 /// The shards, if they are all those of one finished render.
-fn survey<'a>(paths: &'a [PathBuf], observer: &dyn Observer) -> Result<Vec<Stored<'a>>> {
+fn check_shards<'a>(paths: &'a [PathBuf], observer: &dyn Observer) -> Result<Vec<Stored<'a>>> {
     let mut problems = Vec::new();
     let mut shards = Vec::new();
     for path in paths {
@@ -88,22 +88,22 @@ fn survey<'a>(paths: &'a [PathBuf], observer: &dyn Observer) -> Result<Vec<Store
             Err(cause) => problems.push(cause.to_string()),
         }
     }
-    // The render that most shards belong to is the one meant.
+    // The render that most shards belong to is taken as the expected one.
     let agreeing =
         |job: &&Job| shards.iter().filter(|other| differences(&other.job, job).is_empty()).count();
-    let Some(meant) = shards.iter().rev().map(|shard| &shard.job).max_by_key(agreeing) else {
+    let Some(expected) = shards.iter().rev().map(|shard| &shard.job).max_by_key(agreeing) else {
         return Err(invalid!("no shard can be read:\n  {}", problems.join("\n  ")));
     };
     // A shard without a hash of its plug-in's values agrees with any, so compare with one that has it.
     let alike =
-        shards.iter().map(|shard| &shard.job).filter(|job| differences(job, meant).is_empty());
-    let meant = alike.max_by_key(|job| job.sampler.len()).unwrap_or(meant);
+        shards.iter().map(|shard| &shard.job).filter(|job| differences(job, expected).is_empty());
+    let expected = alike.max_by_key(|job| job.sampler.len()).unwrap_or(expected);
     let mut seen = BTreeMap::new();
     for Stored { path, job, unfinished_at } in &shards {
         let name = path.display();
         let Job { shard, spp, .. } = job;
-        let foreign = differences(job, meant);
-        if foreign.is_empty() && job.sampler != meant.sampler {
+        let foreign = differences(job, expected);
+        if foreign.is_empty() && job.sampler != expected.sampler {
             observer.warning(&unverified_warning(path));
         }
         if !foreign.is_empty() {
@@ -116,7 +116,7 @@ fn survey<'a>(paths: &'a [PathBuf], observer: &dyn Observer) -> Result<Vec<Store
                 .push(format!("{name} is unfinished: shard {shard} has {count} of {spp} samples"));
         }
     }
-    let count = meant.shard.count;
+    let count = expected.shard.count;
     let missing = (1..=count).filter(|number| !seen.contains_key(number));
     let missing: Vec<String> = missing.map(|number| Shard { number, count }.to_string()).collect();
     if !missing.is_empty() {

@@ -1,11 +1,11 @@
-//! When a render should stop early, and whom it tells of its progress.
+//! When a render should stop early, and where it reports progress.
 
 use crate::observer::Observer;
 use std::time::Instant;
 
 #[derive(Clone, Copy)]
 pub struct Monitor<'a> {
-    /// Its progress is the number of samples that were taken, or found needless.
+    /// Its progress is the number of samples that were taken, or that adaptive sampling skipped.
     pub observer: &'a dyn Observer,
     pub deadline: Option<Instant>,
 }

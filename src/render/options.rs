@@ -34,13 +34,13 @@ impl RenderOptions {
     }
 }
 
-/// One of several interleaved shares of an image's tiles.
+/// One of several interleaved subsets of an image's tiles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(from = "[u32; 2]", into = "[u32; 2]")]
 pub struct Shard {
-    /// This share, counted from 1.
+    /// This shard, counted from 1.
     pub number: u32,
-    /// How many shares there are.
+    /// How many shards there are.
     pub count: u32,
 }
 
@@ -66,7 +66,7 @@ impl std::fmt::Display for Shard {
     }
 }
 
-/// How to render into files, in a way that can stop and go on. Start from
+/// How to render into files, in a way that can stop and resume. Start from
 /// [`ProgressiveOptions::new`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -83,7 +83,7 @@ pub struct ProgressiveOptions {
     pub restart: bool,
     /// Saves and stops after this long, counted from when the first pass can begin.
     pub time: Option<Duration>,
-    /// Renders only this share into the checkpoint, to be merged with the others.
+    /// Renders only this shard into the checkpoint, to be merged with the others.
     pub shard: Option<Shard>,
 }
 

@@ -18,7 +18,7 @@ pub struct Passes<'a> {
 }
 
 /// One thread's work item: a run of consecutive pixels.
-struct Piece<'a> {
+struct WorkItem<'a> {
     job: &'a Job,
     /// The number in the film of the first pixel.
     first: usize,
@@ -27,7 +27,7 @@ struct Piece<'a> {
     judged: u64,
 }
 
-/// An integrator for each thread, kept from one piece to the next. Making one costs as much as a few
+/// An integrator for each thread, kept from one work item to the next. Making one costs as much as a few
 /// hundred samples.
 struct Integrators<'a> {
     scene: &'a Scene,
@@ -40,7 +40,7 @@ impl<'a> Integrators<'a> {
         Integrators { scene, by_thread }
     }
 
-    /// No lock is held during `work`: a thread that waits in it may begin another piece.
+    /// No lock is held during `work`: a thread that waits in it may begin another work item.
     fn with_own<T>(&self, work: impl FnOnce(&mut Integrator<'a>) -> T) -> T {
         let slot = &self.by_thread[rayon::current_thread_index().unwrap_or(0)];
         let kept = slot.lock().ok().and_then(|mut kept| kept.take());
@@ -53,7 +53,7 @@ impl<'a> Integrators<'a> {
     }
 }
 
-/// The samples that one pixel of a piece has in a batch.
+/// The samples that one pixel of a work item has in a batch.
 struct Span {
     pixel: usize,
     first_index: u64,
@@ -61,7 +61,7 @@ struct Span {
 }
 
 impl Passes<'_> {
-    /// Says whether each open pixel reached `goal`. An adaptive film is judged on the way.
+    /// Returns whether each open pixel reached `goal`. An adaptive film is judged on the way.
     pub fn advance(&self, film: &mut Film, goal: u64) -> bool {
         while let Some(adaptive) = film.job.adaptive
             && let stage = adaptive.next_stage(film.judged)
@@ -84,23 +84,23 @@ impl Passes<'_> {
         if step == 0 {
             return true;
         }
-        // Pieces are small enough to share out evenly, and large enough to fill batches.
+        // Work items are small enough to share out evenly, and large enough to fill batches.
         let Film { job, pixels, judged } = film;
-        let pieces = 64 * rayon::current_num_threads() as u64;
-        let samples = (step * pixels.len() as u64 / pieces).clamp(2048, 65536);
+        let items = 64 * rayon::current_num_threads() as u64;
+        let samples = (step * pixels.len() as u64 / items).clamp(2048, 65536);
         let length = samples.div_ceil(step) as usize;
         let integrators = Integrators::new(self.scene);
         pixels.par_chunks_mut(length).with_max_len(1).enumerate().all(|(number, pixels)| {
             let is_done = pixels.iter().all(|pixel| pixel.closed || pixel.count >= goal);
-            let piece = Piece { job, first: number * length, pixels, goal, judged: *judged };
-            is_done || integrators.with_own(|integrator| self.render(piece, integrator))
+            let item = WorkItem { job, first: number * length, pixels, goal, judged: *judged };
+            is_done || integrators.with_own(|integrator| self.render(item, integrator))
         })
     }
 
-    fn render(&self, piece: Piece, integrator: &mut Integrator) -> bool {
-        let Piece { job, pixels, .. } = piece;
-        let position = |pixel: usize| job.region.position(piece.first + pixel);
-        let mut spans: Vec<Span> = Vec::with_capacity(integrator.room());
+    fn render(&self, item: WorkItem, integrator: &mut Integrator) -> bool {
+        let WorkItem { job, pixels, .. } = item;
+        let position = |pixel: usize| job.region.position(item.first + pixel);
+        let mut spans: Vec<Span> = Vec::with_capacity(integrator.free_slots());
         let mut next = 0;
         let mut unreported = 0;
         for batch in 0u32.. {
@@ -109,11 +109,11 @@ impl Passes<'_> {
             }
             // A batch runs on from one pixel into the next, so low counts fill their lanes too.
             spans.clear();
-            while integrator.room() > 0
+            while integrator.free_slots() > 0
                 && let Some(pixel) = pixels.get(next)
             {
-                let wanted = if pixel.closed { 0 } else { piece.goal.saturating_sub(pixel.count) };
-                let count = wanted.min(integrator.room() as u64) as usize;
+                let wanted = if pixel.closed { 0 } else { item.goal.saturating_sub(pixel.count) };
+                let count = wanted.min(integrator.free_slots() as u64) as usize;
                 if count > 0 {
                     integrator.add(position(next), pixel.count as u32, count);
                     spans.push(Span { pixel: next, first_index: pixel.count, count });
@@ -129,7 +129,7 @@ impl Passes<'_> {
                 let own;
                 (own, samples) = samples.split_at(span.count);
                 if let Some(adaptive) = job.adaptive {
-                    adaptive.add_to_parts(&mut pixels[span.pixel], piece.judged, own);
+                    adaptive.add_to_halves(&mut pixels[span.pixel], item.judged, own);
                 }
                 pixels[span.pixel].add(own);
             }

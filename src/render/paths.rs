@@ -1,4 +1,4 @@
-//! The state of a batch of paths, one array a quantity.
+//! The state of a batch of paths, as a structure of arrays.
 
 use crate::geometry::{Side, spawn_ray_origin};
 use crate::math::columns::{Column, Columns};
@@ -7,21 +7,21 @@ use crate::sampler::Sampler;
 use crate::scene::choices::Choices;
 use crate::scene::interaction::SurfaceInteraction;
 
-/// The paths that are still going. Those that end are squeezed out, so packets stay full.
+/// The active paths. They are compacted after each bounce, so packets stay full.
 #[derive(Default)]
 pub struct Paths {
     pub count: usize,
-    /// Where the path stood when the batch began.
+    /// The path's index in the batch before any compaction.
     pub slot: Column<u32>,
     pub pixel: Column<u32>,
     pub index: Column<u32>,
     pub throughput: Columns,
     pub radiance: Columns,
-    /// With which the last ray was sampled; zero if light sampling could not have found it.
+    /// The pdf of the last BSDF sample; zero for a camera ray or a delta lobe.
     pub bsdf_pdf: Column<f32>,
     /// Kept only if something moves.
     pub time: Column<f32>,
-    /// The index of refraction that the path last passed into, or zero. Kept only if some BSDF is
+    /// The index of refraction that the path last refracted into, or zero. Kept only if some BSDF is
     /// not diffuse.
     pub medium_ior: Column<f32>,
 }
@@ -54,17 +54,17 @@ impl Paths {
     }
 }
 
-/// The surface at which each path stands.
+/// The current vertex of each path.
 #[derive(Default)]
 pub struct Vertices {
-    /// Where rays start that stay on the viewer's side.
+    /// The origin of reflected rays.
     pub origin: Columns,
     /// Both normals are on the viewer's side.
     pub geometric_normal: Columns,
     pub shading_normal: Columns,
     pub color: Columns,
     // The rest is kept only if some BSDF is not diffuse.
-    /// Where rays start that pass through.
+    /// The origin of transmitted rays.
     pub origin_behind: Columns,
     /// Towards the viewer.
     pub wo: Columns,
@@ -80,7 +80,7 @@ pub struct Vertices {
 }
 
 impl Vertices {
-    /// Stores the `kept` lanes side by side, from `to` on.
+    /// Stores the `kept` lanes contiguously, from `to` on.
     #[inline(always)]
     pub fn pack<S: Simd>(
         &mut self,
@@ -167,7 +167,7 @@ impl Column2 {
         [self.0[0].get(s, at), self.0[1].get(s, at)]
     }
 
-    /// Takes each path's values in one `pair` of dimensions, if there is such a pair.
+    /// Draws each path's 2D sample in a `pair` of dimensions. `None` draws nothing.
     pub fn draw(&mut self, sampler: &dyn Sampler, paths: &Paths, pair: Option<u32>) {
         let Some(pair) = pair else { return };
         let [x, y] = &mut self.0;

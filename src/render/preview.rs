@@ -1,4 +1,4 @@
-//! A render with fixed samples, for what a scene must know of its own light as it is built.
+//! A small render with fixed samples, from which a scene's defaults and warnings are decided.
 
 use super::integrator::Integrator;
 use crate::math::hash::{derive, unit};
@@ -19,7 +19,7 @@ impl Sampler for Fixed {
     }
 }
 
-/// The largest channel of each pixel, row by row; or of a scattered few, if there are many.
+/// The largest channel of each pixel, row by row; or of a random subset, if there are many.
 pub fn preview(scene: &Scene) -> Vec<f32> {
     let frame = scene.frame();
     let mut integrator = Integrator::new(scene);

@@ -87,7 +87,7 @@ fn spp_text(reached: u64, goal: u64) -> String {
 }
 
 /// Renders until `goal` or until `monitor` says stop, calling `save` at each interval on the way but
-/// not at the end. Says whether the goal was reached.
+/// not at the end. Returns whether the goal was reached.
 pub fn drive(
     renderer: &mut Renderer,
     goal: u64,
@@ -269,7 +269,7 @@ impl LongRender<'_> {
         of_checkpoint.and(of_images)
     }
 
-    /// Says whether the goal was reached.
+    /// Returns whether the goal was reached.
     fn render(&self, renderer: &mut Renderer, goal: u64, samples_left: u64) -> Result<bool> {
         let LongRender { scene, sampler, options, observer } = *self;
         let samples_taken = renderer.film.samples_taken();

@@ -1,4 +1,4 @@
-//! Rendering a reference: a long render that also learns its own error, and can always go on.
+//! Rendering a reference: a long render that also estimates its own error, and can always resume.
 
 use super::header::{ImageFormat, ImageHeader};
 use super::job::Job;

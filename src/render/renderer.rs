@@ -55,7 +55,7 @@ impl<'a> Strategy<'a> {
     }
 }
 
-/// The job for these, if they fit together.
+/// Checks that the scene, the sampler and the options are compatible, and returns their job.
 pub fn plan(scene: &Scene, sampler: &SamplerSpec, options: &RenderOptions) -> Result<Job> {
     let job = Job::new(scene, sampler, options)?;
     if let Strategy::WholeImage(_) = Strategy::of(sampler) {
@@ -144,7 +144,7 @@ impl<'a> Renderer<'a> {
         Ok(Samplers { main, second, count })
     }
 
-    /// Renders until each open pixel has `goal` samples, and says whether it got there. Wherever
+    /// Renders until each open pixel has `goal` samples, and returns whether it got there. Wherever
     /// it stops, the film is consistent, and going on from it gives the same bits.
     pub fn advance(&mut self, goal: u64, monitor: &Monitor) -> Result<bool> {
         let is_ready = self.prepare(goal, monitor)?;
@@ -165,7 +165,7 @@ impl<'a> Renderer<'a> {
         Ok(arrived)
     }
 
-    /// The share of the light that the scene's clamp has taken away, if the film began empty.
+    /// The fraction of the energy that the scene's clamp has taken away, if the film began empty.
     pub fn clamped_share(&self) -> Option<f64> {
         self.scene.clamp.map(|_| self.film.clamped_share(&[]))
     }
@@ -176,8 +176,8 @@ impl<'a> Renderer<'a> {
     }
 }
 
-/// Has a sampler make its lazy tables now, in parallel, by asking for a value of enough pixels to
-/// meet each. Slow tables are made one to a call, so that it can stop between any two.
+/// Forces a sampler's lazy tables, in parallel, by drawing in enough pixels to touch each. Slow
+/// tables are made one to a call, so that this can be cancelled between any two.
 fn make_tables(sampler: &dyn Sampler, are_slow: bool, monitor: &Monitor) -> Result<()> {
     const PIXELS: u32 = 4096;
     const LANES: usize = 16;
@@ -194,7 +194,7 @@ fn make_tables(sampler: &dyn Sampler, are_slow: bool, monitor: &Monitor) -> Resu
     })
 }
 
-/// What a reader should know if `sampler` is a table that renders `region` with `count` samples.
+/// Notes for the user, if `sampler` is a table of points that renders `region` with `count` samples.
 pub fn table_notes(
     sampler: &SamplerSpec,
     scene: &Scene,

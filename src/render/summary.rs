@@ -11,7 +11,7 @@ use std::path::PathBuf;
 pub struct RenderSummary {
     /// The name of the scene.
     pub scene: String,
-    /// The sampler, in its one spelling.
+    /// The sampler, in its canonical spelling.
     pub sampler: String,
     /// The seed.
     pub seed: u64,

@@ -1,4 +1,4 @@
-//! A packet's BSDFs in world space: shading frames, and what the geometry under them forbids.
+//! A packet's BSDFs in world space: shading frames, and checks against the geometric normal.
 
 use super::paths::{Paths, Vertices};
 use crate::material::{Bsdf, BsdfEval, BsdfSample, Diffuse, MixedBsdf, Textured, ViewerSide};
@@ -6,7 +6,7 @@ use crate::math::frame::Frame;
 use crate::math::lanes::*;
 use crate::scene::interaction::Surfaces;
 
-/// The surfaces at which a packet of paths stands.
+/// The current vertices of a packet of paths.
 pub struct Vertex<'a, S: Simd> {
     /// Both normals are on the viewer's side.
     geometric_normal: Vectors<S>,
@@ -23,7 +23,7 @@ pub struct Mixed<'a, S: Simd> {
 }
 
 impl<'a, S: Simd> Vertex<'a, S> {
-    /// The BSDFs go in the caller's `room`: they are too large to move at no cost.
+    /// The BSDFs go in the caller's `storage`: they are too large to move cheaply.
     #[inline(always)]
     pub fn new<'scene>(
         s: S,
@@ -31,7 +31,7 @@ impl<'a, S: Simd> Vertex<'a, S> {
         paths: &Paths,
         vertices: &Vertices,
         at: usize,
-        room: &'a mut Option<Mixed<'scene, S>>,
+        storage: &'a mut Option<Mixed<'scene, S>>,
     ) -> Self {
         let mut vertex = Vertex {
             geometric_normal: vertices.geometric_normal.get(s, at),
@@ -55,23 +55,23 @@ impl<'a, S: Simd> Vertex<'a, S> {
         let bsdf = bsdfs.gather(surface, textured, side, vertices.lobe_sample.get(s, at));
         if !bsdf.is_diffuse().all_true() {
             let wo = vertices.wo.get(s, at);
-            vertex.shading_normal = vertex.usable_normal(&bsdf, wo);
-            vertex.mixed = Some(room.insert(Mixed { bsdf, wo }));
+            vertex.shading_normal = vertex.adjusted_normal(&bsdf, wo);
+            vertex.mixed = Some(storage.insert(Mixed { bsdf, wo }));
         }
         vertex
     }
 
-    /// The shading normal, mended where it contradicts the geometry.
+    /// The shading normal, adjusted where it contradicts the geometry.
     #[inline(always)]
-    fn usable_normal(&self, bsdf: &MixedBsdf<S>, wo: Vectors<S>) -> Vectors<S> {
-        // Near a silhouette the viewer can be behind it. A smooth surface turns it towards the
-        // viewer, which leaves no seam in what it mirrors.
+    fn adjusted_normal(&self, bsdf: &MixedBsdf<S>, wo: Vectors<S>) -> Vectors<S> {
+        // Near a silhouette the viewer can be behind it. A delta BSDF turns it towards the
+        // viewer, which leaves no seam in the reflection.
         let cosine = self.shading_normal.dot(wo);
         let turned = wo.mul_add(cosine * -2.0, self.shading_normal);
         let other = turned.select(bsdf.is_delta(), self.geometric_normal);
         let normal = self.shading_normal.select(bsdf.is_diffuse() | cosine.simd_gt(0.0), other);
-        // It must not keep a ray inside glass that the face lets out: in a coarse ball such rays
-        // would circle until they ran out of bounces.
+        // It must not cause total internal reflection where the face does not: in a coarse ball
+        // such rays would circle until the maximum depth.
         let trapped = bsdf.reflects_totally(normal.dot(wo))
             & !bsdf.reflects_totally(self.geometric_normal.dot(wo));
         self.geometric_normal.select(trapped, normal)
@@ -105,7 +105,7 @@ impl<'a, S: Simd> Vertex<'a, S> {
         if lanes.any_true() { Some(lanes) } else { None }
     }
 
-    /// Where the paths go next, in world space.
+    /// Samples the BSDFs; `wi` is in world space.
     #[inline(always)]
     pub fn sample(&self, u: [Floats<S>; 2]) -> BsdfSample<S> {
         let mut sample = match &self.mixed {
@@ -116,11 +116,11 @@ impl<'a, S: Simd> Vertex<'a, S> {
             Some(mixed) => {
                 let sample = mixed.sample(self.shading_normal, u);
                 // A delta lobe has no other direction to make up for one that a shading normal
-                // sends to the wrong side of the geometry, so that one is folded back.
-                let astray = sample.is_delta & !self.is_on_its_side(&sample);
+                // sends to the wrong side of the geometry, so that one is mirrored back.
+                let is_on_wrong_side = sample.is_delta & !self.is_on_its_side(&sample);
                 let height = self.geometric_normal.dot(sample.wi);
                 let folded = self.geometric_normal.mul_add(height * -2.0, sample.wi);
-                BsdfSample { wi: folded.select(astray, sample.wi), ..sample }
+                BsdfSample { wi: folded.select(is_on_wrong_side, sample.wi), ..sample }
             }
         };
         sample.weight = sample.weight.only(self.is_on_its_side(&sample));

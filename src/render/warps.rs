@@ -13,7 +13,7 @@ use std::sync::Arc;
 struct Warps {
     layout: Layout,
     filter: Filter,
-    /// If they have the light samples to themselves.
+    /// If every light sample goes to an area light.
     emitters: Option<Arc<AreaLights>>,
 }
 
@@ -50,24 +50,28 @@ impl SceneWarps for Warps {
 
     fn emitter_points(&self, samples: &[[u32; 2]]) -> Option<Vec<EmitterPoint>> {
         let emitters = self.emitters.as_deref()?;
-        Some(vectorized!(s => land(s, emitters, samples)))
+        Some(vectorized!(s => sample_emitters(s, emitters, samples)))
     }
 }
 
 /// Takes whole packets of `samples`.
 #[inline(always)]
-fn land<S: Simd>(s: S, emitters: &AreaLights, samples: &[[u32; 2]]) -> Vec<EmitterPoint> {
+fn sample_emitters<S: Simd>(
+    s: S,
+    emitters: &AreaLights,
+    samples: &[[u32; 2]],
+) -> Vec<EmitterPoint> {
     let mut points = Vec::new();
     for packet in samples.as_chunks::<LANES>().0 {
         let u = Floats::load_array(s, packet.map(|[u, _]| unit(u)));
         let v = Floats::load_array(s, packet.map(|[_, v]| unit(v)));
-        let on = emitters.sample_surface(None, [u, v]);
+        let sampled = emitters.sample_surface(None, [u, v]);
         for (lane, &sample) in packet.iter().enumerate() {
             points.push(EmitterPoint {
                 sample,
-                point: on.point.lane(lane).into(),
-                normal: on.normal.lane(lane).into(),
-                pdf: on.pdf[lane],
+                point: sampled.point.lane(lane).into(),
+                normal: sampled.normal.lane(lane).into(),
+                pdf: sampled.pdf[lane],
             });
         }
     }

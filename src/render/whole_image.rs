@@ -1,8 +1,8 @@
 //! Adaptive primary rays: pixel samples placed over the whole image, denser where earlier passes
 //! found variance (section 4.1 of Russell's thesis; see docs/sph.md).
 //!
-//! Each pass doubles the samples and leaves the earlier ones frozen. A sample counts by the part
-//! of its pixel that is nearer to it than to any other, so crowding does not tilt the mean.
+//! Each pass doubles the samples and leaves the earlier ones frozen. A sample is weighted by the
+//! area of its Voronoi cell in the pixel, so uneven density does not skew the mean.
 
 use super::film::Film;
 use super::integrator::Integrator;
@@ -16,7 +16,7 @@ use crate::scene::Scene;
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
-const MOST_SAMPLES: u64 = 1 << 24;
+const MAX_SAMPLES: u64 = 1 << 24;
 
 pub fn check(scene: &Scene, name: &str, region: Region, options: &RenderOptions) -> Result<()> {
     if !scene.layout.pixel {
@@ -25,26 +25,26 @@ pub fn check(scene: &Scene, name: &str, region: Region, options: &RenderOptions)
     if options.goal() < options.spp {
         return Err(usage!("{name} renders in one piece, so it cannot stop part-way"));
     }
-    let most = MOST_SAMPLES / region.area() as u64;
+    let most = MAX_SAMPLES / region.area() as u64;
     if options.spp > most {
         return Err(usage!(
-            "{name} holds at most {MOST_SAMPLES} samples, which is {most} a pixel here"
+            "{name} holds at most {MAX_SAMPLES} samples, which is {most} a pixel here"
         ));
     }
     Ok(())
 }
 
-/// One pixel's samples: where in it they lie, and what those that are traced found.
+/// One pixel's samples: their positions, and the radiance of those traced so far.
 #[derive(Clone, Default)]
 struct Samples {
-    places: Vec<Vec2>,
+    positions: Vec<Vec2>,
     colors: Vec<Vec3>,
     /// What each lost to the clamp, if there is one.
     clamped: Vec<f32>,
     non_finite: u32,
 }
 
-/// A sampler whose first pair is given.
+/// A sampler whose first pair of dimensions is replaced by given positions.
 struct Placed<'a>(&'a [Vec2], &'a dyn Sampler);
 
 impl Sampler for Placed<'_> {
@@ -64,10 +64,10 @@ impl Samples {
         sampler: &dyn Sampler,
         seed: u64,
     ) {
-        while self.colors.len() < self.places.len() {
-            let count = integrator.room().min(self.places.len() - self.colors.len());
+        while self.colors.len() < self.positions.len() {
+            let count = integrator.free_slots().min(self.positions.len() - self.colors.len());
             integrator.add(at, self.colors.len() as u32, count);
-            let found = integrator.trace(&Placed(&self.places, sampler), seed);
+            let found = integrator.trace(&Placed(&self.positions, sampler), seed);
             self.colors.extend(found.iter().map(|&color| Vec3::from(color)));
             self.clamped.extend(integrator.clamp.iter().flat_map(|clamp| &clamp.removed[..count]));
         }
@@ -80,13 +80,17 @@ impl Samples {
             return 0.0;
         }
         let colors = self.clamped.iter().map(|&removed| Vec3::splat(removed)).collect();
-        Samples { places: self.places.clone(), colors, ..Samples::default() }.mean()[0]
+        Samples { positions: self.positions.clone(), colors, ..Samples::default() }.mean()[0]
     }
 
     /// The mean, over a fine grid, of the nearest sample's colour.
     fn mean(&self) -> [f64; 3] {
-        let mut sorted: Vec<(&Vec2, &Vec3)> =
-            self.places.iter().zip(&self.colors).filter(|(_, color)| color.is_finite()).collect();
+        let mut sorted: Vec<(&Vec2, &Vec3)> = self
+            .positions
+            .iter()
+            .zip(&self.colors)
+            .filter(|(_, color)| color.is_finite())
+            .collect();
         sorted.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
         let side = (32 * sorted.len()).isqrt().max(8);
         let nearest = |cell: usize| {
@@ -94,21 +98,21 @@ impl Samples {
             let (left, right) =
                 sorted.split_at(sorted.partition_point(|sample| sample.0.x < probe.x));
             let mut best = (f32::MAX, Vec3::ZERO);
-            let mut worth_going_on = |&(place, color): &(&Vec2, &Vec3)| {
-                if place.distance_squared(probe) < best.0 {
-                    best = (place.distance_squared(probe), *color);
+            let mut may_improve = |&(position, color): &(&Vec2, &Vec3)| {
+                if position.distance_squared(probe) < best.0 {
+                    best = (position.distance_squared(probe), *color);
                 }
-                (place.x - probe.x).powi(2) < best.0
+                (position.x - probe.x).powi(2) < best.0
             };
-            left.iter().rev().all(&mut worth_going_on);
-            right.iter().all(&mut worth_going_on);
+            left.iter().rev().all(&mut may_improve);
+            right.iter().all(&mut may_improve);
             best.1.as_dvec3()
         };
         ((0..side * side).map(nearest).sum::<glam::DVec3>() / (side * side) as f64).into()
     }
 }
 
-/// For each pixel, the deviation of the samples in and around it, plus the mean of all those.
+/// For each pixel, 1 plus the standard deviation of the samples around it, over the mean of those.
 fn wanted_densities(pixels: &[Samples], region: Region) -> Vec<f32> {
     let deviation = |i: usize| {
         let [x, y] = Region { x: 0, y: 0, ..region }.position(i);
@@ -129,7 +133,7 @@ fn wanted_densities(pixels: &[Samples], region: Region) -> Vec<f32> {
     deviations.iter().map(density).collect()
 }
 
-/// Fills the film, and says whether it got that far.
+/// Fills the film, and returns whether it got that far.
 pub fn render(
     scene: &Scene,
     sampler: &dyn Sampler,
@@ -154,7 +158,7 @@ pub fn render(
     loop {
         for point in &points[frozen..] {
             pixels[point.y as usize * width + point.x as usize]
-                .places
+                .positions
                 .push(point.truncate().fract());
         }
         pixels.par_iter_mut().enumerate().for_each_init(

@@ -68,7 +68,7 @@ impl Scene {
             emitters,
             &emissions,
             &textures,
-            environment.share_of_samples(),
+            environment.selection_probability(),
             integrator.disk_mapping,
         );
         let lights = Lights::new(area, environment, &point_lights, suns);
@@ -81,11 +81,19 @@ impl Scene {
             .iter()
             .map(|surface| surface.material.model.flags().transmission)
             .collect();
-        let transmits = |shape: u32| transmissive[flat.owners[shape as usize] as usize];
+        let transmits = |shape: u32| transmissive[flat.surface_indices[shape as usize] as usize];
         // The surfaces keep other threads busy during the serial steps of the BVH's build.
         let (bvh, surfaces) = rayon::join(
             || Bvh::new(solid, transmits),
-            || Surfaces::new(&flat.shapes, &flat.owners, flat.attributes, flat.surfaces, textures),
+            || {
+                Surfaces::new(
+                    &flat.shapes,
+                    &flat.surface_indices,
+                    flat.attributes,
+                    flat.surfaces,
+                    textures,
+                )
+            },
         );
         Scene {
             name: data.name,
@@ -126,7 +134,7 @@ fn emitters(flat: &Flattened) -> Vec<Emitter> {
     let emitting = (0..flat.shapes.len()).filter(|&i| flat.surface_of(i).emission.emits());
     let emitter = |i: usize| Emitter {
         shape: flat.shapes[i],
-        surface: flat.owners[i],
+        surface: flat.surface_indices[i],
         uvs: Attributes(flat.attributes[i]).uvs(),
     };
     emitting.map(emitter).collect()
@@ -148,7 +156,7 @@ fn layout(
     lights: &Lights,
 ) -> Layout {
     let needs_scattered_ray = |surface: &Surface| {
-        surface.emission.emits() && surface.emission.is_left_to_scattering
+        surface.emission.emits() && surface.emission.needs_bsdf_sampling
             || surface.material.model.flags().delta
     };
     Layout {
@@ -159,7 +167,7 @@ fn layout(
         bounces: integrator.max_bounces,
         roulette: integrator.roulette,
         last_scatters: integrator.mis && lights.take_samples()
-            || lights.environment.is_left_to_scattering()
+            || lights.environment.needs_bsdf_sampling()
             || flat.surfaces.iter().any(needs_scattered_ray),
     }
 }
@@ -174,7 +182,7 @@ fn note_corrections(
     let mut note = |applies: bool, correction| corrections.extend(applies.then_some(correction));
     for (i, shape) in flat.shapes.iter().enumerate() {
         // A surface is one sphere, or flat shapes alone.
-        if i > 0 && flat.owners[i] == flat.owners[i - 1] {
+        if i > 0 && flat.surface_indices[i] == flat.surface_indices[i - 1] {
             continue;
         }
         let Surface { material, emission, smooth } = flat.surface_of(i);

@@ -9,7 +9,7 @@ use crate::math::warp::DiskMapping;
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
-/// How many pixels past the image's edge the widest filter can place a sample, and some more.
+/// How many pixels past the image's edge the widest filter can place a sample, with a margin.
 const FILTER_MARGIN: f32 = 1.5;
 
 pub struct Camera {
@@ -17,7 +17,7 @@ pub struct Camera {
     pub optics: Optics,
 }
 
-/// All of a camera that does not depend on where it stands.
+/// All of a camera that does not depend on its position.
 pub struct Optics {
     forward: Vec3,
     is_orthographic: bool,
@@ -190,7 +190,7 @@ impl Optics {
     }
 }
 
-/// A depth along `forward` before which there is surely no shape.
+/// A lower bound on the depth of all shapes along `forward`.
 fn empty_depth(position: Vec3, forward: Vec3, shapes: &[Shape]) -> f32 {
     let depths = shapes.par_iter().map(|shape| shape.heights(position, forward)[0]);
     depths.reduce_with(f32::min).unwrap_or(0.0) * (1.0 - 4.0 * ROUNDING)

@@ -1,4 +1,4 @@
-//! The random choices of a path that take no sample dimension.
+//! The random decisions of a path that are hashed, and take no sample dimension.
 //!
 //! Each is a pure function of the seed, the pixel, the sample's index, the bounce and what is being
 //! chosen. It never depends on the ray or on the sampler's values, which may repeat.

@@ -1,7 +1,7 @@
-//! Surfaces with holes. They have a BVH of their own, so that solid shapes lose no speed.
+//! Cut-outs: alpha-tested surfaces. They have their own BVH, so that opaque shapes lose no speed.
 //!
-//! A shadow ray is dimmed by each that it passes. Any other ray meets one with the chance of its
-//! opacity, by a hashed choice: their number is unbounded, so they can take no dimensions.
+//! Each attenuates a shadow ray. Any other ray hits one with its opacity as the probability. That
+//! decision is hashed: a ray can meet any number of them, so they cannot take dimensions.
 
 use super::choices::{Choice, Choices};
 use super::interaction::Surfaces;
@@ -10,7 +10,7 @@ use crate::math::columns::{Column, Columns};
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
 
-/// A ray that has passed so many sees no more of them.
+/// A ray ignores the cut-outs beyond this many.
 pub const MAX_LAYERS: u32 = 1024;
 
 pub struct Cutouts {
@@ -26,8 +26,8 @@ impl Cutouts {
     }
 }
 
-/// One thread's means to take rays through the cut-outs.
-pub struct Passage<'a> {
+/// Per-thread state for tracing rays through the cut-outs.
+pub struct AlphaTester<'a> {
     cutouts: &'a Cutouts,
     surfaces: &'a Surfaces,
     /// What is left of each ray, and how far along the whole ray that starts.
@@ -38,8 +38,8 @@ pub struct Passage<'a> {
 }
 
 /// What becomes of the rays that hit a cut-out.
-enum Outcome<'a> {
-    /// They stop at random, and their hit replaces the solid one.
+enum OnHit<'a> {
+    /// They stop at random, and their hit replaces the opaque one.
     Stop {
         choices: Choices<'a>,
         hits: &'a mut Hits,
@@ -48,14 +48,14 @@ enum Outcome<'a> {
     StopAll {
         hits: &'a mut Hits,
     },
-    Dim {
+    Attenuate {
         light: &'a mut Columns,
     },
 }
 
-impl<'a> Passage<'a> {
+impl<'a> AlphaTester<'a> {
     pub fn new(cutouts: &'a Cutouts, surfaces: &'a Surfaces) -> Box<Self> {
-        Box::new(Passage {
+        Box::new(AlphaTester {
             cutouts,
             surfaces,
             rest: Rays::default(),
@@ -65,27 +65,27 @@ impl<'a> Passage<'a> {
         })
     }
 
-    /// Replaces the solid `hits` of `rays` where a cut-out stops the ray first.
+    /// Replaces the opaque `hits` of `rays` where a cut-out stops the ray first.
     pub fn intersect(&mut self, rays: &Rays, choices: Choices, hits: &mut Hits) {
         self.rest.t_max.0 = hits.distance.0;
-        self.follow(rays, Outcome::Stop { choices, hits });
+        self.trace(rays, OnHit::Stop { choices, hits });
     }
 
-    /// As [`Passage::intersect`], were the cut-outs without holes.
+    /// As [`AlphaTester::intersect`], but with an opacity of 1 everywhere.
     pub fn intersect_as_solid(&mut self, rays: &Rays, hits: &mut Hits) {
         self.rest.t_max.0 = hits.distance.0;
-        self.follow(rays, Outcome::StopAll { hits });
+        self.trace(rays, OnHit::StopAll { hits });
     }
 
-    /// Dims the `light` of the shadow `rays` that nothing solid stops.
+    /// Multiplies the `light` of unoccluded shadow `rays` by their transmittance.
     pub fn attenuate(&mut self, rays: &Rays, occlusion: &Occlusion, light: &mut Columns) {
         vectorized!(s => for at in (0..rays.count).step_by(LANES) {
             self.rest.t_max.set(at, occlusion.is_clear(s, at).select(rays.t_max.get(s, at), splat(s, IDLE)));
         });
-        self.follow(rays, Outcome::Dim { light });
+        self.trace(rays, OnHit::Attenuate { light });
     }
 
-    fn follow(&mut self, rays: &Rays, mut outcome: Outcome) {
+    fn trace(&mut self, rays: &Rays, mut on_hit: OnHit) {
         self.rest.count = rays.count;
         self.rest.time.0 = rays.time.0;
         for axis in 0..3 {
@@ -95,22 +95,16 @@ impl<'a> Passage<'a> {
         self.travelled.0.fill(0.0);
         for layer in 0..MAX_LAYERS {
             self.cutouts.bvh.intersect(&self.rest, &mut self.hits, &mut self.stack);
-            if !vectorized!(s => self.pass_layer(s, rays, layer, &mut outcome)) {
+            if !vectorized!(s => self.pass_layer(s, rays, layer, &mut on_hit)) {
                 break;
             }
         }
     }
 
-    /// Says whether any ray goes on.
+    /// Returns whether any ray continues.
     #[inline(always)]
-    fn pass_layer<S: Simd>(
-        &mut self,
-        s: S,
-        rays: &Rays,
-        layer: u32,
-        outcome: &mut Outcome,
-    ) -> bool {
-        let mut any_goes_on = false;
+    fn pass_layer<S: Simd>(&mut self, s: S, rays: &Rays, layer: u32, on_hit: &mut OnHit) -> bool {
+        let mut any_continues = false;
         for at in (0..rays.count).step_by(LANES) {
             let mut hit = self.hits.packet(s, at);
             let found = hit.found();
@@ -123,16 +117,16 @@ impl<'a> Passage<'a> {
             let coverage = self.surfaces.coverage(&rest, &hit);
             let distance = self.travelled.get(s, at) + hit.distance;
             let mut passes = found & coverage.opacity.simd_lt(1.0);
-            match outcome {
-                Outcome::Dim { light } => {
+            match on_hit {
+                OnHit::Attenuate { light } => {
                     let before = light.get(s, at);
                     light.set(at, before * found.select(1.0 - coverage.opacity, splat(s, 1.0)));
                 }
-                Outcome::StopAll { hits } => {
+                OnHit::StopAll { hits } => {
                     passes = Mask::splat(s, false);
                     hits.replace(at, found, &hit);
                 }
-                Outcome::Stop { choices, hits } => {
+                OnHit::Stop { choices, hits } => {
                     let mut u = splat(s, 0.0);
                     choices.draw(Choice::Cutout { layer }, at, u.as_mut_slice());
                     passes &= u.simd_ge(coverage.opacity);
@@ -140,13 +134,13 @@ impl<'a> Passage<'a> {
                 }
             }
             let left = self.rest.t_max.get(s, at) - hit.distance - coverage.thickness;
-            let goes_on = passes & left.simd_gt(0.0);
-            let travelled = goes_on.select(distance + coverage.thickness, splat(s, 0.0));
+            let continues = passes & left.simd_gt(0.0);
+            let travelled = continues.select(distance + coverage.thickness, splat(s, 0.0));
             self.travelled.set(at, travelled);
             self.rest.origin.set(at, rays.packet(s, at).at(travelled));
-            self.rest.t_max.set(at, goes_on.select(left, splat(s, IDLE)));
-            any_goes_on |= goes_on.any_true();
+            self.rest.t_max.set(at, continues.select(left, splat(s, IDLE)));
+            any_continues |= continues.any_true();
         }
-        any_goes_on
+        any_continues
     }
 }

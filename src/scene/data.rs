@@ -92,7 +92,7 @@ pub struct CameraData {
     pub clip: Option<Clip>,
     /// The radius of the lens.
     pub aperture: f32,
-    /// The distance that is sharp; `None` is that of `look_at`.
+    /// The focus distance; `None` is that of `look_at`.
     pub focus: Option<f32>,
     /// Whether left and right are swapped.
     pub is_mirrored: bool,
@@ -175,7 +175,7 @@ pub struct EnvironmentData {
     pub is_hidden: bool,
 }
 
-/// One shape or mesh, with how it looks and where it stands.
+/// One shape or mesh, with its material and its transform.
 #[derive(Clone)]
 pub struct Object {
     pub geometry: Geometry,
@@ -196,7 +196,7 @@ pub enum Geometry {
     Mesh(Arc<Mesh>),
 }
 
-/// Where something was written, for a message about it.
+/// A source location, for messages.
 #[derive(Clone)]
 pub struct Place {
     /// Such as `room.toml:14`.
@@ -218,7 +218,7 @@ impl Place {
     }
 }
 
-/// What reading and building a scene found out about it on the way.
+/// The by-products of reading and building a scene.
 #[derive(Default)]
 pub struct Findings {
     /// The files that were read.

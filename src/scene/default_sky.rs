@@ -1,5 +1,5 @@
-//! Whether a bare model that glows still needs the default sky. A room with a lamp does not, and a
-//! helmet with a few LEDs does.
+//! Whether a bare model with emitters still needs the default sky. A room with a lamp does not,
+//! and a helmet with a few LEDs does.
 //!
 //! Tiny renders decide, without the sky and with it. They have their own size, seed and
 //! integrator settings, so the answer depends only on the model and the view.
@@ -17,12 +17,12 @@ pub const NEUTRAL_SKY: Environment = Environment::Constant(Vec3::splat(0.8));
 
 /// A radiance that shows on a screen: 25 of 255 in sRGB.
 const VISIBLE: f32 = 0.01;
-/// In a dim scene a point is lit from this share of the mean on, whatever the unit of light.
-const SHARE_OF_MEAN: f32 = 0.05;
-/// Emitters are enough if this share of what is seen reflects their light. In a room nearly all
+/// In a dim scene a point counts as lit above this fraction of the mean, in any unit of light.
+const FRACTION_OF_MEAN: f32 = 0.05;
+/// Emitters are enough if this fraction of what is seen reflects their light. In a room nearly all
 /// does; Khronos's Lantern has 0.03, and its DamagedHelmet less.
 const ENOUGH_REFLECTING: f32 = 0.15;
-/// They are enough, too, if this share is lit in any way, as where the subject itself glows. The
+/// They are enough, too, if this fraction emits or reflects, as where the subject itself emits. The
 /// helmet has 0.15, and 0.28 from close before its visor.
 const ENOUGH_LIT: f32 = 0.4;
 
@@ -46,10 +46,10 @@ impl SkyTrial {
 }
 
 impl Scene {
-    /// Adds the sky if the emitters light too little, and says whether it did.
+    /// Adds the sky if the emitters light too little, and returns whether it did.
     pub(super) fn add_sky_if_dark(&mut self, trial: SkyTrial, preview: Preview) -> bool {
-        let shares = Shares::of(&self.trial_pixels(trial.size, trial.views, preview));
-        if shares.reflecting >= ENOUGH_REFLECTING || shares.lit >= ENOUGH_LIT {
+        let fractions = LitFractions::of(&self.trial_pixels(trial.size, trial.views, preview));
+        if fractions.reflecting >= ENOUGH_REFLECTING || fractions.lit >= ENOUGH_LIT {
             return false;
         }
         self.camera = trial.under_sky;
@@ -60,7 +60,7 @@ impl Scene {
         self.warnings.push(format!(
             "{}: its emitters light only {:.0}% of what is seen, so a uniform sky is added; --set environment.radiance=0 leaves it out, and --studio gives a floor and a soft light",
             self.name,
-            100.0 * shares.lit
+            100.0 * fractions.lit
         ));
         true
     }
@@ -118,28 +118,28 @@ struct TrialPixel {
     with_sky: f32,
 }
 
-/// Of the points that are seen, and that either the emitters or the sky would light.
-struct Shares {
-    /// Those that glow, or reflect the emitters' light.
+/// Fractions of the visible points that either the emitters or the sky would light.
+struct LitFractions {
+    /// Those that emit, or reflect the emitters' light.
     lit: f32,
     reflecting: f32,
 }
 
-impl Shares {
+impl LitFractions {
     /// `lit` is 1 if the sky would show nothing more, as in a closed room.
-    fn of(pixels: &[TrialPixel]) -> Shares {
+    fn of(pixels: &[TrialPixel]) -> LitFractions {
         let count = |test: &dyn Fn(&TrialPixel) -> bool| {
             pixels.iter().filter(|pixel| test(pixel)).count() as f32
         };
         let seen = count(&|pixel| pixel.with_sky > 0.0);
         let mean = pixels.iter().map(|pixel| pixel.alone).sum::<f32>() / seen.max(1.0);
-        let threshold = VISIBLE.min(SHARE_OF_MEAN * mean);
+        let threshold = VISIBLE.min(FRACTION_OF_MEAN * mean);
         let lit = count(&|pixel| pixel.alone > threshold);
         let reflecting = count(&|pixel| pixel.alone - pixel.emitted > threshold);
         let dark = count(&|pixel| pixel.alone <= threshold && pixel.with_sky > VISIBLE);
         if dark == 0.0 {
-            return Shares { lit: 1.0, reflecting: reflecting / lit.max(1.0) };
+            return LitFractions { lit: 1.0, reflecting: reflecting / lit.max(1.0) };
         }
-        Shares { lit: lit / (lit + dark), reflecting: reflecting / (lit + dark) }
+        LitFractions { lit: lit / (lit + dark), reflecting: reflecting / (lit + dark) }
     }
 }

@@ -1,7 +1,7 @@
 //! Pixel filters, by filter importance sampling (Ernst, Stamminger and Greiner, 2006).
 //!
-//! Each filter is a product of one curve in x and in y. Each axis goes through the inverse of the
-//! curve's integral: a continuous, rising map, so a sampler's strata stay whole.
+//! The filters are separable. Each axis is sampled by inverting the CDF, a continuous and monotonic
+//! map that preserves stratification.
 
 use crate::error::{Result, suggest, usage};
 use crate::math::lanes::*;
@@ -44,7 +44,7 @@ impl Filter {
         let wave = |k: f64| libm::cos(k * std::f64::consts::PI * x / self.radius());
         match self {
             Filter::Box => 1.0,
-            // A deviation of half a pixel, lowered to reach zero at the radius.
+            // A standard deviation of half a pixel, lowered to reach zero at the radius.
             Filter::Gaussian => libm::exp(-2.0 * x * x) - libm::exp(-4.5),
             Filter::Triangle => 1.0 - x.abs(),
             Filter::BlackmanHarris => {
@@ -78,8 +78,8 @@ const KNOTS: usize = 2048;
 #[derive(Clone)]
 pub struct FilterSampler {
     pub filter: Filter,
-    /// Distance from the centre, against the fourth root of the share of weight beyond it. In
-    /// that variable the inverse is gentle even at the rim. Empty for the box.
+    /// Distance from the centre, against the fourth root of the fraction of weight beyond it. In
+    /// that variable the inverse has a finite slope even at the rim. Empty for the box.
     offsets: Vec<f32>,
 }
 

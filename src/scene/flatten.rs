@@ -11,10 +11,10 @@ use glam::{Vec2, Vec3};
 use std::sync::Arc;
 
 pub struct Flattened {
-    /// The solid ones, and then the cut-outs.
+    /// The opaque ones, and then the cut-outs.
     pub shapes: Vec<Shape>,
     /// For each shape, the index of its surface.
-    pub owners: Vec<u32>,
+    pub surface_indices: Vec<u32>,
     /// Written only where a shape needs them; the rest takes no memory.
     pub attributes: Paged<[Record; 2]>,
     /// One for each object.
@@ -31,7 +31,7 @@ impl Flattened {
         objects.iter().try_for_each(|object| budget.spend(object))?;
         let mut flattened = Flattened {
             shapes: Vec::with_capacity(budget.primitives()),
-            owners: Vec::with_capacity(budget.primitives()),
+            surface_indices: Vec::with_capacity(budget.primitives()),
             attributes: Paged::zeroed(budget.primitives()),
             surfaces: Vec::new(),
             empty_meshes: Vec::new(),
@@ -41,17 +41,17 @@ impl Flattened {
     }
 
     pub fn solid_count(&self) -> usize {
-        self.owners
-            .partition_point(|&owner| self.surfaces[owner as usize].material.opacity.is_none())
+        self.surface_indices
+            .partition_point(|&surface| self.surfaces[surface as usize].material.opacity.is_none())
     }
 
     pub fn surface_of(&self, shape: usize) -> &Surface {
-        &self.surfaces[self.owners[shape] as usize]
+        &self.surfaces[self.surface_indices[shape] as usize]
     }
 
     fn add(&mut self, object: Object) -> Result<()> {
         let Object { geometry, transform, material, mut emission, smooth, label, place } = object;
-        emission.is_left_to_scattering = material.opacity.is_some();
+        emission.needs_bsdf_sampling = material.opacity.is_some();
         let first = self.shapes.len();
         match geometry {
             Geometry::Shape(shape) => {
@@ -77,7 +77,7 @@ impl Flattened {
             }
         }
         let in_range =
-            |shape: &Shape| shape.bounds().reach().cmple(Vec3::splat(MAX_COORDINATE)).all();
+            |shape: &Shape| shape.bounds().max_abs().cmple(Vec3::splat(MAX_COORDINATE)).all();
         if !self.shapes[first..].iter().all(in_range) {
             return Err(place.error("this shape reaches past the limit of ±1e12"));
         }
@@ -90,7 +90,7 @@ impl Flattened {
             if !shape.has_area() {
                 continue;
             }
-            if !surface.varies() {
+            if !surface.needs_attributes() {
                 self.push(shape, None);
                 continue;
             }
@@ -110,6 +110,6 @@ impl Flattened {
             self.attributes[self.shapes.len()] = records;
         }
         self.shapes.push(shape);
-        self.owners.push(self.surfaces.len() as u32 - 1);
+        self.surface_indices.push(self.surfaces.len() as u32 - 1);
     }
 }

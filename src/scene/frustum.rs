@@ -26,7 +26,7 @@ impl Frustum {
         from < to && shapes.par_iter().any(|shape| self.may_meet(shape, from, to))
     }
 
-    /// Looks for a separating axis, among the likeliest.
+    /// Looks for a separating axis, among a few candidates.
     fn may_meet(&self, shape: &Shape, from: f32, to: f32) -> bool {
         let [nearest, farthest] = shape.heights(self.position, self.forward);
         if farthest < from || nearest > to {

@@ -1,4 +1,4 @@
-//! What a ray finds where it hits: normals, colour and emission.
+//! Surface interactions: the normals, colour and emission at a hit.
 
 use crate::geometry::{
     HitPoint, NO_SHAPE, Outline, Packet, PacketHits, Shape, rounding_error, undelayed,
@@ -14,7 +14,7 @@ use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 use std::sync::Arc;
 
-/// How the shapes of one object look.
+/// What the shapes of one object share.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Surface {
     pub material: Material,
@@ -24,8 +24,8 @@ pub struct Surface {
 }
 
 impl Surface {
-    /// Whether a flat shape of it has any use for [`Attributes`].
-    pub fn varies(&self) -> bool {
+    /// Whether its flat shapes need [`Attributes`].
+    pub fn needs_attributes(&self) -> bool {
         let Surface { material, emission, smooth } = self;
         *smooth
             || material.texture.or(emission.texture).or(material.coat_texture).is_some()
@@ -104,7 +104,7 @@ impl<S: Simd> AttributeLanes<S> {
     }
 }
 
-// The low bits of a facet's tag; the index of its surface is above them.
+// The low bits of a shape's tag; the index of its surface is above them.
 const SPHERE: u32 = 1;
 const SMOOTH: u32 = 2;
 const TEXTURED: u32 = 4;
@@ -117,8 +117,8 @@ const BLACK_BACK: u32 = 128;
 const TILED: u32 = 256;
 const FLAG_BITS: u32 = 9;
 
-/// All that a plain hit needs to know of a packet's shapes.
-struct Facets<S: Simd> {
+/// The first record of a packet's shapes. It is all that a flat, untextured shape needs.
+struct ShadingRecords<S: Simd> {
     /// A flat shape's normal, or a sphere's centre.
     anchor: Vectors<S>,
     magnitude: Floats<S>,
@@ -126,7 +126,7 @@ struct Facets<S: Simd> {
     tag: Ints<S>,
 }
 
-fn pack_facet(shape: &Shape, owner: u32, surface: &Surface, is_tiled: bool) -> Record {
+fn pack_record(shape: &Shape, surface_index: u32, surface: &Surface, is_tiled: bool) -> Record {
     let Surface { material, emission, smooth } = surface;
     let flag = |flag: u32, is_set: bool| if is_set { flag } else { 0 };
     let (anchor, form) = match *shape {
@@ -140,7 +140,7 @@ fn pack_facet(shape: &Shape, owner: u32, surface: &Surface, is_tiled: bool) -> R
                 ),
         ),
     };
-    let tag = owner << FLAG_BITS
+    let tag = surface_index << FLAG_BITS
         | form
         | flag(TILED, is_tiled)
         | flag(
@@ -157,11 +157,11 @@ fn pack_facet(shape: &Shape, owner: u32, surface: &Surface, is_tiled: bool) -> R
     [anchor.x, anchor.y, anchor.z, shape.magnitude(), red, green, blue, f32::from_bits(tag)]
 }
 
-impl<S: Simd> Facets<S> {
+impl<S: Simd> ShadingRecords<S> {
     #[inline(always)]
     fn gather(records: &[Record], shape: Ints<S>) -> Self {
         let [x, y, z, magnitude, red, green, blue, tag] = gather(records, shape);
-        Facets {
+        ShadingRecords {
             anchor: Vectors::new(x, y, z),
             magnitude,
             color: Vectors::new(red, green, blue),
@@ -178,7 +178,7 @@ impl<S: Simd> Facets<S> {
 
 /// The surfaces of all shapes.
 pub struct Surfaces {
-    facets: Paged<Record>,
+    records: Paged<Record>,
     attributes: Paged<[Record; 2]>,
     pub tiled: TiledImages,
     pub all: Vec<Surface>,
@@ -187,7 +187,7 @@ pub struct Surfaces {
     pub bsdfs: Option<BsdfTable>,
 }
 
-/// A packet's hits, as shading needs them. Lanes without a hit hold nothing of meaning.
+/// A packet's hits, as shading needs them. Lanes without a hit are undefined.
 #[derive(Clone, Copy)]
 pub struct SurfaceInteraction<S: Simd> {
     /// With the geometric normal, on the ray's side.
@@ -196,21 +196,21 @@ pub struct SurfaceInteraction<S: Simd> {
     pub shading_normal: Vectors<S>,
     /// Where the ray came from outside.
     pub front_face: Mask<S>,
-    /// Where it met the back of a one-sided surface.
+    /// Where it hit the black side of a one-sided surface.
     pub absorbed: Mask<S>,
     /// Its colour still lacks the image in the lanes that are `tiled`.
     pub textured: Textured<S>,
     pub tiled: Mask<S>,
     pub uv: [Floats<S>; 2],
     pub surface: Ints<S>,
-    /// Its lanes may be none.
+    /// Its mask of lanes may be empty.
     pub emitter: EmitterHit<S>,
 }
 
-/// How a cut-out stands in the way of a packet's rays.
+/// The opacity of cut-outs at a packet's hits.
 pub struct Coverage<S: Simd> {
     pub opacity: Floats<S>,
-    /// How much farther a ray must go to be surely past it.
+    /// How much farther a ray must go to be past the surface, despite rounding.
     pub thickness: Floats<S>,
 }
 
@@ -225,23 +225,30 @@ fn shapes_hit<S: Simd>(hits: &PacketHits<S>) -> Ints<S> {
 impl Surfaces {
     pub fn new(
         shapes: &[Shape],
-        owners: &[u32],
+        surface_indices: &[u32],
         attributes: Paged<[Record; 2]>,
         all: Vec<Surface>,
         textures: Arc<[Texture]>,
     ) -> Self {
         let tiled =
             TiledImages::new(all.iter().map(|surface| Some(&textures[surface.material.texture?])));
-        let mut facets: Paged<Record> = Paged::zeroed(shapes.len());
-        facets.par_iter_mut().zip(shapes).zip(owners).for_each(|((facet, shape), &owner)| {
-            *facet = pack_facet(shape, owner, &all[owner as usize], tiled.has(owner));
-        });
+        let mut records: Paged<Record> = Paged::zeroed(shapes.len());
+        records.par_iter_mut().zip(shapes).zip(surface_indices).for_each(
+            |((record, shape), &surface_index)| {
+                *record = pack_record(
+                    shape,
+                    surface_index,
+                    &all[surface_index as usize],
+                    tiled.has(surface_index),
+                );
+            },
+        );
         let model = |Surface { material, .. }: &Surface| {
-            (material.model, material.roughness_map.map_or(1.0, |map| map.typical(&textures)))
+            (material.model, material.roughness_map.map_or(1.0, |map| map.mean(&textures)))
         };
         let all_diffuse = all.iter().all(|surface| surface.material.model == BsdfModel::Diffuse);
         Surfaces {
-            facets,
+            records,
             attributes,
             tiled,
             bsdfs: if all_diffuse { None } else { Some(BsdfTable::new(all.iter().map(model))) },
@@ -251,26 +258,26 @@ impl Surfaces {
     }
 
     pub fn shape_count(&self) -> usize {
-        self.facets.len()
+        self.records.len()
     }
 
     pub fn of_shape(&self, shape: u32) -> &Surface {
-        let [.., tag] = self.facets[shape as usize];
+        let [.., tag] = self.records[shape as usize];
         &self.all[(tag.to_bits() >> FLAG_BITS) as usize]
     }
 
-    /// Starts to fetch what [`Surfaces::interact`] reads of these shapes.
+    /// Prefetches what [`Surfaces::interact`] reads of these shapes.
     #[inline(always)]
-    pub fn ask_for<S: Simd>(&self, s: S, shapes: &[u32]) {
+    pub fn prefetch<S: Simd>(&self, s: S, shapes: &[u32]) {
         const ALWAYS_CACHED: usize = 2048;
         if self.shape_count() <= ALWAYS_CACHED {
             return;
         }
-        let facets = self.facets.as_ptr();
+        let records = self.records.as_ptr();
         let attributes = self.attributes.as_ptr();
         for &shape in shapes {
             let shape = std::hint::select_unpredictable(shape == NO_SHAPE, 0, shape as usize);
-            prefetch(s, facets.wrapping_add(shape));
+            prefetch(s, records.wrapping_add(shape));
             prefetch(s, attributes.wrapping_add(shape));
         }
     }
@@ -303,23 +310,23 @@ impl Surfaces {
         let s = ray.time.simd;
         let found = hits.found();
         let shape = shapes_hit(hits);
-        let facets = Facets::gather(&self.facets, shape);
+        let records = ShadingRecords::gather(&self.records, shape);
         let attributes = AttributeLanes::gather(&self.attributes, shape);
-        let mut normal = facets.anchor;
+        let mut normal = records.anchor;
         let mut along = hits.uv;
-        let spheres = facets.with(SPHERE);
+        let spheres = records.with(SPHERE);
         if spheres.any_true() {
-            let center = attributes.sphere_motion().mul_add(ray.time, facets.anchor);
+            let center = attributes.sphere_motion().mul_add(ray.time, records.anchor);
             normal = (ray.at(hits.distance) - center).normalize().select(spheres, normal);
             along = select_pair(spheres, warp::sphere_uv(normal), along);
         }
         let uv = attributes.uv_at(along);
-        let surface = facets.tag >> FLAG_BITS;
+        let surface = records.tag >> FLAG_BITS;
         let mut opacity = splat(s, 1.0);
-        let mut waiting = found.to_bitmask();
-        while let Some(lane) = each_bit(waiting).next() {
-            let these = surface.simd_eq(surface[lane]) & found;
-            waiting &= !these.to_bitmask();
+        let mut remaining = found.to_bitmask();
+        while let Some(lane) = each_bit(remaining).next() {
+            let lanes = surface.simd_eq(surface[lane]) & found;
+            remaining &= !lanes.to_bitmask();
             let Some(Opacity { factor, map, cutoff }) =
                 self.all[surface[lane] as usize].material.opacity
             else {
@@ -327,14 +334,14 @@ impl Surfaces {
             };
             let mut value = splat(s, factor);
             if let Some(map) = map {
-                value *= map.look_up(&self.textures, uv, these);
+                value *= map.look_up(&self.textures, uv, lanes);
             }
             if let Some(cutoff) = cutoff {
                 value = value.simd_ge(cutoff).select(splat(s, 1.0), splat(s, 0.0));
             }
-            opacity = these.select(value.min(1.0), opacity);
+            opacity = lanes.select(value.min(1.0), opacity);
         }
-        let magnitude = facets.magnitude + ray.origin.abs().max_element();
+        let magnitude = records.magnitude + ray.origin.abs().max_element();
         let cosine = normal.dot(ray.direction).abs().max(1e-3);
         Coverage { opacity, thickness: rounding_error(hits.distance, magnitude) / cosine }
     }
@@ -349,90 +356,90 @@ impl Surfaces {
         let s = ray.time.simd;
         let found = hits.found();
         let shape = shapes_hit(hits);
-        let facets = Facets::gather(&self.facets, shape);
-        let surface = facets.tag >> FLAG_BITS;
+        let records = ShadingRecords::gather(&self.records, shape);
+        let surface = records.tag >> FLAG_BITS;
 
         let mut distance = hits.distance;
-        if facets.with(FLAT_GLASS).any_true() {
+        if records.with(FLAT_GLASS).any_true() {
             let exact =
-                undelayed(distance, facets.magnitude, 1.0 / ray.direction.dot(facets.anchor));
-            distance = facets.with(FLAT_GLASS).select(exact, distance);
+                undelayed(distance, records.magnitude, 1.0 / ray.direction.dot(records.anchor));
+            distance = records.with(FLAT_GLASS).select(exact, distance);
         }
 
-        let mut outward = facets.anchor;
+        let mut outward = records.anchor;
         let mut shading_normal = outward;
-        let mut magnitude = facets.magnitude;
+        let mut magnitude = records.magnitude;
         let one = splat(s, 1.0);
         let mut textured = Textured {
-            color: facets.color,
+            color: records.color,
             roughness: one,
             metallic: one,
             coat: Vectors::grey(one),
         };
         let mut emission_texture = Vectors::splat(s, Vec3::ONE);
         let mut uv = hits.uv;
-        if facets.with(SPHERE | SMOOTH | TEXTURED | TILED).any_true() {
+        if records.with(SPHERE | SMOOTH | TEXTURED | TILED).any_true() {
             let attributes = AttributeLanes::gather(&self.attributes, shape);
             let mut along = hits.uv;
-            let spheres = facets.with(SPHERE);
+            let spheres = records.with(SPHERE);
             if spheres.any_true() {
                 let point = ray.at(distance);
                 let motion = attributes.sphere_motion();
                 // A sphere's ray test is as precise as the coordinates around the hit.
                 let around = (point.abs() + motion.abs()).max_element() + distance;
                 magnitude = spheres.select(around * 2.0, magnitude);
-                outward = (point - motion.mul_add(ray.time, facets.anchor))
+                outward = (point - motion.mul_add(ray.time, records.anchor))
                     .normalize()
                     .select(spheres, outward);
-                if (spheres & facets.with(TEXTURED | TILED)).any_true() {
+                if (spheres & records.with(TEXTURED | TILED)).any_true() {
                     along = select_pair(spheres, warp::sphere_uv(outward), along);
                 }
             }
             shading_normal = outward;
-            if facets.with(SMOOTH).any_true() {
+            if records.with(SMOOTH).any_true() {
                 let blend = attributes.normal_at(along);
-                let usable = facets.with(SMOOTH) & blend.dot(blend).simd_gt(1e-12);
+                let usable = records.with(SMOOTH) & blend.dot(blend).simd_gt(1e-12);
                 shading_normal = blend.normalize().select(usable, outward);
             }
 
             // Textures are looked up for all the lanes of one surface at a time.
             uv = attributes.uv_at(along);
-            let mut waiting = facets.with(TEXTURED).to_bitmask();
-            while let Some(lane) = each_bit(waiting).next() {
-                let these = surface.simd_eq(surface[lane]);
+            let mut remaining = records.with(TEXTURED).to_bitmask();
+            while let Some(lane) = each_bit(remaining).next() {
+                let lanes = surface.simd_eq(surface[lane]);
                 let Surface { material, emission, .. } = &self.all[surface[lane] as usize];
-                if facets.tag[lane] & TILED == 0 {
+                if records.tag[lane] & TILED == 0 {
                     textured.color =
-                        self.modulate(textured.color, material.texture, uv, these & found);
+                        self.modulate(textured.color, material.texture, uv, lanes & found);
                 }
                 if let Some(map) = material.roughness_map {
-                    textured.roughness *= map.look_up(&self.textures, uv, these & found);
+                    textured.roughness *= map.look_up(&self.textures, uv, lanes & found);
                 }
                 if let Some(map) = material.metallic_map {
-                    textured.metallic *= map.look_up(&self.textures, uv, these & found);
+                    textured.metallic *= map.look_up(&self.textures, uv, lanes & found);
                 }
                 if let Some(texture) = material.coat_texture {
-                    let color = self.textures[texture].look_up_apart(uv, these & found);
-                    textured.coat = color.select(these & found, textured.coat);
+                    let color = self.textures[texture].look_up_out_of_line(uv, lanes & found);
+                    textured.coat = color.select(lanes & found, textured.coat);
                 }
                 emission_texture =
-                    self.modulate(emission_texture, emission.texture, uv, these & found);
-                waiting &= !these.to_bitmask();
+                    self.modulate(emission_texture, emission.texture, uv, lanes & found);
+                remaining &= !lanes.to_bitmask();
             }
         }
 
         let cos_theta = -outward.dot(ray.direction);
         let geometric_normal = outward.flip(cos_theta);
         let front_face = cos_theta.simd_gt(0.0);
-        let emits = facets.with(EMITS_FRONT) & front_face
-            | facets.with(EMITS_BACK) & cos_theta.simd_lt(0.0);
+        let emits = records.with(EMITS_FRONT) & front_face
+            | records.with(EMITS_BACK) & cos_theta.simd_lt(0.0);
         SurfaceInteraction {
             hit: HitPoint { ray: *ray, distance, normal: geometric_normal, magnitude },
             shading_normal: shading_normal.flip(shading_normal.dot(geometric_normal)),
             front_face,
-            absorbed: front_face.select(facets.with(BLACK_FRONT), facets.with(BLACK_BACK)),
+            absorbed: front_face.select(records.with(BLACK_FRONT), records.with(BLACK_BACK)),
             textured,
-            tiled: facets.with(TILED),
+            tiled: records.with(TILED),
             uv,
             surface,
             emitter: EmitterHit {

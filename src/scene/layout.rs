@@ -1,6 +1,6 @@
 //! Which pair of sample dimensions serves what. What a scene does not use takes none.
 
-/// The order is pixel, lens, time, then light, scattering and roulette for each bounce.
+/// The order is pixel, lens, time, then light, BSDF and roulette for each bounce.
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
     pub pixel: bool,
@@ -9,7 +9,7 @@ pub struct Layout {
     pub time: bool,
     pub light: bool,
     pub bounces: u32,
-    /// Whether a ray from the last surface could find light that light sampling has not counted.
+    /// Whether the last vertex samples its BSDF too, for MIS or for light that takes no samples.
     pub last_scatters: bool,
     /// The first bounce, counted from 1, after which Russian roulette may end a path. It takes a
     /// whole pair, and uses its first value.

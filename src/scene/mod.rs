@@ -45,11 +45,11 @@ pub struct Scene {
     pub(crate) camera: camera::Camera,
     pub(crate) filter: filter::FilterSampler,
     pub(crate) layout: layout::Layout,
-    /// Whether lights are also found by scattering, and the two ways weighed against each other.
+    /// Whether BSDF sampling also finds the sampled lights, with multiple importance sampling.
     pub(crate) mis: bool,
     /// The most that a sample's largest channel may be.
     pub(crate) clamp: Option<f32>,
-    /// Of the solid shapes.
+    /// Of the opaque shapes.
     pub(crate) bvh: Bvh,
     pub(crate) cutouts: Option<cutouts::Cutouts>,
     /// Whether nothing emitted, and a uniform sky was added.
@@ -57,7 +57,8 @@ pub struct Scene {
     /// Whether some emitting shape, and whether the environment, is hidden from the camera.
     pub(crate) hides_emitters: bool,
     pub(crate) hides_environment: bool,
-    /// All that a ray can find glowing, if that is a few shapes among many.
+    /// The emitters alone, if they are a few among many shapes and the environment is black. At the
+    /// maximum depth, rays that miss them need not be traced.
     pub(crate) emitter_bvh: Option<Bvh>,
     pub(crate) surfaces: interaction::Surfaces,
     pub(crate) lights: Lights,

@@ -1,4 +1,4 @@
-//! Keeps f32 fine enough for what the camera sees, and says where it is not.
+//! Finds where f32 is too coarse for what the camera sees.
 
 use crate::geometry::{ROUNDING, Shape};
 use glam::Vec3;
@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 /// A camera this many times farther from the origin than from the shapes becomes the origin.
 const FAR_FROM_ORIGIN: f32 = 64.0;
-/// An error of this share of the viewing distance can show in an image.
+/// An error of this fraction of the viewing distance can show in an image.
 const VISIBLE: f32 = 1e-3;
 
 /// Where the camera is, and how far away a typical shape is.
@@ -49,9 +49,9 @@ impl Viewpoint {
 
     /// A warning if rays must start visibly far off a flat shape near the camera.
     pub fn offset_warning(self, shapes: &[Shape]) -> Option<String> {
-        // The magnitude is dear, and at most the distance of the box's far corner from the origin.
+        // The magnitude is costly, and at most the distance of the box's far corner from the origin.
         let may_show = |shape: &Shape| {
-            2.0 * ROUNDING * shape.bounds().reach().length() > VISIBLE * self.distance
+            2.0 * ROUNDING * shape.bounds().max_abs().length() > VISIBLE * self.distance
         };
         let near = shapes.par_iter().filter(|shape| {
             matches!(shape, Shape::Flat { .. }) && may_show(shape) && self.is_near(shape)

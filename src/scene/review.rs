@@ -1,4 +1,4 @@
-//! Warnings about a glTF scene that only a look through its camera can give.
+//! Warnings about a glTF scene that need rays from its camera.
 
 use super::Scene;
 use super::default_sky::Preview;

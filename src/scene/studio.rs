@@ -63,7 +63,7 @@ pub fn add(data: &mut SceneData, size: [u32; 2]) -> Result<()> {
             place: place.clone(),
         });
     };
-    // Just under the model, so that a flat base does not fight it.
+    // Just under the model, so that a flat base is not coplanar with it.
     let ground = model.center().with_y(model.min.y - 1e-3 * radius);
     add_square(ground, Vec3::Y, 100.0 * radius, Material::GREY, 0.0);
     let toward_light = Vec3::new(-0.5, 0.75, 0.45).normalize();

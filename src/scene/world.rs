@@ -55,27 +55,28 @@ impl World {
         let flat = flat?;
         check_area(&flat, name, *is_bare_model, findings)?;
 
-        let glows = flat.surfaces.iter().any(|surface| surface.emission.emits())
+        let has_emitters = flat.surfaces.iter().any(|surface| surface.emission.emits())
             || !point_lights.is_empty();
-        let has_neutral_sky = may_get_sky && !glows;
+        let has_neutral_sky = may_get_sky && !has_emitters;
         if has_neutral_sky {
             environment = NEUTRAL_SKY;
         }
         let lit_from_outside = !environment.is_black() || !suns.is_empty();
-        if !glows && !lit_from_outside {
+        if !has_emitters && !lit_from_outside {
             findings.warnings.push(format!("{name}: nothing emits light"));
         }
 
-        let views_at = |size, glows| views(camera, size, &flat.shapes, glows, lit_from_outside);
+        let views_at =
+            |size, has_emitters| views(camera, size, &flat.shapes, has_emitters, lit_from_outside);
         let mut sky_trial = None;
         // A point light is there to light the model. An emitting material may be a mere detail.
-        if may_get_sky && glows && !lit_from_outside && point_lights.is_empty() {
+        if may_get_sky && has_emitters && !lit_from_outside && point_lights.is_empty() {
             let under_sky = views_at(size, false)?.remove(0);
             let size = SkyTrial::size_for(*own_size);
             sky_trial = Some(SkyTrial { size, views: views_at(size, true)?, under_sky });
         }
         let mut world = World {
-            views: views_at(size, glows)?,
+            views: views_at(size, has_emitters)?,
             flat,
             sky_trial,
             point_lights: take(point_lights),
@@ -169,14 +170,14 @@ fn views(
     data: &CameraData,
     size: [u32; 2],
     shapes: &[Shape],
-    glows: bool,
+    has_emitters: bool,
     lit_from_outside: bool,
 ) -> Result<Vec<Camera>> {
-    // A model that glows is likely a room, and is seen head-on.
-    let usual = if glows { Framing::OPEN_SIDES[0] } else { Framing::above_and_aside() };
+    // A model with emitters is likely a room, and is seen head-on.
+    let usual = if has_emitters { Framing::OPEN_SIDES[0] } else { Framing::above_and_aside() };
     let camera = Camera::new(data, size, shapes, usual).map_err(|cause| data.place.error(cause))?;
     let mut views = vec![camera];
-    if glows && !lit_from_outside && data.position.is_none() {
+    if has_emitters && !lit_from_outside && data.position.is_none() {
         let others = Framing::OPEN_SIDES[1..].iter().chain(&[Framing::Inside]);
         views.extend(others.flat_map(|&framing| Camera::new(data, size, shapes, framing)));
     }

@@ -1,4 +1,4 @@
-//! Rays against boxes: exactly, lane by lane, and for a whole bundle at once.
+//! Ray-box tests: the slab test for each lane, and an interval test for a whole bundle.
 
 use super::node::Node;
 use crate::geometry::rays::{Hits, Packet, Rays};
@@ -77,17 +77,17 @@ impl<S: Simd> Beam<S> {
             }
         }
         let mut bounds = [[narrow::splat(s, 0.0); 2]; 6];
-        let mut reach = narrow::splat(s, 0.0);
+        let mut max_abs = narrow::splat(s, 0.0);
         for i in 0..6 {
             bounds[i] = [
                 narrow::splat(s, spans[i][0].reduce_max()),
                 narrow::splat(s, spans[i][1].reduce_min()),
             ];
             if i < 3 {
-                reach = reach.max(bounds[i][0]).max(-bounds[i][1]);
+                max_abs = max_abs.max(bounds[i][0]).max(-bounds[i][1]);
             }
         }
-        let pad = reach * (2.0 * ROUNDING);
+        let pad = max_abs * (2.0 * ROUNDING);
         let no = narrow::Mask::splat(s, false);
         let mut beam = Beam {
             origin: [[pad; 2]; 3],
@@ -107,7 +107,7 @@ impl<S: Simd> Beam<S> {
         beam
     }
 
-    /// The children that some ray may enter, and a distance before which none does.
+    /// The children that some ray may enter, and a lower bound on the distance at which one does.
     #[inline(always)]
     pub fn candidates(&self, s: S, node: Node) -> (u64, narrow::Floats<S>) {
         let mut near = narrow::splat(s, 0.0);

@@ -3,7 +3,7 @@
 //! Each of the crate's splits takes a sixth or more off the longest side of the centres' box, or
 //! else halves the pieces. So the range of `f32` bounds the depth of any input to some hundreds.
 
-use super::node::Walks;
+use super::node::Traversal;
 use super::pieces::{Aabb, Piece};
 use crate::geometry::MAX_COORDINATE;
 use crate::math::narrow::LANES;
@@ -22,22 +22,22 @@ pub struct Tree {
 #[derive(Clone, Copy)]
 pub struct Branch {
     pub bounds: Aabb,
-    /// `None` for a leaf.
+    /// Its two children; `None` for a leaf.
     pub halves: Option<[usize; 2]>,
-    /// Means nothing at the root.
+    /// Undefined at the root.
     pub parent: u32,
     /// The most steps down to a leaf.
     pub height: u32,
     /// Where a leaf starts in [`Tree::shapes`].
     first: u32,
-    /// Of pieces.
+    /// The number of pieces in the subtree.
     pub count: u32,
 }
 
 impl Branch {
-    pub fn cost_as_leaf(&self, walks: Walks) -> f32 {
+    pub fn cost_as_leaf(&self, traversal: Traversal) -> f32 {
         if self.count as usize <= LANES {
-            walks.leaf_cost(self.count) * self.bounds.area()
+            traversal.leaf_cost(self.count) * self.bounds.area()
         } else {
             f32::INFINITY
         }
@@ -46,11 +46,11 @@ impl Branch {
 
 impl Tree {
     /// There must be a piece.
-    pub fn new(mut pieces: Vec<Piece>, walks: Walks) -> Tree {
+    pub fn new(mut pieces: Vec<Piece>, traversal: Traversal) -> Tree {
         let nodes = Bvh::build_par(&mut pieces).nodes;
         let shapes = Vec::with_capacity(pieces.len());
         let mut tree = Tree { branches: Vec::new(), root: 0, shapes };
-        tree.root = tree.add(&nodes, 0, &pieces, walks);
+        tree.root = tree.add(&nodes, 0, &pieces, traversal);
         tree
     }
 
@@ -61,7 +61,7 @@ impl Tree {
         nodes: &[BvhNode<f32, 3>],
         node: usize,
         pieces: &[Piece],
-        walks: Walks,
+        traversal: Traversal,
     ) -> usize {
         let start = self.branches.len();
         let first = self.shapes.len() as u32;
@@ -79,14 +79,14 @@ impl Tree {
                 });
             }
             BvhNode::Node { child_l_index, child_r_index, .. } => {
-                let halves =
-                    [child_l_index, child_r_index].map(|half| self.add(nodes, half, pieces, walks));
+                let halves = [child_l_index, child_r_index]
+                    .map(|half| self.add(nodes, half, pieces, traversal));
                 let index = self.branches.len();
                 self.branches.push(self.branches[start]);
                 self.join(index, halves);
                 let joined = self.branches[index];
-                let [low, high] = halves.map(|half| self.branches[half].cost_as_leaf(walks));
-                if joined.count as usize <= LANES && joined.cost_as_leaf(walks) <= low + high {
+                let [low, high] = halves.map(|half| self.branches[half].cost_as_leaf(traversal));
+                if joined.count as usize <= LANES && joined.cost_as_leaf(traversal) <= low + high {
                     self.branches.truncate(start);
                     self.branches.push(Branch { halves: None, height: 0, first, ..joined });
                 }
@@ -121,8 +121,8 @@ impl Tree {
 impl bvh::aabb::Bounded<f32, 3> for Piece {
     #[inline]
     fn aabb(&self) -> bvh::aabb::Aabb<f32, 3> {
-        /// The crate cannot part centres within `f32::EPSILON`, which tiny scenes need. More than
-        /// this would overflow its costs in the largest.
+        /// The crate cannot separate centres within `f32::EPSILON`, which tiny scenes need. More
+        /// than this would overflow its costs in the largest.
         const SCALE: f32 = 128.0;
         // The crate panics on NaN and infinity.
         let point = |corner: Vec3A| {

@@ -1,10 +1,10 @@
-//! Walks the BVH with a bundle of rays that are nearly one ray, as those of a pixel are.
+//! Packet traversal for a bundle of coherent rays, such as those of one pixel.
 //!
-//! They share one walk: their beam proposes children, and each lane confirms them.
+//! They share one stack. An interval test culls a node's children, then each lane tests the rest.
 
 use super::beam::{Beam, Slabs};
-use super::lone::{Candidates, SPARE, is_blocked};
 use super::node::{Child, WideBvh, leaf_at, node_at};
+use super::single_ray::{Candidates, DUMMY_SLOT, is_blocked};
 use super::stream::Stream;
 use crate::geometry::primitive::{Leaf, PrimitiveHit};
 use crate::geometry::rays::{Hits, IDLE, PacketHits, Rays};
@@ -12,18 +12,18 @@ use crate::math::isa::vectorized;
 use crate::math::lanes::*;
 use std::hint::select_unpredictable;
 
-/// The rays that share a walk.
+/// The number of rays in a bundle.
 pub const BUNDLE: usize = PACKETS * LANES;
 const PACKETS: usize = 4;
 /// Rays whose directions differ by more than this on an axis do not start as a bundle.
-const WIDEST_SPREAD: f32 = 0.4;
+const MAX_SPREAD: f32 = 0.4;
 /// A node is left to the stream if at most so many rays enter it.
 const FEW_RAYS: u32 = 10;
-/// A packet's test of one primitive takes as long as so many rays' tests of a whole leaf.
-const RAYS_WORTH_A_PRIMITIVE: f32 = 0.8;
+/// The cost of testing a packet against one primitive, over that of one ray against a whole leaf.
+const PACKET_TEST_COST: f32 = 0.8;
 
 /// Pushes an entry among those above `base`, keeping the nearest on top. Shadow rays gain from
-/// that order too: what hides a point is most often near it. An entry holds the bits of a distance
+/// that order too: occluders are most often near the origin. An entry holds the bits of a distance
 /// above a reference to the box, so entries sort by distance.
 #[inline(always)]
 fn push(stack: &mut [u64], base: usize, top: &mut usize, distance: f32, reference: u32) {
@@ -54,7 +54,7 @@ fn distance_of(entry: u64) -> f32 {
     f32::from_bits((entry >> 32) as u32)
 }
 
-/// Traces the bundle that starts at ray `at`. Where its rays go separate ways, it hands them to the
+/// Traces the bundle that starts at ray `at`. Where its rays diverge, it hands them to the
 /// `stream`, if there is one.
 pub fn trace<const CLOSEST: bool>(
     bvh: &WideBvh,
@@ -65,24 +65,24 @@ pub fn trace<const CLOSEST: bool>(
     stream: Option<&mut Stream>,
 ) {
     if CLOSEST {
-        vectorized!(closest_hit: s => Walk::<_, true> { s, rays, at, hits }.run(bvh, stack, stream))
+        vectorized!(closest_hit: s => BundleTraversal::<_, true> { s, rays, at, hits }.run(bvh, stack, stream))
     } else {
-        vectorized!(any_hit: s => Walk::<_, false> { s, rays, at, hits }.run(bvh, stack, stream))
+        vectorized!(any_hit: s => BundleTraversal::<_, false> { s, rays, at, hits }.run(bvh, stack, stream))
     }
 }
 
-/// One bundle on its way through the BVH.
-struct Walk<'a, S: Simd, const CLOSEST: bool> {
+/// The traversal of one bundle.
+struct BundleTraversal<'a, S: Simd, const CLOSEST: bool> {
     s: S,
     rays: &'a Rays,
     at: usize,
     hits: &'a mut Hits,
 }
 
-impl<S: Simd, const CLOSEST: bool> Walk<'_, S, CLOSEST> {
-    /// The greatest distance of any ray.
+impl<S: Simd, const CLOSEST: bool> BundleTraversal<'_, S, CLOSEST> {
+    /// The greatest `t_max` of any ray; negative once all are idle.
     #[inline(always)]
-    fn reach(&self) -> f32 {
+    fn t_max(&self) -> f32 {
         let mut most: Floats<S> = self.hits.distance.load(self.s, self.at);
         for packet in 1..PACKETS {
             most =
@@ -94,17 +94,17 @@ impl<S: Simd, const CLOSEST: bool> Walk<'_, S, CLOSEST> {
     #[inline(always)]
     fn run(mut self, bvh: &WideBvh, stack: &mut [u64], mut stream: Option<&mut Stream>) {
         let s = self.s;
-        if self.reach() < 0.0 {
+        if self.t_max() < 0.0 {
             return;
         }
         let range = self.at..self.at + BUNDLE;
         let beam = Beam::new(s, self.rays, self.hits, range.clone());
-        if beam.spread > WIDEST_SPREAD
+        if beam.spread > MAX_SPREAD
             && let Some(stream) = stream
         {
             return stream.add_at_root(bvh, self.rays, self.hits, range);
         }
-        let handed = self.follow(&beam, bvh, stack, stream.as_deref_mut());
+        let handed = self.traverse(&beam, bvh, stack, stream.as_deref_mut());
         if handed != 0
             && let Some(stream) = stream
         {
@@ -112,10 +112,10 @@ impl<S: Simd, const CLOSEST: bool> Walk<'_, S, CLOSEST> {
         }
     }
 
-    /// Walks the BVH, and gives a bit for each ray that has left some node to the stream. A box on
-    /// the stack is referred to as eight times its node's line, plus its slot.
+    /// Returns a bit for each ray that has deferred some node to the stream. A box on the stack
+    /// is referred to as eight times its node's line, plus its slot.
     #[inline(always)]
-    fn follow(
+    fn traverse(
         &mut self,
         beam: &Beam<S>,
         bvh: &WideBvh,
@@ -130,22 +130,22 @@ impl<S: Simd, const CLOSEST: bool> Walk<'_, S, CLOSEST> {
             Slabs::new(&self.rays.packet(s, self.at + 2 * LANES)),
             Slabs::new(&self.rays.packet(s, self.at + 3 * LANES)),
         ];
-        let mut reach = self.reach();
+        let mut t_max = self.t_max();
         let mut handed = 0;
         let mut top = 0;
-        let mut opening = bvh.root;
+        let mut current = bvh.root;
         loop {
             let base = top;
-            let (candidates, near) = beam.candidates(s, node_at(lines, opening));
+            let (candidates, near) = beam.candidates(s, node_at(lines, current));
             for slot in each_bit(candidates) {
-                push(stack, base, &mut top, near[slot], opening.0 * 8 + slot as u32);
+                push(stack, base, &mut top, near[slot], current.0 * 8 + slot as u32);
             }
             // Takes boxes from the stack until one is a node that enough rays enter.
-            opening = loop {
+            current = loop {
                 let Some(below) = top.checked_sub(1) else { return handed };
                 top = below;
                 let entry = stack[top];
-                if distance_of(entry) > reach {
+                if distance_of(entry) > t_max {
                     continue;
                 }
                 let node = node_at(lines, Child(entry as u32 / 8));
@@ -175,8 +175,8 @@ impl<S: Simd, const CLOSEST: bool> Walk<'_, S, CLOSEST> {
                     continue;
                 }
                 self.test_leaf(leaf_at(lines, child), bits, &nears);
-                reach = self.reach();
-                if reach < 0.0 {
+                t_max = self.t_max();
+                if t_max < 0.0 {
                     return handed;
                 }
             };
@@ -188,7 +188,7 @@ impl<S: Simd, const CLOSEST: bool> Walk<'_, S, CLOSEST> {
     fn test_leaf(&mut self, leaf: Leaf, bits: u64, nears: &[[f32; LANES]; PACKETS]) {
         let lanes = |packet: usize| bits >> (packet * LANES) & 0xffff;
         let packets = (0..PACKETS).filter(|&packet| lanes(packet) != 0).count();
-        if (bits.count_ones() as f32) < RAYS_WORTH_A_PRIMITIVE * (packets * leaf.count()) as f32 {
+        if (bits.count_ones() as f32) < PACKET_TEST_COST * (packets * leaf.count()) as f32 {
             for ray in each_ray(bits) {
                 self.test_ray(leaf, self.at + ray, nears.as_flattened()[ray]);
             }
@@ -211,10 +211,10 @@ impl<S: Simd, const CLOSEST: bool> Walk<'_, S, CLOSEST> {
         if CLOSEST {
             let (candidates, is_better) =
                 Candidates::find(self.s, leaf, self.rays, self.hits, ray, near);
-            candidates.record(self.s, self.hits, select_unpredictable(is_better, ray, SPARE));
+            candidates.record(self.s, self.hits, select_unpredictable(is_better, ray, DUMMY_SLOT));
         } else {
             let is_blocked = is_blocked(self.s, leaf, self.rays, self.hits, ray);
-            self.hits.distance.0[select_unpredictable(is_blocked, ray, SPARE)] = IDLE;
+            self.hits.distance.0[select_unpredictable(is_blocked, ray, DUMMY_SLOT)] = IDLE;
         }
     }
 
@@ -231,7 +231,7 @@ impl<S: Simd, const CLOSEST: bool> Walk<'_, S, CLOSEST> {
                 primitive.intersect::<S, Floats<S>>(None, &rays);
             let found = found & lanes;
             if CLOSEST {
-                // A hit before its own box could be culled or not, by the order of the walk.
+                // A hit before its own box could be culled or not, by the order of traversal.
                 let distance = distance.max(near);
                 let shape = Ints::splat(s, primitive.shape());
                 let is_tied = distance.simd_eq(best.distance) & shape.simd_lt(best.shape);

@@ -1,8 +1,8 @@
-//! From a binary BVH to the eight-wide one that a random ray takes the fewest steps in, by dynamic
-//! programming (Ylitie, Karras and Laine, 2017, section 3.1).
+//! Collapses a binary BVH to the eight-wide one of least SAH cost, by dynamic programming
+//! (Ylitie, Karras and Laine, 2017, section 3.1).
 
 use super::binary::Tree;
-use super::node::{CHILDREN_ROW, Child, Line, NODE_LINES, NodeRows, ORDER_ROW, Walks, WideBvh};
+use super::node::{CHILDREN_ROW, Child, Line, NODE_LINES, NodeRows, ORDER_ROW, Traversal, WideBvh};
 use super::pieces::pieces;
 use super::reinsertion;
 use crate::geometry::primitive::{Leaf, Primitive};
@@ -12,23 +12,27 @@ use crate::math::paged::Paged;
 use rayon::prelude::*;
 
 /// There must be more shapes than a leaf holds.
-pub fn build(shapes: &[Shape], walks: Walks, transmits: impl Fn(u32) -> bool + Sync) -> WideBvh {
-    let mut tree = Tree::new(pieces(shapes), walks);
+pub fn build(
+    shapes: &[Shape],
+    traversal: Traversal,
+    transmits: impl Fn(u32) -> bool + Sync,
+) -> WideBvh {
+    let mut tree = Tree::new(pieces(shapes), traversal);
     reinsertion::improve(&mut tree);
     let mut costs = vec![Costs::default(); tree.branches.len()];
-    fill_costs(&tree, tree.root, walks, &mut costs);
+    fill_costs(&tree, tree.root, traversal, &mut costs);
 
     let mut collapser = Collapser {
-        walks,
+        traversal,
         tree: &tree,
         costs: &costs,
         nodes: Vec::new(),
         order: Vec::with_capacity(tree.shapes.len()),
         leaf_lengths: Vec::new(),
-        most_waiting: 0,
+        max_stack_size: 0,
     };
     let root = collapser.add_node(tree.root, 0);
-    let Collapser { nodes, mut order, leaf_lengths, most_waiting, .. } = collapser;
+    let Collapser { nodes, mut order, leaf_lengths, max_stack_size, .. } = collapser;
     drop((tree, costs));
 
     let mut lines: Paged<Line> = Paged::zeroed(order.len() + NODE_LINES * nodes.len() + LANES);
@@ -38,7 +42,7 @@ pub fn build(shapes: &[Shape], walks: Walks, transmits: impl Fn(u32) -> bool + S
     drop(nodes);
     let primitive = |shape: u32| Primitive::new(&shapes[shape as usize], shape, transmits(shape));
     fill_leaves(leaf_lines, &mut order, &leaf_lengths, &primitive);
-    WideBvh { walks, lines, root, most_waiting }
+    WideBvh { traversal, lines, root, max_stack_size }
 }
 
 /// `order` holds the shapes of leaves of these `lengths`, one after another.
@@ -63,7 +67,7 @@ fn fill_leaves(
         for &length in lengths {
             let leaf = first..first + usize::from(length);
             first = leaf.end;
-            // Of two equally near, the first lane is then the lower shape.
+            // Ties go to the first lane, which is then the lower shape index.
             order[leaf.clone()].sort_unstable();
             for at in leaf.clone() {
                 lines[at] = primitive(order[at]).0;
@@ -88,12 +92,12 @@ fn share(low: &Costs, high: &Costs, slots: usize) -> (f32, usize) {
     best
 }
 
-fn fill_costs(tree: &Tree, index: usize, walks: Walks, all: &mut [Costs]) {
+fn fill_costs(tree: &Tree, index: usize, traversal: Traversal, all: &mut [Costs]) {
     let branch = &tree.branches[index];
-    let mut costs = [branch.cost_as_leaf(walks); LANES - 1];
+    let mut costs = [branch.cost_as_leaf(traversal); LANES - 1];
     if let Some([low, high]) = branch.halves {
-        fill_costs(tree, low, walks, all);
-        fill_costs(tree, high, walks, all);
+        fill_costs(tree, low, traversal, all);
+        fill_costs(tree, high, traversal, all);
         let shared = |slots| share(&all[low], &all[high], slots).0;
         costs[0] = costs[0].min(branch.bounds.area() + shared(LANES));
         for slots in 2..LANES {
@@ -104,14 +108,14 @@ fn fill_costs(tree: &Tree, index: usize, walks: Walks, all: &mut [Costs]) {
 }
 
 struct Collapser<'a> {
-    walks: Walks,
+    traversal: Traversal,
     tree: &'a Tree,
     costs: &'a [Costs],
     nodes: Vec<NodeRows>,
     /// The shapes of the leaves, one leaf after another.
     order: Vec<u32>,
     leaf_lengths: Vec<u8>,
-    most_waiting: usize,
+    max_stack_size: usize,
 }
 
 /// The branches that become one node's children.
@@ -137,16 +141,16 @@ impl Collapser<'_> {
         let [low, high] = halves;
         let (_, low_slots) = share(&self.costs[low], &self.costs[high], slots);
         let start = taken.count;
-        let low = self.place(low, low_slots, taken);
+        let low = self.assign_slots(low, low_slots, taken);
         let middle = taken.count;
-        let high = self.place(high, slots - low_slots, taken);
+        let high = self.assign_slots(high, slots - low_slots, taken);
         std::array::from_fn(|octant| match octant >> axis & 1 {
             0 => high[octant] | low[octant] << (4 * (taken.count - middle)),
             _ => low[octant] | high[octant] << (4 * (middle - start)),
         })
     }
 
-    fn place(&self, index: usize, slots: usize, taken: &mut Slots) -> Orders {
+    fn assign_slots(&self, index: usize, slots: usize, taken: &mut Slots) -> Orders {
         let costs = &self.costs[index];
         if let Some(halves) = self.tree.branches[index].halves
             && costs[slots - 1] < costs[0]
@@ -163,9 +167,9 @@ impl Collapser<'_> {
         let mut taken = Slots::default();
         let halves = self.tree.branches[index].halves.expect("what is no leaf has halves");
         let orders = self.open(halves, LANES, &mut taken);
-        self.most_waiting = self.most_waiting.max(waiting + taken.count);
+        self.max_stack_size = self.max_stack_size.max(waiting + taken.count);
 
-        // An unused slot is a box turned inside out, which nothing enters. It comes last.
+        // An unused slot is an inverted box, which no ray enters. It comes last.
         let mut rows: NodeRows = std::array::from_fn(|row| [[f32::MAX, f32::MIN][row % 2]; LANES]);
         let unused = (0x7654_3210_u64 >> (4 * taken.count) << (4 * taken.count)) as u32;
         rows[ORDER_ROW] = orders.map(|order| f32::from_bits(order | unused));
@@ -173,7 +177,7 @@ impl Collapser<'_> {
         self.nodes.push(rows);
         for (slot, &index) in taken.branches[..taken.count].iter().enumerate() {
             let branch = &self.tree.branches[index];
-            let child = if branch.cost_as_leaf(self.walks) <= self.costs[index][0] {
+            let child = if branch.cost_as_leaf(self.traversal) <= self.costs[index][0] {
                 self.leaf_lengths.push(branch.count as u8);
                 let first = self.order.len() as u32;
                 self.tree.list_shapes(index, &mut self.order);

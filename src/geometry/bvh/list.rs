@@ -1,7 +1,7 @@
 //! Traces a batch against a few primitives by testing them all.
 //!
-//! One primitive at a time meets every ray: its constants stay in registers
-//! and no branch depends on a ray, which is what makes scattered rays cheap.
+//! The outer loop is over primitives, so their constants stay in registers and no branch depends
+//! on a ray, which makes incoherent rays cheap.
 
 use crate::geometry::primitive::Primitive;
 use crate::geometry::rays::{Hits, IDLE, PacketHits, Rays};
@@ -12,7 +12,7 @@ use crate::math::lanes::*;
 
 pub struct List {
     pub all: Vec<Primitive>,
-    /// Those that can stand between two others: all but the outer walls.
+    /// Those that can occlude one surface from another: all but those on the convex hull.
     pub inner: Vec<Primitive>,
 }
 

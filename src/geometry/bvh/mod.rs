@@ -1,31 +1,31 @@
 //! The bounding volume hierarchy that rays are traced against.
 //!
-//! A lane's hit never depends on the other lanes of its packet, nor on the order in which the
-//! BVH is walked: it is the least (distance, shape number) among the primitives whose leaf box
+//! A lane's hit never depends on the other lanes of its packet, nor on the order of
+//! traversal: it is the least (distance, shape number) among the primitives whose leaf box
 //! that lane enters.
 //!
-//! `pieces`, `binary`, `reinsertion` and `collapse` build it; `bundle` and `stream` walk it, with
-//! `beam`, `lone` and `queue`; `list` stands in for it where shapes are few.
+//! `pieces`, `binary`, `reinsertion` and `collapse` build it; `bundle` and `stream` traverse it,
+//! with `beam`, `single_ray` and `queue`; `list` replaces it where shapes are few.
 
 mod beam;
 mod binary;
 mod bundle;
 mod collapse;
 mod list;
-mod lone;
 mod node;
 mod pieces;
 mod queue;
 mod reinsertion;
+mod single_ray;
 mod stream;
 
 use super::rays::{Hits, IDLE, NO_SHAPE, Occlusion, Rays};
 use super::shape::Shape;
 use list::List;
-use node::{Walks, WideBvh};
+use node::{Traversal, WideBvh};
 use stream::Stream;
 
-/// Up to this many primitives, testing them all beats walking a hierarchy.
+/// Up to this many primitives, testing them all beats a hierarchy.
 pub const LIST_LIMIT: usize = 32;
 
 /// Up to this many, even scattered rays meet so few boxes that they are best traced in bundles.
@@ -38,22 +38,26 @@ enum Layout {
     Wide(WideBvh),
 }
 
-/// Room for the boxes that rays have yet to visit.
+/// Per-thread traversal stacks.
 pub struct Stack {
-    /// A bundle's.
+    /// The stack that the rays of a bundle share.
     boxes: Vec<u64>,
     stream: Option<Box<Stream>>,
 }
 
 impl Bvh {
     /// The shapes must have finite coordinates and an area above zero. `transmits` tells, by a
-    /// shape's index, whether rays go on through it.
+    /// shape's index, whether it is transmissive.
     pub fn new(shapes: &[Shape], transmits: impl Fn(u32) -> bool + Sync) -> Bvh {
         if shapes.len() <= LIST_LIMIT {
             Bvh(Layout::List(List::new(shapes, transmits)))
         } else {
-            let walks = if shapes.len() <= BUNDLE_LIMIT { Walks::InBundles } else { Walks::Either };
-            Bvh(Layout::Wide(collapse::build(shapes, walks, transmits)))
+            let traversal = if shapes.len() <= BUNDLE_LIMIT {
+                Traversal::Bundles
+            } else {
+                Traversal::BundlesAndStream
+            };
+            Bvh(Layout::Wide(collapse::build(shapes, traversal, transmits)))
         }
     }
 
@@ -61,28 +65,27 @@ impl Bvh {
         matches!(self.0, Layout::List(_))
     }
 
-    /// The room that one thread needs to walk it.
     pub fn stack(&self) -> Stack {
         match &self.0 {
             Layout::List(_) => Stack { boxes: Vec::new(), stream: None },
             Layout::Wide(wide) => Stack {
-                boxes: vec![0; wide.most_waiting + 1],
-                stream: (wide.walks == Walks::Either).then(|| Stream::new(wide)),
+                boxes: vec![0; wide.max_stack_size + 1],
+                stream: (wide.traversal == Traversal::BundlesAndStream).then(|| Stream::new(wide)),
             },
         }
     }
 
-    /// Finds each ray's nearest hit. Of two equally near, the lower shape wins.
+    /// Finds each ray's nearest hit. The lower shape index breaks a tie.
     pub fn intersect(&self, rays: &Rays, hits: &mut Hits, stack: &mut Stack) {
         begin(rays, hits);
         hits.shape.0.fill(NO_SHAPE);
         match &self.0 {
             Layout::List(list) => list::trace::<true>(&list.all, rays, hits),
-            Layout::Wide(wide) => walk::<true>(wide, rays, hits, stack),
+            Layout::Wide(wide) => traverse::<true>(wide, rays, hits, stack),
         }
     }
 
-    /// Finds which rays meet anything. With `between_surfaces`, the caller promises that each ray
+    /// Finds which rays are occluded. With `between_surfaces`, the caller promises that each ray
     /// joins two surfaces, on the sides that face each other.
     pub fn occlude(
         &self,
@@ -96,13 +99,13 @@ impl Bvh {
         match &self.0 {
             Layout::List(list) if between_surfaces => list::trace::<false>(&list.inner, rays, hits),
             Layout::List(list) => list::trace::<false>(&list.all, rays, hits),
-            Layout::Wide(wide) => walk::<false>(wide, rays, hits, stack),
+            Layout::Wide(wide) => traverse::<false>(wide, rays, hits, stack),
         }
     }
 }
 
 /// With `CLOSEST`, finds the nearest hits; without, makes a ray idle at any hit.
-fn walk<const CLOSEST: bool>(bvh: &WideBvh, rays: &Rays, hits: &mut Hits, stack: &mut Stack) {
+fn traverse<const CLOSEST: bool>(bvh: &WideBvh, rays: &Rays, hits: &mut Hits, stack: &mut Stack) {
     for at in (0..rays.count).step_by(bundle::BUNDLE) {
         bundle::trace::<CLOSEST>(
             bvh,

@@ -15,7 +15,7 @@ pub struct Child(pub u32);
 impl Child {
     const COUNT_SHIFT: u32 = 28;
     /// Nodes are below this, and leaves from here up to [`Child::NONE`].
-    const LEAST_LEAF: u32 = 1 << Self::COUNT_SHIFT;
+    const FIRST_LEAF: u32 = 1 << Self::COUNT_SHIFT;
     pub const NONE: Child = Child(15 << Self::COUNT_SHIFT);
 
     pub fn leaf(line: u32, count: u32) -> Child {
@@ -24,12 +24,12 @@ impl Child {
 
     #[inline(always)]
     pub fn is_node(self) -> bool {
-        self.0 < Self::LEAST_LEAF
+        self.0 < Self::FIRST_LEAF
     }
 
     #[inline(always)]
     pub fn is_leaf(self) -> bool {
-        (Self::LEAST_LEAF..Self::NONE.0).contains(&self.0)
+        (Self::FIRST_LEAF..Self::NONE.0).contains(&self.0)
     }
 
     /// The number of primitives; zero for a node.
@@ -41,7 +41,7 @@ impl Child {
     /// The line at which it starts.
     #[inline(always)]
     pub fn line(self) -> usize {
-        (self.0 & (Self::LEAST_LEAF - 1)) as usize
+        (self.0 & (Self::FIRST_LEAF - 1)) as usize
     }
 }
 
@@ -54,16 +54,16 @@ pub type NodeRows = [Planes; 2 * NODE_LINES];
 pub const CHILDREN_ROW: usize = 6;
 pub const ORDER_ROW: usize = 7;
 
-/// Where the low or the high sides start among an axis's words, in pairs. An address can scale a
-/// register by that much, and the compiler knows the range of an enum.
+/// The offset of an axis's low or high planes, in units of 8 bytes. An x86 address can scale a
+/// register by that much, and an enum needs no bounds check.
 #[derive(Clone, Copy)]
 enum Sides {
     Low = 0,
     High = 4,
 }
 
-/// By octant and axis: the sides that a ray meets first and last.
-static AS_MET: [[[Sides; 2]; 4]; 8] = {
+/// By octant and axis: the near and the far planes.
+static NEAR_AND_FAR: [[[Sides; 2]; 4]; 8] = {
     let mut table = [[[Sides::Low, Sides::High]; 4]; 8];
     let mut i = 0;
     while i < 8 * 3 {
@@ -86,11 +86,11 @@ impl<'a> Node<'a> {
         &self.0[2 * axis + side]
     }
 
-    /// The sides that a ray of `octant`, as [`Node::order`] takes it, meets first and last.
+    /// The near and the far planes for a ray of `octant`, as [`Node::order`] takes it.
     #[inline(always)]
-    pub fn sides_as_met<S: Simd>(self, s: S, axis: usize, octant: usize) -> [Floats<S>; 2] {
+    pub fn near_and_far<S: Simd>(self, s: S, axis: usize, octant: usize) -> [Floats<S>; 2] {
         let words = self.0[2 * axis..].as_flattened();
-        let [first, last] = AS_MET[octant][axis];
+        let [first, last] = NEAR_AND_FAR[octant][axis];
         [
             Floats::from_slice(s, &words[2 * first as usize..][..LANES]),
             Floats::from_slice(s, &words[2 * last as usize..][..LANES]),
@@ -115,34 +115,34 @@ impl<'a> Node<'a> {
     }
 }
 
-/// How a BVH will be walked, which decides the best size of its leaves.
+/// How a BVH will be traversed, which decides the best size of its leaves.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Walks {
+pub enum Traversal {
     /// A bundle tests a leaf's primitives one by one.
-    InBundles,
-    /// Scattered rays go in a stream, where a leaf costs the same for one primitive as for eight.
-    Either,
+    Bundles,
+    /// Incoherent rays go in a stream, where a leaf costs the same for one primitive as for eight.
+    BundlesAndStream,
 }
 
-impl Walks {
-    /// The time of the leaves that so many primitives need, over that of a step in a node.
+impl Traversal {
+    /// The SAH cost of intersecting `count` primitives, where that of visiting a node is 1.
     #[inline]
     pub fn leaf_cost(self, count: u32) -> f32 {
         match self {
-            Walks::InBundles => 0.3 * count as f32,
-            Walks::Either => 2.0 * count.div_ceil(LANES as u32) as f32,
+            Traversal::Bundles => 0.3 * count as f32,
+            Traversal::BundlesAndStream => 2.0 * count.div_ceil(LANES as u32) as f32,
         }
     }
 }
 
 pub struct WideBvh {
-    pub walks: Walks,
+    pub traversal: Traversal,
     /// The leaves, a line for each primitive; the nodes; and padding, so that any leaf can be read
-    /// as if it were full. One table lets a ray ask for its next child before it knows the kind.
+    /// as if it were full. One table lets a ray prefetch its next child before it knows the kind.
     pub lines: Paged<Line>,
     pub root: Child,
-    /// The most children that one walk can have yet to visit.
-    pub most_waiting: usize,
+    /// The most entries that a traversal stack can hold.
+    pub max_stack_size: usize,
 }
 
 #[inline(always)]

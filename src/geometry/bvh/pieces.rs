@@ -1,12 +1,12 @@
-//! The boxes that a BVH is built over: one for most shapes, and several for a triangle that lies
-//! across a large, nearly empty box (after Karras and Aila, 2013, section 4).
+//! Triangle pre-splitting. The BVH is built over one box for most shapes, and several for a triangle
+//! whose own box is large and nearly empty (after Karras and Aila, 2013, section 4).
 
 use crate::geometry::shape::{Bounds, Outline, Shape};
 use crate::geometry::spawn::ROUNDING;
 use glam::{DVec3, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
-/// A box that is quick to join with others.
+/// A bounding box in SIMD registers.
 #[derive(Clone, Copy)]
 pub struct Aabb {
     pub min: Vec3A,
@@ -19,7 +19,7 @@ impl Aabb {
         Aabb { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
-    /// Half its surface, to which the chance of a ray's entering is proportional.
+    /// Half its surface area, for the SAH.
     #[inline]
     pub fn area(self) -> f32 {
         let size = self.max - self.min;
@@ -30,7 +30,7 @@ impl Aabb {
 /// A box around all or part of a shape, padded by the rounding of the ray tests.
 #[derive(Clone, Copy)]
 pub struct Piece {
-    /// With the index of the shape in the fourth place.
+    /// With the index of the shape in `w`.
     min: Vec4,
     max: Vec3A,
 }
@@ -40,7 +40,7 @@ const NORMAL: u32 = 1 << 30;
 
 impl Piece {
     fn new(shape: u32, part: Bounds, whole: Bounds) -> Piece {
-        let pad = Vec3::splat(ROUNDING * whole.reach().max_element());
+        let pad = Vec3::splat(ROUNDING * whole.max_abs().max_element());
         Piece {
             min: (part.min - pad).extend(f32::from_bits(shape | NORMAL)),
             max: (part.max + pad).into(),
@@ -87,7 +87,7 @@ fn extent(corners: &[DVec3]) -> [DVec3; 2] {
     corners.iter().fold([DVec3::MAX, DVec3::MIN], |[min, max], &p| [min.min(p), max.max(p)])
 }
 
-/// The area of a polygon's box beyond what endless splitting would leave.
+/// The area of a polygon's box beyond the limit that ever finer splitting approaches.
 fn waste(corners: &[DVec3]) -> f64 {
     let [min, max] = extent(corners);
     let size = max - min;
@@ -114,7 +114,7 @@ pub fn pieces(shapes: &[Shape]) -> Vec<Piece> {
     /// A part may waste this many times the mean area of the shapes' boxes. The parts that are
     /// added then number about the shapes over this, at most.
     const ALLOWANCE: f64 = 1.5;
-    const MOST_HALVINGS: u32 = 8;
+    const MAX_SPLIT_DEPTH: u32 = 8;
     let whole = |(index, shape): (usize, &Shape)| {
         let bounds = shape.bounds();
         Piece::new(index as u32, bounds, bounds)
@@ -128,7 +128,7 @@ pub fn pieces(shapes: &[Shape]) -> Vec<Piece> {
     let more_parts = |(piece, shape): (&mut Piece, &Shape)| {
         let mut parts = Vec::new();
         if let Some(corners) = Polygon::of(shape).filter(|corners| waste(corners) > allowed) {
-            split(Polygon(corners.into()), allowed, MOST_HALVINGS, &mut parts);
+            split(Polygon(corners.into()), allowed, MAX_SPLIT_DEPTH, &mut parts);
         }
         let index = piece.shape();
         let whole = shape.bounds();

@@ -4,22 +4,22 @@ use super::node::{Child, Line};
 use crate::math::columns::BATCH;
 use crate::math::narrow::*;
 
-/// So many rays walk at once. More would push each other's nodes out of the first-level cache.
-pub const IN_STEP: usize = 64;
-/// A ray's child is fetched this many steps of other rays before its own.
-pub const AHEAD: usize = 6;
-/// The length of a queue. A place modulo a power of two needs no check.
-pub const ROOM: usize = (IN_STEP + AHEAD).next_power_of_two();
+/// The most rays in flight. More would evict each other's nodes from the L1 cache.
+pub const IN_FLIGHT: usize = 64;
+/// The prefetch distance, in queue entries.
+pub const PREFETCH_DISTANCE: usize = 6;
+/// The length of a queue. An index modulo a power of two needs no bounds check.
+pub const CAPACITY: usize = (IN_FLIGHT + PREFETCH_DISTANCE).next_power_of_two();
 
-/// The top of a ray's stack. From the highest bit down: the axes on which its direction is negative,
-/// its number, and the place in the stacks. So adding to it moves the place.
+/// The top of a ray's stack. From the highest bit down: the octant of its direction, the ray's
+/// number, and an index into the stacks. So adding to it moves that index.
 #[derive(Clone, Copy, Default)]
 pub struct Top(pub u32);
 
 impl Top {
     pub const OCTANT_SHIFT: u32 = 29;
     pub const RAY_SHIFT: u32 = Self::OCTANT_SHIFT - BATCH.ilog2();
-    /// The bottom of the first ray's stack, which ends any ray's walk.
+    /// The bottom of the first ray's stack, which ends any ray's traversal.
     pub const FINISHED: Top = Top(0);
 
     #[inline(always)]
@@ -33,23 +33,23 @@ impl Top {
     }
 
     #[inline(always)]
-    pub fn place(self) -> usize {
+    pub fn index(self) -> usize {
         self.0 as usize % (1 << Self::RAY_SHIFT)
     }
 }
 
-/// Rays, by the child that each stands at and the top of its stack.
+/// Each ray's current node or leaf, and the top of its stack.
 pub struct Queue {
-    pub entries: [(Child, Top); ROOM],
+    pub entries: [(Child, Top); CAPACITY],
     pub count: usize,
 }
 
 impl Queue {
-    pub const EMPTY: Queue = Queue { entries: [(Child(0), Top::FINISHED); ROOM], count: 0 };
+    pub const EMPTY: Queue = Queue { entries: [(Child(0), Top::FINISHED); CAPACITY], count: 0 };
 
-    /// Starts to fetch `count` lines of the child of one entry, which may be a stale one.
+    /// Prefetches `count` lines of the child of one entry, which may be a stale one.
     #[inline(always)]
-    pub fn ask_for<S: Simd>(&self, s: S, lines: &[Line], entry: usize, count: usize) {
+    pub fn prefetch<S: Simd>(&self, s: S, lines: &[Line], entry: usize, count: usize) {
         let (child, _) = self.entries[entry];
         for line in 0..count {
             prefetch(s, lines.as_ptr().wrapping_add(child.line() + line));
@@ -57,7 +57,7 @@ impl Queue {
     }
 }
 
-/// Fills the two queues anew. It holds their counts apart, so that they stay in registers.
+/// Refills the two queues. It has its own counts, so that they stay in registers.
 pub struct Sorter<'a> {
     at_nodes: &'a mut Queue,
     at_leaves: &'a mut Queue,
@@ -74,8 +74,8 @@ impl<'a> Sorter<'a> {
     /// Puts a ray in the queue of its child's kind; or in neither, if it has finished.
     #[inline(always)]
     pub fn add(&mut self, child: Child, top: Top) {
-        self.at_nodes.entries[self.nodes % ROOM] = (child, top);
-        self.at_leaves.entries[self.leaves % ROOM] = (child, top);
+        self.at_nodes.entries[self.nodes % CAPACITY] = (child, top);
+        self.at_leaves.entries[self.leaves % CAPACITY] = (child, top);
         self.nodes += usize::from(child.is_node());
         self.leaves += usize::from(child.is_leaf());
     }

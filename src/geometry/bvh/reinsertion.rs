@@ -1,7 +1,8 @@
 //! Lowers the SAH cost of a binary BVH by moving its largest branches to where they add the least
 //! area (after Bittner, Hapala and Havran, 2013).
 //!
-//! The `bvh` crate tries five planes on one axis, and weighs a box by its diagonal.
+//! The `bvh` crate tries only five planes on one axis, and takes a box's squared diagonal for
+//! its area.
 
 use super::binary::{Branch, Tree};
 

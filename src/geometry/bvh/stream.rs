@@ -1,14 +1,14 @@
-//! Walks the BVH with scattered rays, each on its own way, many of them in step.
+//! Traversal for incoherent rays: many single-ray traversals, interleaved.
 //!
-//! A single ray's walk waits on memory and on mispredicted branches. Here each ray has its own
-//! stack, and stands in one of two queues: at a node, or at a leaf. The loop over a queue has no
+//! A single ray's traversal waits on memory and on mispredicted branches. Here each ray has its own
+//! stack, and waits in one of two queues: at a node, or at a leaf. The loop over a queue has no
 //! branch that depends on a ray, so the processor overlaps the rays, and what each will need next
 //! is fetched while the others take their step.
 
 use super::beam::Slabs;
-use super::lone::{Candidates, SPARE, is_blocked};
 use super::node::{Child, Line, NODE_LINES, WideBvh, leaf_at, node_at};
-use super::queue::{AHEAD, IN_STEP, Queue, ROOM, Sorter, Top};
+use super::queue::{CAPACITY, IN_FLIGHT, PREFETCH_DISTANCE, Queue, Sorter, Top};
+use super::single_ray::{Candidates, DUMMY_SLOT, is_blocked};
 use crate::geometry::rays::{FAR, Hits, IDLE, Rays};
 use crate::math::columns::{BATCH, Column, Columns};
 use crate::math::isa::vectorized;
@@ -18,13 +18,12 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 /// A ray that is handed more nodes than this starts again from the root.
-const MOST_HANDED: u8 = 15;
+const MAX_HANDED: u8 = 15;
 
-/// A node's children in the order of the stack, and the bits of the distance at which a ray enters
-/// each.
+/// A node's children from far to near, and the bits of a ray's entry distance for each.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Opened {
+struct SortedChildren {
     children: [u32; LANES],
     distances: [u32; LANES],
 }
@@ -33,32 +32,32 @@ struct Opened {
 #[derive(Clone, Copy, Default)]
 struct Step {
     top: Top,
-    /// A bit for each box that it enters, or 1 if it has a better hit.
-    met: u8,
+    /// A bit for each box that it enters, or 1 if it has a closer hit.
+    hit_bits: u8,
 }
 
 pub struct Stream {
-    /// As in [`Slabs`], for the side of a box that a ray meets first and for the other.
+    /// As in [`Slabs`], for the near and for the far planes.
     slopes: Columns,
-    first_offsets: Columns,
-    last_offsets: Columns,
+    near_offsets: Columns,
+    far_offsets: Columns,
     /// How many nodes a bundle has put on each ray's stack.
     handed: [u8; BATCH],
     /// The first node and the [`Top`] of each ray that has yet to start.
     waiting_nodes: Column<u32>,
     waiting_tops: Column<u32>,
     waiting_count: usize,
-    /// How many of them have no end.
-    endless_count: usize,
+    /// How many of them have a `t_max` of [`FAR`].
+    infinite_count: usize,
     at_nodes: Queue,
     at_leaves: Queue,
     /// In the order of `at_nodes`.
-    node_steps: [Step; IN_STEP],
-    opened: [Opened; IN_STEP],
+    node_steps: [Step; IN_FLIGHT],
+    sorted: [SortedChildren; IN_FLIGHT],
     /// In the order of `at_leaves`.
-    leaf_steps: [Step; IN_STEP],
-    candidates: [Candidates; IN_STEP],
-    /// Every ray's stack of children, from [`Child::NONE`] up; and where it enters each.
+    leaf_steps: [Step; IN_FLIGHT],
+    candidates: [Candidates; IN_FLIGHT],
+    /// Every ray's stack of children, from [`Child::NONE`] up; and its entry distance for each.
     children: Vec<u32>,
     distances: Vec<f32>,
     /// From one ray's stack to the next.
@@ -68,21 +67,21 @@ pub struct Stream {
 impl Stream {
     pub fn new(bvh: &WideBvh) -> Box<Stream> {
         // An odd number of cache lines, so that the stacks do not crowd a few sets of the cache.
-        let room = 1 + usize::from(MOST_HANDED) + bvh.most_waiting + wide::LANES;
-        let stride = (room.div_ceil(wide::LANES) | 1) * wide::LANES;
+        let depth = 1 + usize::from(MAX_HANDED) + bvh.max_stack_size + wide::LANES;
+        let stride = (depth.div_ceil(wide::LANES) | 1) * wide::LANES;
         Box::new(Stream {
             slopes: Columns::default(),
-            first_offsets: Columns::default(),
-            last_offsets: Columns::default(),
+            near_offsets: Columns::default(),
+            far_offsets: Columns::default(),
             handed: [0; _],
             waiting_nodes: Column::default(),
             waiting_tops: Column::default(),
             waiting_count: 0,
-            endless_count: 0,
+            infinite_count: 0,
             at_nodes: Queue::EMPTY,
             at_leaves: Queue::EMPTY,
             node_steps: [Step::default(); _],
-            opened: [Opened::default(); _],
+            sorted: [SortedChildren::default(); _],
             leaf_steps: [Step::default(); _],
             candidates: [Candidates::default(); _],
             children: vec![Child::NONE.0; BATCH * stride],
@@ -91,16 +90,16 @@ impl Stream {
         })
     }
 
-    /// Takes on those rays of `range` that are not idle. It must be of whole packets.
+    /// Adds the rays of `range` that are not idle. The range must be of whole packets.
     pub fn add_at_root(&mut self, bvh: &WideBvh, rays: &Rays, hits: &Hits, range: Range<usize>) {
         vectorized!(s => for at in range.step_by(wide::LANES) {
             let bottoms = self.prepare(s, rays, at);
-            let reach = hits.distance.get(s, at);
-            let active = reach.simd_ge(0.0);
+            let t_max = hits.distance.get(s, at);
+            let active = t_max.simd_ge(0.0);
             self.waiting_nodes.set(self.waiting_count, wide::Ints::splat(s, bvh.root.0));
             self.waiting_tops.pack(self.waiting_count, active, bottoms + 1);
             self.waiting_count += count_lanes(active);
-            self.endless_count += count_lanes(reach.simd_ge(FAR));
+            self.infinite_count += count_lanes(t_max.simd_ge(FAR));
         });
     }
 
@@ -109,7 +108,7 @@ impl Stream {
     pub fn hand_over(&mut self, ray: usize, node: Child, distance: f32, root: Child) {
         let count = &mut self.handed[ray];
         let bottom = ray * self.stride as usize;
-        if *count == MOST_HANDED {
+        if *count == MAX_HANDED {
             self.children[bottom + 1] = root.0;
             self.distances[bottom + 1] = 0.0;
             *count = 1;
@@ -119,14 +118,14 @@ impl Stream {
         self.distances[bottom + usize::from(*count)] = distance;
     }
 
-    /// Takes on the rays of `range` that were handed nodes, and have a bit in `handed`.
+    /// Adds the rays of `range` that were handed nodes, and have a bit in `handed`.
     pub fn add_handed(&mut self, rays: &Rays, hits: &Hits, range: Range<usize>, handed: u64) {
         vectorized!(s => for at in range.clone().step_by(wide::LANES) {
             let bottoms = self.prepare(s, rays, at);
             for lane in each_bit(handed >> (at - range.start) & 0xffff) {
                 let ray = at + lane;
                 let top = Top(bottoms[lane] + u32::from(std::mem::take(&mut self.handed[ray])));
-                self.waiting_nodes.0[self.waiting_count] = self.children[top.place()];
+                self.waiting_nodes.0[self.waiting_count] = self.children[top.index()];
                 self.waiting_tops.0[self.waiting_count] = top.0;
                 self.waiting_count += usize::from(hits.distance.0[ray] >= 0.0);
             }
@@ -140,11 +139,11 @@ impl Stream {
         let numbers = wide::lane_numbers(s) + at as u32;
         let mut tops = numbers * (self.stride + (1 << Top::RAY_SHIFT));
         for axis in 0..3 {
-            let falls = slope[axis].simd_lt(0.0);
+            let is_negative = slope[axis].simd_lt(0.0);
             self.slopes.0[axis].set(at, slope[axis]);
-            self.first_offsets.0[axis].set(at, falls.select(high[axis], low[axis]));
-            self.last_offsets.0[axis].set(at, falls.select(low[axis], high[axis]));
-            tops = falls.select(tops | 1 << (Top::OCTANT_SHIFT + axis as u32), tops);
+            self.near_offsets.0[axis].set(at, is_negative.select(high[axis], low[axis]));
+            self.far_offsets.0[axis].set(at, is_negative.select(low[axis], high[axis]));
+            tops = is_negative.select(tops | 1 << (Top::OCTANT_SHIFT + axis as u32), tops);
         }
         tops
     }
@@ -156,14 +155,14 @@ impl Stream {
             return;
         }
         if CLOSEST {
-            vectorized!(closest_hit: s => self.walk::<_, true>(s, bvh, rays, hits));
+            vectorized!(closest_hit: s => self.traverse::<_, true>(s, bvh, rays, hits));
         } else {
-            vectorized!(any_hit: s => self.walk::<_, false>(s, bvh, rays, hits));
+            vectorized!(any_hit: s => self.traverse::<_, false>(s, bvh, rays, hits));
         }
     }
 
     #[inline(always)]
-    fn walk<S: Simd, const CLOSEST: bool>(
+    fn traverse<S: Simd, const CLOSEST: bool>(
         &mut self,
         s: S,
         bvh: &WideBvh,
@@ -171,14 +170,14 @@ impl Stream {
         hits: &mut Hits,
     ) {
         let lines = &*bvh.lines;
-        // What hides a lamp is most often near the point. What hides the sky is most often a wall,
+        // An area light's occluder is most often near the origin. The sky's is most often a wall,
         // whose few large faces a ray reaches in the fewest steps from the far end.
-        let is_far_first = !CLOSEST && 2 * self.endless_count > self.waiting_count;
-        let turn = if is_far_first { 0b111 } else { 0 };
+        let is_far_first = !CLOSEST && 2 * self.infinite_count > self.waiting_count;
+        let flipped_axes = if is_far_first { 0b111 } else { 0 };
         let mut started = 0;
         loop {
-            let room = IN_STEP - self.at_nodes.count - self.at_leaves.count;
-            let starting = started..self.waiting_count.min(started + room);
+            let free = IN_FLIGHT - self.at_nodes.count - self.at_leaves.count;
+            let starting = started..self.waiting_count.min(started + free);
             for (entry, i) in
                 self.at_nodes.entries[self.at_nodes.count..].iter_mut().zip(starting.clone())
             {
@@ -189,58 +188,58 @@ impl Stream {
             if self.at_nodes.count + self.at_leaves.count == 0 {
                 break;
             }
-            for entry in 0..AHEAD {
-                self.at_nodes.ask_for(s, lines, entry, NODE_LINES);
+            for entry in 0..PREFETCH_DISTANCE {
+                self.at_nodes.prefetch(s, lines, entry, NODE_LINES);
             }
-            for entry in 0..AHEAD.min(self.at_leaves.count) {
-                self.at_leaves.ask_for(s, lines, entry, LANES);
+            for entry in 0..PREFETCH_DISTANCE.min(self.at_leaves.count) {
+                self.at_leaves.prefetch(s, lines, entry, LANES);
             }
             // Short loops keep the chains of dependent instructions short, so more rays overlap.
-            self.test_boxes::<S, CLOSEST>(s, lines, hits, turn);
+            self.test_boxes::<S, CLOSEST>(s, lines, hits, flipped_axes);
             self.test_leaves::<S, CLOSEST>(s, lines, rays, hits);
             if CLOSEST {
-                self.take_hits(s, hits);
+                self.record_hits(s, hits);
             }
-            self.move_on::<S, CLOSEST>(s, hits);
+            self.push_and_pop::<S, CLOSEST>(s, hits);
         }
         self.waiting_count = 0;
-        self.endless_count = 0;
+        self.infinite_count = 0;
     }
 
     /// Each ray at a node finds the children that it enters, and sorts them as if its direction
-    /// were turned round on the axes whose bits are set in `turn`.
+    /// were negated on the axes whose bits are set in `flipped_axes`.
     #[inline(always)]
     fn test_boxes<S: Simd, const CLOSEST: bool>(
         &mut self,
         s: S,
         lines: &[Line],
         hits: &Hits,
-        turn: usize,
+        flipped_axes: usize,
     ) {
-        for i in 0..self.at_nodes.count.min(IN_STEP) {
-            self.at_nodes.ask_for(s, lines, i + AHEAD, NODE_LINES);
+        for i in 0..self.at_nodes.count.min(IN_FLIGHT) {
+            self.at_nodes.prefetch(s, lines, i + PREFETCH_DISTANCE, NODE_LINES);
             let (child, top) = self.at_nodes.entries[i];
             let node = node_at(lines, child);
             let ray = top.ray();
             let mut near = splat(s, 0.0);
             let mut far = splat(s, hits.distance.0[ray]);
             for axis in 0..3 {
-                let [first, last] = node.sides_as_met(s, axis, top.octant());
+                let [first, last] = node.near_and_far(s, axis, top.octant());
                 let slope = self.slopes.0[axis].0[ray];
-                near = first.mul_sub(slope, self.first_offsets.0[axis].0[ray]).max(near);
-                far = last.mul_sub(slope, self.last_offsets.0[axis].0[ray]).min(far);
+                near = first.mul_sub(slope, self.near_offsets.0[axis].0[ray]).max(near);
+                far = last.mul_sub(slope, self.far_offsets.0[axis].0[ray]).min(far);
             }
-            let order = node.order(s, top.octant() ^ turn);
+            let order = node.order(s, top.octant() ^ flipped_axes);
             // The sign bit marks a miss, so one permutation sorts both the distances and the misses.
             let misses = (!near.simd_le(far)).to_vector().cast_unsigned();
             let distances =
                 permuted(if CLOSEST { near.abs().to_bits() | misses } else { misses }, order);
-            self.opened[i].children = permuted(node.children(s), order).to_array();
+            self.sorted[i].children = permuted(node.children(s), order).to_array();
             if CLOSEST {
-                self.opened[i].distances = distances.to_array();
+                self.sorted[i].distances = distances.to_array();
             }
             self.node_steps[i] =
-                Step { top, met: !distances.cast_signed().simd_lt(0).to_bitmask() as u8 };
+                Step { top, hit_bits: !distances.cast_signed().simd_lt(0).to_bitmask() as u8 };
         }
     }
 
@@ -253,31 +252,31 @@ impl Stream {
         rays: &Rays,
         hits: &Hits,
     ) {
-        for i in 0..self.at_leaves.count.min(IN_STEP) {
-            self.at_leaves.ask_for(s, lines, i + AHEAD, LANES);
+        for i in 0..self.at_leaves.count.min(IN_FLIGHT) {
+            self.at_leaves.prefetch(s, lines, i + PREFETCH_DISTANCE, LANES);
             let (child, top) = self.at_leaves.entries[i];
             let leaf = leaf_at(lines, child);
             let ray = top.ray();
             let is_better = if CLOSEST {
                 let is_better;
                 (self.candidates[i], is_better) =
-                    Candidates::find(s, leaf, rays, hits, ray, self.distances[top.place()]);
+                    Candidates::find(s, leaf, rays, hits, ray, self.distances[top.index()]);
                 is_better
             } else {
                 is_blocked(s, leaf, rays, hits, ray)
             };
-            self.leaf_steps[i] = Step { top, met: is_better.into() };
+            self.leaf_steps[i] = Step { top, hit_bits: is_better.into() };
         }
     }
 
-    /// Each ray that has a better hit records it, and drops the children behind it.
+    /// Each ray that has a closer hit records it, and culls the stack entries behind it.
     #[inline(always)]
-    fn take_hits<S: Simd>(&mut self, s: S, hits: &mut Hits) {
-        let mut winners = [0; ROOM];
+    fn record_hits<S: Simd>(&mut self, s: S, hits: &mut Hits) {
+        let mut winners = [0; CAPACITY];
         let mut count = 0;
-        for i in 0..self.at_leaves.count.min(IN_STEP) {
-            winners[count % ROOM] = i as u8;
-            count += usize::from(self.leaf_steps[i].met != 0);
+        for i in 0..self.at_leaves.count.min(IN_FLIGHT) {
+            winners[count % CAPACITY] = i as u8;
+            count += usize::from(self.leaf_steps[i].hit_bits != 0);
         }
         for &i in &winners[..count] {
             let i = usize::from(i);
@@ -285,10 +284,10 @@ impl Stream {
         }
         for &i in &winners[..count] {
             let top = &mut self.leaf_steps[usize::from(i)].top;
-            // Only the top of a deep stack is thinned; what is left below cannot win.
+            // Only the top of a deep stack is culled; what is left below cannot win.
             let from =
-                top.place().saturating_sub(wide::LANES).max(top.ray() * self.stride as usize);
-            let length = top.place() - from;
+                top.index().saturating_sub(wide::LANES).max(top.ray() * self.stride as usize);
+            let length = top.index() - from;
             let distances = &mut self.distances[from..from + wide::LANES];
             let children = &mut self.children[from..from + wide::LANES];
             let is_near =
@@ -309,32 +308,32 @@ impl Stream {
 
     /// Each ray pushes the children that it enters, and queues for the one at the top.
     #[inline(always)]
-    fn move_on<S: Simd, const CLOSEST: bool>(&mut self, s: S, hits: &mut Hits) {
+    fn push_and_pop<S: Simd, const CLOSEST: bool>(&mut self, s: S, hits: &mut Hits) {
         let children = &mut self.children[..];
         let distances = &mut self.distances[..children.len()];
         let node_steps = &self.node_steps[..self.at_nodes.count];
         let leaf_steps = &self.leaf_steps[..self.at_leaves.count];
-        for (&Step { top, met }, opened) in node_steps.iter().zip(&self.opened) {
-            let room = top.place()..top.place() + LANES;
-            packed(Ints::load_array_ref(s, &opened.children), met)
-                .store_slice(&mut children[room.clone()]);
+        for (&Step { top, hit_bits }, sorted) in node_steps.iter().zip(&self.sorted) {
+            let slots = top.index()..top.index() + LANES;
+            packed(Ints::load_array_ref(s, &sorted.children), hit_bits)
+                .store_slice(&mut children[slots.clone()]);
             if CLOSEST {
-                let entries = Floats::from_bits(Ints::load_array_ref(s, &opened.distances));
-                packed(entries, met).store_slice(&mut distances[room]);
+                let entries = Floats::from_bits(Ints::load_array_ref(s, &sorted.distances));
+                packed(entries, hit_bits).store_slice(&mut distances[slots]);
             }
         }
         let mut sorter = Sorter::new(&mut self.at_nodes, &mut self.at_leaves);
-        for &Step { top, met } in node_steps {
-            let top = Top(top.0 + met.count_ones() - 1);
-            sorter.add(Child(children[top.place()]), top);
+        for &Step { top, hit_bits } in node_steps {
+            let top = Top(top.0 + hit_bits.count_ones() - 1);
+            sorter.add(Child(children[top.index()]), top);
         }
-        for &Step { top, met } in leaf_steps {
-            let is_blocked = !CLOSEST && met != 0;
+        for &Step { top, hit_bits } in leaf_steps {
+            let is_blocked = !CLOSEST && hit_bits != 0;
             if !CLOSEST {
-                hits.distance.0[select_unpredictable(is_blocked, top.ray(), SPARE)] = IDLE;
+                hits.distance.0[select_unpredictable(is_blocked, top.ray(), DUMMY_SLOT)] = IDLE;
             }
             let top = select_unpredictable(is_blocked, Top::FINISHED, Top(top.0 - 1));
-            sorter.add(Child(children[top.place()]), top);
+            sorter.add(Child(children[top.index()]), top);
         }
         sorter.finish();
     }

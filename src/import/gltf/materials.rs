@@ -244,7 +244,7 @@ impl<'a> Reader<'a> {
         let texture = self.texture_with(Hashing::Neither, info, Channels::Data, &mut None);
         let textures = &self.data.textures;
         let transmitted = factor * texture.map_or(1.0, |texture| textures[texture].mean().x);
-        let metal = metallic * look.lit.metallic_map.map_or(1.0, |map| map.typical(textures));
+        let metal = metallic * look.lit.metallic_map.map_or(1.0, |map| map.mean(textures));
         let share = transmitted * (1.0 - metal);
         if (1e-3..1.0 - 1e-3).contains(&share) {
             let message = "partial transmission is read as none, or above a half as glass";
@@ -287,7 +287,7 @@ impl<'a> Reader<'a> {
             BsdfModel::RoughGlass { ior, roughness } => (ior, roughness.alpha),
             _ => return look,
         };
-        let map = look.lit.roughness_map.map_or(1.0, |map| map.typical(&self.data.textures));
+        let map = look.lit.roughness_map.map_or(1.0, |map| map.mean(&self.data.textures));
         if !Roughness::ggx(alpha * map).is_delta() {
             self.left_out.add(&owner.place(), "the roughness of thin-walled glass is ignored");
         }

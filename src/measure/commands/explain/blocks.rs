@@ -83,8 +83,8 @@ impl Tracer<'_> {
         let mut radiance = Vec::with_capacity(total);
         let mut next = 0;
         while next < total {
-            while next < total && integrator.room() > 0 {
-                let count = integrator.room().min(paths - next % paths);
+            while next < total && integrator.free_slots() > 0 {
+                let count = integrator.free_slots().min(paths - next % paths);
                 integrator.add(self.region.position(pixels[next / paths]), next as u32, count);
                 next += count;
             }

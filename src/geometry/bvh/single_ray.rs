@@ -5,28 +5,28 @@ use crate::geometry::rays::{Hits, Rays};
 use crate::math::columns::BATCH;
 use crate::math::narrow::*;
 
-/// A place in the columns of hits that no ray has. Writing there spares a branch.
-pub const SPARE: usize = BATCH;
+/// A dummy slot in the columns of hits. Writing there avoids a branch.
+pub const DUMMY_SLOT: usize = BATCH;
 
-/// Whether a primitive lies within the ray's reach.
+/// Whether the ray hits a primitive before its `t_max`.
 #[inline(always)]
 pub fn is_blocked<S: Simd>(s: S, leaf: Leaf, rays: &Rays, hits: &Hits, ray: usize) -> bool {
     let hit = leaf.intersect(&rays.repeated(s, ray));
     (hit.found & hit.distance.simd_lt(hits.distance.0[ray])).any_true()
 }
 
-/// What a ray has met in a leaf.
+/// A ray's hits in one leaf.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub struct Candidates {
-    /// Infinite where the primitive is no better than the ray's hit.
+    /// Infinite where the primitive is missed, or no closer than the ray's hit.
     distances: [f32; LANES],
     shapes: [u32; LANES],
     uv: [[f32; LANES]; 2],
 }
 
 impl Candidates {
-    /// For a ray that enters the leaf's box at `near`; and whether any is better than its hit.
+    /// For a ray that enters the leaf's box at `near`. Also returns whether any beats its hit.
     #[inline(always)]
     pub fn find<S: Simd>(
         s: S,
@@ -38,7 +38,7 @@ impl Candidates {
     ) -> (Candidates, bool) {
         let hit = leaf.intersect(&rays.repeated(s, ray));
         let limit = hits.distance.0[ray];
-        // A hit before its own box could be culled or not, by the order of the walk.
+        // A hit before its own box could be culled or not, by the order of traversal.
         let distance = hit.distance.max(near);
         let shapes = leaf.shapes(s);
         let is_tied = distance.simd_eq(limit) & shapes.simd_lt(hits.shape.0[ray]);

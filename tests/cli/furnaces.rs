@@ -122,17 +122,49 @@ fn every_material_vanishes_on_every_shape_at_any_position_rotation_and_scale() {
         "type = 'mesh', file = 'ball.obj', smooth = false",
     ];
     let smooth = ["type = 'mesh', file = 'ball.obj'"];
+    let faceted = [&open[..], &closed].concat();
+    let all = [&faceted[..], &smooth].concat();
     for (material, shapes) in [
-        ("type = 'diffuse'", [&open[..], &closed].concat()),
-        ("type = 'glossy', roughness = 0.001", [&open[..], &closed].concat()),
-        ("type = 'mirror'", [&open[..], &closed, &smooth].concat()),
+        ("type = 'diffuse'", faceted.clone()),
+        ("type = 'glossy', roughness = 0.001", faceted.clone()),
+        ("type = 'mirror'", all.clone()),
         ("type = 'glass'", [&closed[..], &smooth].concat()),
+        ("type = 'glass', roughness = 0.001, distribution = 'beckmann'", closed[..1].to_vec()),
+        ("type = 'glass', thin = true", all.clone()),
+        // The default index, 0 + i, reflects everything.
+        ("type = 'conductor'", all.clone()),
+        ("type = 'conductor', roughness = 0.001", faceted.clone()),
+        ("type = 'pbr', metallic = 1, roughness = 0.001", faceted.clone()),
     ] {
         for (shape, trial) in shapes.iter().flat_map(|shape| (0..20).map(move |i| (shape, i))) {
             let Placement { keys, camera } = placement(&mut random, trial);
             let shapes = format!("{{ {shape}, {keys}, material = 'm' }}");
             let scene = furnace(&camera, &format!("m = {{ {material}, color = 1 }}"), &shapes);
             assert_white(&render(&folder, &scene, 64), AT_EDGES, &scene);
+        }
+    }
+}
+
+/// A sample of these has a random weight, so only their mean is 1.
+#[test]
+fn coated_materials_vanish_on_average_on_a_ball_and_on_a_box() {
+    /// Plastic's internal reflectance of 0.5963 comes from a midpoint rule on 256 steps.
+    const TABLE_ERROR: f64 = 0.5 / 256.0 / (1.0 - 0.5963);
+    let (folder, mut random) = (Folder::new(), Random(4));
+    for material in [
+        "type = 'plastic'",
+        "type = 'plastic', nonlinear = true",
+        "type = 'plastic', roughness = 0.01",
+        "type = 'plastic', roughness = 0.01, distribution = 'beckmann'",
+        "type = 'pbr', roughness = 0.001",
+        "type = 'pbr', roughness = 0.001, metallic = 0.5",
+    ] {
+        for trial in 0..10 {
+            let shape = ["type = 'sphere', radius = 1", &cuboid(-1.0, 1.0)][trial / 5].to_owned();
+            let Placement { keys, camera } = placement(&mut random, trial);
+            let shapes = format!("{{ {shape}, {keys}, material = 'm' }}");
+            let scene = furnace(&camera, &format!("m = {{ {material}, color = 1 }}"), &shapes);
+            assert_unbiased(&render(&folder, &scene, 64), |_| [1.0; 3], TABLE_ERROR, &scene);
         }
     }
 }

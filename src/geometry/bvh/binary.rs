@@ -11,6 +11,9 @@ use bvh::bounding_hierarchy::{BHShape, BoundingHierarchy};
 use bvh::bvh::{Bvh, BvhNode};
 use glam::Vec3A;
 
+/// The crate takes 160 bytes a piece, so more pieces than this are first split at their median.
+const MAX_PIECES_AT_ONCE: usize = 1 << 19;
+
 pub struct Tree {
     pub branches: Vec<Branch>,
     pub root: usize,
@@ -47,11 +50,34 @@ impl Branch {
 impl Tree {
     /// There must be a piece.
     pub fn new(mut pieces: Vec<Piece>, traversal: Traversal) -> Tree {
-        let nodes = Bvh::build_par(&mut pieces).nodes;
         let shapes = Vec::with_capacity(pieces.len());
         let mut tree = Tree { branches: Vec::new(), root: 0, shapes };
-        tree.root = tree.add(&nodes, 0, &pieces, traversal);
+        tree.root = tree.build(&mut pieces, traversal);
         tree
+    }
+
+    /// Adds a subtree over `pieces`, and returns its index.
+    fn build(&mut self, pieces: &mut [Piece], traversal: Traversal) -> usize {
+        if pieces.len() <= MAX_PIECES_AT_ONCE {
+            let nodes = Bvh::build_par(pieces).nodes;
+            return self.add(&nodes, 0, pieces, traversal);
+        }
+        let center = |piece: &Piece| piece.bounds().min + piece.bounds().max;
+        let centers = pieces.iter().map(|piece| Aabb { min: center(piece), max: center(piece) });
+        let extent = centers.reduce(Aabb::union).expect("there are many pieces");
+        let axis = (extent.max - extent.min).max_position();
+        let median = pieces.len() / 2;
+        pieces.select_nth_unstable_by(median, |a, b| center(a)[axis].total_cmp(&center(b)[axis]));
+        let (low, high) = pieces.split_at_mut(median);
+        let halves = [low, high].map(|half| self.build(half, traversal));
+        self.add_parent(halves)
+    }
+
+    fn add_parent(&mut self, halves: [usize; 2]) -> usize {
+        let index = self.branches.len();
+        self.branches.push(self.branches[halves[0]]);
+        self.join(index, halves);
+        index
     }
 
     /// Copies a subtree of the crate's, whose leaves hold one piece each, and joins leaves where
@@ -81,9 +107,7 @@ impl Tree {
             BvhNode::Node { child_l_index, child_r_index, .. } => {
                 let halves = [child_l_index, child_r_index]
                     .map(|half| self.add(nodes, half, pieces, traversal));
-                let index = self.branches.len();
-                self.branches.push(self.branches[start]);
-                self.join(index, halves);
+                let index = self.add_parent(halves);
                 let joined = self.branches[index];
                 let [low, high] = halves.map(|half| self.branches[half].cost_as_leaf(traversal));
                 if joined.count as usize <= LANES && joined.cost_as_leaf(traversal) <= low + high {

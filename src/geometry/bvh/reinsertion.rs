@@ -9,6 +9,8 @@ use super::binary::{Branch, Tree};
 const PASSES: usize = 2;
 /// A pass moves one branch in this many.
 const SHARE: usize = 16;
+/// The most that a pass moves. Smaller branches gain too little to pay for their search.
+const MAX_MOVES: usize = 8192;
 /// No move puts a leaf deeper than this.
 const MAX_DEPTH: u32 = 64;
 /// Bounds one search, which among boxes that all overlap would visit the whole tree.
@@ -18,8 +20,11 @@ pub fn improve(tree: &mut Tree) {
     for _ in 0..PASSES {
         let areas = tree.branches.iter().map(|branch| branch.bounds.area());
         let mut largest: Vec<(f32, usize)> = areas.zip(0..).collect();
-        largest.sort_by(|a, b| b.0.total_cmp(&a.0));
-        largest.truncate(largest.len() / SHARE);
+        let order = |a: &(f32, usize), b: &(f32, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
+        let moves = (largest.len() / SHARE).min(MAX_MOVES);
+        largest.select_nth_unstable_by(moves, order);
+        largest.truncate(moves);
+        largest.sort_unstable_by(order);
         for (_, index) in largest {
             reinsert(tree, index);
         }

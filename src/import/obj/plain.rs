@@ -2,7 +2,7 @@
 
 use super::model::Face;
 use super::parse::parse;
-use super::triangulate;
+use super::triangulate::Triangulator;
 use crate::error::Result;
 use crate::geometry::Mesh;
 use crate::import::assets::Assets;
@@ -34,10 +34,10 @@ pub fn load_plain(
         || model.faces.array_windows().any(only_share_it_here);
 
     let with_uvs = model.faces.iter().any(|face| face.has_uvs);
+    let mut triangulator = Triangulator::new(&model);
     let mesh = |faces: &[Face]| {
         let name = material(&faces[0]).map(|number| model.materials[number as usize].clone());
-        // Faces without an area show in no renderer, so their count is dropped.
-        (name, triangulate(&model, faces, with_uvs, &mut 0))
+        (name, triangulator.mesh(faces, with_uvs))
     };
     let meshes = model.faces.chunk_by(share_a_mesh).map(mesh);
     let meshes = meshes.filter(|(_, mesh)| !mesh.triangles.is_empty()).collect();

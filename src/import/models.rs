@@ -1,21 +1,14 @@
 //! The OBJ and PLY models that a scene file names. Each is read once, however many shapes show it.
 
 use super::assets::{Assets, Receipt};
-use super::{obj, ply};
+use super::obj::{self, Submesh};
+use super::ply;
 use crate::error::Result;
 use crate::files;
-use crate::geometry::Mesh;
 use crate::material::texture::Texture;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-
-/// The faces of a model that share a material.
-pub struct Part {
-    pub mesh: Arc<Mesh>,
-    pub look: Option<obj::Look>,
-}
 
 #[derive(PartialEq, Eq, Hash)]
 struct Key {
@@ -24,7 +17,7 @@ struct Key {
 }
 
 #[derive(Default)]
-pub struct Models(HashMap<Key, (Vec<Part>, Receipt)>);
+pub struct Models(HashMap<Key, (Vec<Submesh>, Receipt)>);
 
 impl Models {
     /// Materials are read only if there is a list of `textures` to add their images to.
@@ -33,7 +26,7 @@ impl Models {
         path: &Path,
         assets: &mut Assets,
         textures: Option<&mut Vec<Texture>>,
-    ) -> Result<&[Part]> {
+    ) -> Result<&[Submesh]> {
         match self.0.entry(Key { path: path.to_owned(), with_materials: textures.is_some() }) {
             Entry::Occupied(known) => {
                 let (parts, receipt) = known.into_mut();
@@ -52,10 +45,9 @@ fn read(
     path: &Path,
     assets: &mut Assets,
     textures: Option<&mut Vec<Texture>>,
-) -> Result<Vec<Part>> {
+) -> Result<Vec<Submesh>> {
     if files::extension(path) == "ply" {
-        return Ok(vec![Part { mesh: ply::load(path, assets)?.into(), look: None }]);
+        return Ok(vec![Submesh { mesh: ply::load(path, assets)?.into(), look: None }]);
     }
-    let parts = obj::load(path, assets, textures)?.into_iter();
-    Ok(parts.map(|part| Part { mesh: part.mesh.into(), look: part.look }).collect())
+    obj::load(path, assets, textures)
 }

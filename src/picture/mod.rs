@@ -4,6 +4,7 @@ mod bitmap;
 mod decoded;
 pub(crate) mod exr;
 mod layers;
+mod load;
 mod metadata;
 mod pfm;
 pub(crate) mod raster;

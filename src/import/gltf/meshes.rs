@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 /// Triangles of one look, which all nodes with that mesh and pose share.
 #[derive(Clone)]
-pub struct Part {
+pub struct Primitive {
     mesh: Arc<Mesh>,
     look: Look,
     /// Whether a skin has taken it to world space, so that its node's transform does not count.
@@ -63,7 +63,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn parts(&mut self, mesh: Entry<'a>, pose: &Pose) -> Result<Rc<[Part]>> {
+    fn parts(&mut self, mesh: Entry<'a>, pose: &Pose) -> Result<Rc<[Primitive]>> {
         let key = PartsKey {
             mesh: mesh.index,
             skin: pose.skin.as_ref().map(|skin| skin.index),
@@ -77,12 +77,12 @@ impl<'a> Reader<'a> {
             parts.extend(self.primitive(primitive, pose)?);
             primitive.ignore(&["material", "indices", "attributes"]);
         }
-        let parts: Rc<[Part]> = self.with_thin_sheets(parts, mesh).into();
+        let parts: Rc<[Primitive]> = self.with_thin_sheets(parts, mesh).into();
         self.parts.insert(key, Rc::clone(&parts));
         Ok(parts)
     }
 
-    fn primitive(&mut self, primitive: Entry<'a>, pose: &Pose) -> Result<Option<Part>> {
+    fn primitive(&mut self, primitive: Entry<'a>, pose: &Pose) -> Result<Option<Primitive>> {
         // Other attributes serve only what has a warning of its own, as tangents do normal maps.
         let attributes = primitive.get_whole("attributes");
         let targets = primitive.get_whole("targets");
@@ -125,7 +125,7 @@ impl<'a> Reader<'a> {
         for note in mesh.mend() {
             self.left_out.add(&primitive.place(), note);
         }
-        Ok(Some(Part { mesh: Arc::new(mesh), look, is_skinned }))
+        Ok(Some(Primitive { mesh: Arc::new(mesh), look, is_skinned }))
     }
 
     /// The mean of the vertex colours, with their alpha. It warns if they vary.
@@ -152,7 +152,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Splits the open sheets off all glass whose material does not say how thick it is.
-    fn with_thin_sheets(&mut self, parts: Vec<Part>, owner: Entry) -> Vec<Part> {
+    fn with_thin_sheets(&mut self, parts: Vec<Primitive>, owner: Entry) -> Vec<Primitive> {
         let glass = parts.iter().filter(|part| part.look.walls != Walls::NotGlass);
         if glass.clone().all(|part| part.look.walls == Walls::Solid) {
             return parts;
@@ -192,9 +192,9 @@ impl<'a> Reader<'a> {
             self.assets.findings.corrections.insert(Correction::ThinGlass);
             let look = self.thin_walled(part.look, owner);
             let of = |triangles| Arc::new(Mesh { triangles, ..Mesh::clone(&part.mesh) });
-            split.push(Part { mesh: of(sheets), look, ..part.clone() });
+            split.push(Primitive { mesh: of(sheets), look, ..part.clone() });
             if !solids.is_empty() {
-                split.push(Part { mesh: of(solids), ..part.clone() });
+                split.push(Primitive { mesh: of(solids), ..part.clone() });
             }
         }
         split

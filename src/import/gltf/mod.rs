@@ -42,7 +42,7 @@ struct Reader<'a> {
     left_out: LeftOut,
     // What is shared, by index in the file.
     accessors: HashMap<usize, Rc<Accessor<'a>>>,
-    parts: HashMap<meshes::PartsKey, Rc<[meshes::Part]>>,
+    parts: HashMap<meshes::PartsKey, Rc<[meshes::Primitive]>>,
     skins: HashMap<usize, Rc<poses::Skin>>,
     looks: HashMap<Option<usize>, materials::Look>,
     images: textures::Images,

@@ -2,9 +2,9 @@
 
 use super::Reader;
 use super::plugin::{Plugin, is_similarity};
-use super::shapes::{is_textured, turn_over};
 use crate::error::Result;
 use crate::geometry::Shape;
+use crate::light::EmissionSide;
 use crate::scene::budget::Budget;
 use crate::scene::data::{Geometry, Object, Place};
 use glam::Affine3A;
@@ -121,4 +121,18 @@ fn expand(member: Member, objects: &mut Vec<Object>) {
             }
         }
     }
+}
+
+/// Whether its look depends on its texture coordinates.
+pub fn is_textured(Object { material, emission, .. }: &Object) -> bool {
+    let opacity_map = material.opacity.and_then(|opacity| opacity.map);
+    material.texture.or(emission.texture).is_some()
+        || material.roughness_map.or(material.metallic_map).or(opacity_map).is_some()
+}
+
+/// Moves what the front shows to the back, and the reverse.
+pub fn turn_over(object: &mut Object) {
+    let is_back = object.emission.side == EmissionSide::Back;
+    object.emission.side = if is_back { EmissionSide::Front } else { EmissionSide::Back };
+    object.material = object.material.turned_over();
 }

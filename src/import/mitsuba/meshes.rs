@@ -39,12 +39,12 @@ pub struct MeshKey {
 
 #[derive(Default)]
 pub struct Model {
-    pub parts: Vec<Part>,
+    pub parts: Vec<LoadedMesh>,
     /// The MTL files that an OBJ names.
     pub libraries: Vec<String>,
 }
 
-pub struct Part {
+pub struct LoadedMesh {
     pub mesh: Arc<Mesh>,
     /// What a legacy OBJ's `usemtl` calls it.
     pub material: Option<String>,
@@ -62,7 +62,7 @@ impl MeshOptions {
     }
 
     /// Mitsuba takes the front from the file's normals, or else from the winding in world space.
-    pub fn apply(self, mut mesh: Mesh) -> Part {
+    pub fn apply(self, mut mesh: Mesh) -> LoadedMesh {
         if self.flip_tex_coords {
             mesh.uvs.iter_mut().for_each(|uv| uv.y = 1.0 - uv.y);
         }
@@ -78,7 +78,7 @@ impl MeshOptions {
         if self.flip_normals != (self.is_mirrored && goes_by_winding) {
             mesh.flip();
         }
-        Part { mesh: mesh.into(), material: None, has_computed_normals }
+        LoadedMesh { mesh: mesh.into(), material: None, has_computed_normals }
     }
 }
 
@@ -105,13 +105,13 @@ impl MeshKey {
         if file.smooths_otherwise && !self.options.face_normals {
             assets.findings.corrections.insert(Correction::MitsubaReading);
         }
-        let part = |(material, mesh)| Part { material, ..self.options.apply(mesh) };
+        let part = |(material, mesh)| LoadedMesh { material, ..self.options.apply(mesh) };
         Ok(Model { parts: file.meshes.into_iter().map(part).collect(), libraries: file.libraries })
     }
 }
 
-impl From<Part> for Model {
-    fn from(part: Part) -> Model {
+impl From<LoadedMesh> for Model {
+    fn from(part: LoadedMesh) -> Model {
         Model { parts: vec![part], libraries: Vec::new() }
     }
 }

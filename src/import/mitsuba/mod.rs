@@ -24,6 +24,7 @@ mod sensor;
 mod serialized;
 mod shapes;
 mod spectra;
+mod text;
 mod textures;
 mod values;
 mod xml;

@@ -3,7 +3,7 @@
 use super::Reader;
 use super::meshes::Model;
 use super::plugin::{Child, Plugin, Property, Value};
-use super::values::parse_numbers;
+use super::text::parse_numbers;
 use crate::error::Result;
 use crate::files;
 use crate::import::assets::locate;

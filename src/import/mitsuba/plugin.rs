@@ -4,7 +4,7 @@
 //! getter only where its result takes effect.
 
 use super::spectra::Spectrum;
-use super::values::snake_case;
+use super::text::snake_case;
 use crate::error::{Error, Result};
 use crate::geometry::MAX_COORDINATE;
 use crate::scene::data::Place;

@@ -1,31 +1,17 @@
 //! From Mitsuba's shapes to objects.
 
-use super::instances::Group;
-use super::meshes::{self, Format, MeshKey, MeshOptions, Model, Part};
+use super::instances::{Group, is_textured, turn_over};
+use super::meshes::{self, Format, LoadedMesh, MeshKey, MeshOptions, Model};
 use super::plugin::{NOT_NEGATIVE, Plugin, is_similarity};
 use super::{Reader, serialized};
 use crate::error::{Result, invalid};
 use crate::geometry::{Mesh, Outline, Shape};
-use crate::light::{Emission, EmissionSide};
+use crate::light::Emission;
 use crate::material::{BsdfModel, Face, Material};
 use crate::scene::data::{Geometry, Object};
 use glam::{Affine3A, Vec3};
 use std::rc::Rc;
 use std::sync::Arc;
-
-/// Whether its look depends on its texture coordinates.
-pub fn is_textured(Object { material, emission, .. }: &Object) -> bool {
-    let opacity_map = material.opacity.and_then(|opacity| opacity.map);
-    material.texture.or(emission.texture).is_some()
-        || material.roughness_map.or(material.metallic_map).or(opacity_map).is_some()
-}
-
-/// Moves what the front shows to the back, and the reverse.
-pub fn turn_over(object: &mut Object) {
-    let is_back = object.emission.side == EmissionSide::Back;
-    object.emission.side = if is_back { EmissionSide::Front } else { EmissionSide::Back };
-    object.material = object.material.turned_over();
-}
 
 fn flat(outline: Outline, origin: Vec3, edge: f32, to_world: Affine3A) -> Shape {
     Shape::Flat {
@@ -37,7 +23,7 @@ fn flat(outline: Outline, origin: Vec3, edge: f32, to_world: Affine3A) -> Shape 
 }
 
 /// The mesh in world space, if the normals that Mitsuba computes there differ from its own.
-fn with_world_normals(part: &Part, to_world: Affine3A) -> Option<Mesh> {
+fn with_world_normals(part: &LoadedMesh, to_world: Affine3A) -> Option<Mesh> {
     if !part.has_computed_normals || is_similarity(to_world) {
         return None;
     }
@@ -246,7 +232,7 @@ impl Reader<'_> {
         }
     }
 
-    fn serialized(&mut self, shape: &Plugin, key: &MeshKey, index: usize) -> Result<Part> {
+    fn serialized(&mut self, shape: &Plugin, key: &MeshKey, index: usize) -> Result<LoadedMesh> {
         let MeshKey { path, mut options, .. } = key.clone();
         if !self.caches.serialized_files.contains_key(&path) {
             self.caches

@@ -1,7 +1,7 @@
 //! From spectra to linear sRGB, through the CIE 1931 curves.
 
 use super::cie::{self, FIRST_WAVELENGTH, LAST_WAVELENGTH};
-use super::values::parse_numbers;
+use super::text::parse_numbers;
 use glam::{DMat3, DVec3, Vec3};
 use std::sync::LazyLock;
 

@@ -4,7 +4,7 @@ use super::Reader;
 use super::images::BitmapTexture;
 use super::plugin::{NOT_NEGATIVE, Plugin, Property, Value};
 use super::spectra::{Role, Spectrum, equal_energy_white};
-use super::values::parse_numbers;
+use super::text::parse_numbers;
 use crate::error::Result;
 use crate::files;
 use crate::geometry::MAX_COORDINATE;

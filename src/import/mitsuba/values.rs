@@ -2,8 +2,8 @@
 
 use super::plugin::Value;
 use super::spectra::Spectrum;
+use super::text::parse_numbers;
 use crate::error::Result;
-use crate::geometry::MAX_COORDINATE;
 use crate::import::left_out::LeftOut;
 use crate::picture::raster::srgb_to_linear;
 use crate::scene::data::Place;
@@ -13,30 +13,6 @@ use glam::{Affine3A, Mat3, Mat4, Vec3, Vec4};
 pub struct Attributes {
     pub values: Vec<(String, String)>,
     pub place: Place,
-}
-
-/// `intIOR` becomes `int_ior`.
-pub fn snake_case(name: &str) -> String {
-    let mut snake = String::new();
-    let mut after_lowercase = false;
-    for letter in name.chars() {
-        if letter.is_ascii_uppercase() && after_lowercase {
-            snake.push('_');
-        }
-        after_lowercase = letter.is_ascii_lowercase();
-        snake.push(letter.to_ascii_lowercase());
-    }
-    snake
-}
-
-/// Numbers between commas, colons or white space.
-pub fn parse_numbers(text: &str) -> Result<Vec<f32>, String> {
-    let words = text.split([',', ':', ' ', '\t', '\n', '\r']).filter(|word| !word.is_empty());
-    let number = |word: &str| {
-        let value = word.parse::<f32>().ok().filter(|value| value.abs() <= MAX_COORDINATE);
-        value.ok_or_else(|| format!("\"{word}\" is not a number within ±1e12"))
-    };
-    words.map(number).collect()
 }
 
 impl Attributes {

@@ -21,14 +21,15 @@ use crate::scene::revision::Correction;
 use model::Face;
 use parse::parse;
 use std::path::Path;
+use std::sync::Arc;
 use triangulate::Triangulator;
 
 pub use library::Look;
 pub use plain::load_plain;
 
 /// The faces of a model that share a material.
-pub struct Part {
-    pub mesh: Mesh,
+pub struct Submesh {
+    pub mesh: Arc<Mesh>,
     /// `None` if no library defines it.
     pub look: Option<Look>,
 }
@@ -39,7 +40,7 @@ pub fn load(
     path: &Path,
     assets: &mut Assets,
     textures: Option<&mut Vec<Texture>>,
-) -> Result<Vec<Part>> {
+) -> Result<Vec<Submesh>> {
     let name = path.display().to_string();
     let mut model = parse(path, assets)?;
     if model.faces.iter().any(|face| face.smoothing_group != 0) {
@@ -63,7 +64,7 @@ pub fn load(
         let mesh = triangulator.mesh(faces, faces[0].has_uvs);
         let look = faces[0].material.and_then(|number| *looks.get(number as usize)?);
         if !mesh.triangles.is_empty() {
-            parts.push(Part { mesh, look });
+            parts.push(Submesh { mesh: mesh.into(), look });
         }
     }
     let degenerate = triangulator.degenerate;

@@ -17,7 +17,7 @@ fn read(obj: &[u8], mtl: &[u8]) -> Result<Model> {
         .unwrap();
     let mut assets = Assets::default();
     let parts = load(&folder.path().join("room.obj"), &mut assets, Some(&mut Vec::new()))?;
-    let triangles = parts.iter().flat_map(|Part { mesh, look }| {
+    let triangles = parts.iter().flat_map(|Submesh { mesh, look }| {
         let colors = look.map(|look| [look.material.color, look.emission]);
         mesh.triangles
             .iter()

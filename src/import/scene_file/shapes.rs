@@ -5,7 +5,8 @@ use super::keys::{ShapeKeys, ShapeKind};
 use crate::error::{Error, Result};
 use crate::geometry::{Mesh, Outline, Shape, teapot};
 use crate::import::assets::Assets;
-use crate::import::models::{Models, Part};
+use crate::import::models::Models;
+use crate::import::obj::Submesh;
 use crate::light::Emission;
 use crate::material::Material;
 use crate::scene::budget::Budget;
@@ -189,7 +190,7 @@ impl ShapeReader<'_> {
         if parts.is_empty() {
             data.objects.push(object(Geometry::Mesh(Mesh::default().into()), None, Vec3::ZERO));
         }
-        for Part { mesh, look } in parts {
+        for Submesh { mesh, look } in parts {
             let own_material = look.map(|look| look.material);
             let own_radiance = look.map_or(Vec3::ZERO, |look| look.emission);
             data.objects.push(object(Geometry::Mesh(Arc::clone(mesh)), own_material, own_radiance));

@@ -1,6 +1,7 @@
 //! References that are rendered when they are first needed, and kept for the next time.
 
-use super::{ImageFile, Reference, own_error};
+use super::own_error::{self, FACTOR};
+use super::{ImageFile, Reference};
 use crate::error::{Error, Result};
 use crate::files::{self, MayReplace};
 use crate::observer::Observer;
@@ -11,9 +12,6 @@ use crate::sampler::{MAX_COUNT, SamplerSpec};
 use crate::scene::Scene;
 use std::env::{temp_dir, var_os};
 use std::path::{Path, PathBuf};
-
-/// A whole reference has this many times the samples of the images that it judges.
-pub const FACTOR: u64 = 64;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {

@@ -4,7 +4,6 @@
 //! renders says where the error is, pixels are rendered again with a chance that follows it, and
 //! each counts by the inverse of its chance (Horvitz and Thompson, 1952).
 
-use super::cache::FACTOR;
 use crate::error::Result;
 use crate::math::hash::{Rng, derive};
 use crate::observer::{Observer, Uncounted};
@@ -15,6 +14,8 @@ use crate::sampler::SamplerSpec;
 use crate::scene::Scene;
 use glam::Vec3;
 
+/// A whole reference has this many times the samples of the images that it judges.
+pub const FACTOR: u64 = 64;
 /// About this share of the pixels is rendered again, but no fewer than [`LEAST_PIXELS`].
 const SHARE: f64 = 1.0 / 24.0;
 const LEAST_PIXELS: f64 = 256.0;

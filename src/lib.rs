@@ -69,15 +69,16 @@ mod report;
 #[cfg(feature = "cli")]
 mod cli;
 
+#[cfg(feature = "report")]
+#[doc(hidden)]
+pub mod embedding;
+
 #[cfg(feature = "unstable-bench")]
 #[doc(hidden)]
 pub mod bench;
 
 pub use analysis::integrand::Integrand;
 pub use analysis::survey::{ProjectionRow, StrataRow, Survey};
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub use cli::embedding;
 /// The `rooks` command. It is public only so that the binary can call it.
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -11,6 +11,7 @@ arguments are named as the flags are. No file is written unless `output` or `sav
 `rooks.qmc.Engine` serves the built-in samplers to SciPy.
 """
 
+from rooks import _commands
 from rooks._commands import (
     analyze,
     check,
@@ -18,14 +19,19 @@ from rooks._commands import (
     converge,
     diff,
     explain,
+    export,
     integrate,
     points,
     rank,
+    reference,
     render,
 )
-from rooks._given import Table
 from rooks._native import __version__
+from rooks._records import Table
 from rooks._report import Report
+
+# Not in __all__, or `from rooks import *` would replace Python's own.
+list = _commands.catalog
 
 __all__ = [
     "Report",
@@ -37,8 +43,10 @@ __all__ = [
     "converge",
     "diff",
     "explain",
+    "export",
     "integrate",
     "points",
     "rank",
+    "reference",
     "render",
 ]

@@ -1,33 +1,75 @@
-"""One command, built up from Python's arguments and run by the extension."""
+"""Hands a function's arguments to the extension, which reads numbers, paths and strings itself."""
 
 from __future__ import annotations
 
+import json
 import os
-import re
-import threading
-from collections.abc import Iterable, Mapping
-from datetime import timedelta
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import numpy as np
 
-from rooks import _given, _native
+from rooks import _records
 from rooks._monitor import Monitor
+
+Result = TypeVar("Result")
+
+# The arguments that are short for a key of the scene file.
+_SCENE_KEYS = {
+    "position": "camera.position",
+    "look_at": "camera.look_at",
+    "up": "camera.up",
+    "fov": "camera.fov",
+    "bounces": "integrator.max_bounces",
+    "clamp": "integrator.clamp",
+    "studio": "studio",
+}
+
+
+@dataclass
+class Request:
+    arguments: dict[str, Any]
+    origin: str
+    monitor: Monitor
 
 
 def is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike)
 
 
-def _text(value: Any, separator: str = ",") -> str:
-    """A value as a flag takes it."""
+def _toml(value: Any, *, in_table: bool = False) -> str:
+    """A value in TOML. A string outside a table is left to be read as `--set` reads it."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
     if is_path(value):
-        return str(os.fspath(value))
-    if isinstance(value, timedelta):
-        return f"{value.total_seconds():f}"
+        text = str(os.fspath(value))
+        return json.dumps(text, ensure_ascii=False) if in_table else text
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if isinstance(value, Mapping):
+        entries = (
+            f"{_toml(str(key), in_table=True)} = {_toml(item, in_table=True)}"
+            for key, item in value.items()
+        )
+        return f"{{{', '.join(entries)}}}"
     if isinstance(value, Iterable):
-        return separator.join(map(_text, value))
+        return f"[{', '.join(_toml(item, in_table=in_table) for item in value)}]"
     return str(value)
+
+
+def _definition(value: Any) -> str:
+    """A value as a Mitsuba scene spells it."""
+    if isinstance(value, Iterable) and not isinstance(value, str) and np.ndim(value) > 0:
+        return ",".join(map(_definition, value))
+    return _toml(value)
+
+
+def _assignments(given: Any, spell: Callable[[Any], str]) -> list[str]:
+    """Each as KEY=VALUE."""
+    if isinstance(given, Mapping):
+        return [f"{key}={spell(value)}" for key, value in given.items()]
+    return [given] if isinstance(given, str) and given else list(given or [])
 
 
 def _is_one_sampler(samplers: Any) -> bool:
@@ -39,121 +81,60 @@ def _is_one_sampler(samplers: Any) -> bool:
     )
 
 
-def _toml(value: Any) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        return f"[{', '.join(map(_toml, value))}]"
-    return _text(value)
+def _sampler_list(samplers: Any, monitor: Monitor) -> list[str | _records.SamplerRecord]:
+    """From one sampler, several, or several by name. Each Python object gets a name of its own."""
+    if isinstance(samplers, Mapping):
+        named = [(str(name), sampler) for name, sampler in samplers.items()]
+    else:
+        several = [samplers] if _is_one_sampler(samplers) else samplers
+        named = [(_records.default_name(sampler), sampler) for sampler in several]
+    if not named:
+        raise ValueError("samplers: there is no sampler to measure")
+    built_in = {name for _, text in named if isinstance(text, str) for name in text.split(",")}
+    converted: list[str | _records.SamplerRecord] = []
+    for wanted, sampler in named:
+        stem = f"my-{wanted}" if built_in & {wanted, "all"} else wanted
+        taken = [record.name for record in converted if not isinstance(record, str)]
+        numbered = [f"{stem}-{number}" for number in range(2, len(taken) + 2)]
+        name = next(name for name in [stem, *numbered] if name not in taken)
+        converted.append(_records.sampler(name, sampler, monitor))
+    return converted
 
 
-def _in_python_words(message: str) -> str:
-    """A message with keyword arguments in place of flags."""
-    message = re.sub(r"'(--[a-z-]+) <[^']*>'", r"\1", message)
-    message = re.sub(r"(?<![\w-])--([a-z-]+)", lambda flag: flag[1].replace("-", "_"), message)
-    hint = r"add :scramble=owen, xor or rotate"
-    return message.replace(hint, "scramble it (:scramble=owen, or rooks.Table's scramble)")
+def _convert(arguments: dict[str, Any], monitor: Monitor) -> None:
+    """Puts settings in place of scene keys, and records in place of arrays and callables."""
+    shorthands = {
+        key: arguments.pop(name) for name, key in _SCENE_KEYS.items() if name in arguments
+    }
+    settings = _assignments(shorthands, _toml) + _assignments(arguments.pop("set", None), _toml)
+    if settings:
+        arguments["set"] = settings
+    if "define" in arguments:
+        arguments["define"] = _assignments(arguments["define"], _definition)
+    if "labels" in arguments:
+        labels = arguments["labels"]
+        arguments["labels"] = labels.split(",") if isinstance(labels, str) else list(labels)
+    if "sampler" in arguments:
+        sampler = arguments["sampler"]
+        arguments["sampler"] = _records.sampler(_records.default_name(sampler), sampler, monitor)
+    if "samplers" in arguments:
+        arguments["samplers"] = _sampler_list(arguments["samplers"], monitor)
+    for key in arguments.keys() & {"image", "reference"}:
+        arguments[key] = _records.image(key, arguments[key])
 
 
-class _Monitor(Monitor):
-    def note(self, text: str) -> None:
-        super().note(_in_python_words(text))
-
-
-class Call:
-    def __init__(self, command: str) -> None:
-        self._command = command
-        self._flags: list[str] = []
-        self._positionals: list[str] = []
-        self._samplers: list[_given.SamplerRecord] = []
-        self._images: list[_given.ImageRecord] = []
-        self._cancelled = threading.Event()
-        self.integrand: _given.IntegrandRecord | None = None
-
-    def positional(self, *values: Any) -> None:
-        self._positionals += map(_text, values)
-
-    def flags(self, **values: Any) -> None:
-        """Each value that is not None or False."""
-        for key, value in values.items():
-            flag = "--" + key.replace("_", "-")
-            if value is None or value is False:
-                continue
-            if key == "labels" and not is_path(value) and any("," in label for label in value):
-                raise ValueError("labels: a label or a sampler's name cannot hold a comma")
-            if value is True:
-                self._flags.append(flag)
-            elif key in ("set", "define") and isinstance(value, Mapping):
-                spell = _toml if key == "set" else _text
-                self.repeated(key, [f"{name}={spell(item)}" for name, item in value.items()])
-            elif key in ("set", "define", "output", "crop"):
-                is_one = is_path(value) or all(isinstance(x, int | np.integer) for x in value)
-                self.repeated(key, [value] if is_one and len(_text(value)) > 0 else value)
-            else:
-                self._flags.append(f"{flag}={_text(value, 'x' if key == 'size' else ',')}")
-
-    def repeated(self, key: str, values: Iterable[Any]) -> None:
-        self._flags += [f"--{key}={_text(value)}" for value in values]
-
-    def sampler(self, sampler: Any, name: str | None = None) -> str:
-        """The word for `sampler`."""
-        built_in = sampler if isinstance(sampler, str) else getattr(sampler, "_rooks_name", None)
-        if built_in is not None:
-            return str(built_in)
-        if isinstance(sampler, os.PathLike):
-            return f"file:{os.fspath(sampler)}"
-        name = _given.default_name(sampler) if name is None else name
-        taken = [record.name for record in self._samplers]
-        stem = name
-        for number in range(2, len(taken) + 2):
-            name = f"{stem}-{number}" if name in taken else name
-        self._samplers.append(_given.sampler_record(name, sampler, self._cancelled))
-        return name
-
-    def samplers(self, samplers: Any, labels: Iterable[str] | None = None) -> list[str] | None:
-        """Adds one sampler, several, or several by name. Returns the labels that they need."""
-        if samplers is None:
-            return None if labels is None else list(labels)
-        if _is_one_sampler(samplers):
-            samplers = [samplers]
-        if isinstance(samplers, Mapping):
-            named = [(str(name), sampler) for name, sampler in samplers.items()]
-        else:
-            named = [(_given.default_name(sampler), sampler) for sampler in samplers]
-        # A function called `halton` must not take the place of the name "halton".
-        taken = {name for _, text in named if isinstance(text, str) for name in text.split(",")}
-        words = [
-            self.sampler(sampler, f"my-{name}" if taken & {name, "all"} else name)
-            for name, sampler in named
-        ]
-        if not words:
-            raise ValueError("samplers: there is no sampler to measure")
-        self.repeated("samplers", words)
-        if labels is None and isinstance(samplers, Mapping) and words != list(samplers):
-            labels = map(str, samplers)
-        return None if labels is None else list(labels)
-
-    def image(self, image: Any, name: str) -> str:
-        """The word for a path or an array."""
-        if is_path(image):
-            return _text(image)
-        while any(record.path == f"{name}.array" for record in self._images):
-            name += "'"
-        self._images.append(_given.image_record(name, image))
-        return self._images[-1].path
-
-    def run(self, *, quiet: bool) -> _native.Outcome:
-        words = [self._command, *self._flags, "--", *self._positionals]
-        shown = " ".join([self._command, *self._positionals, *self._flags])
-        monitor = _Monitor(quiet=quiet, cancelled=self._cancelled)
-        try:
-            return _native.call(
-                words, self._samplers, self._images, self.integrand, f"rooks {shown}", monitor
-            )
-        except ValueError as error:
-            # One from a callback has that callback's frames, and is left as it is.
-            if error.__traceback__ is not None and error.__traceback__.tb_next is None:
-                error.args = (_in_python_words(str(error)),)
-            raise
-        finally:
-            monitor.clear()
+def run(function: Callable[[Request], Result], given: Mapping[str, Any]) -> Result:
+    """Calls the extension's `function`. An argument of None or False is one that is not given."""
+    everything = {**given.get("scene_options", {}), **given, "scene_options": None}
+    arguments = {
+        key: value
+        for key, value in everything.items()
+        if not (value is None or value is False or value is np.False_ or key.startswith("_"))
+    }
+    with Monitor(quiet=bool(arguments.pop("quiet", False))) as monitor:
+        _convert(arguments, monitor)
+        samplers = given.get("samplers")
+        if isinstance(samplers, Mapping) and "labels" in given:
+            arguments.setdefault("labels", [str(name) for name in samplers])
+        cited = ", ".join(f"{key}={value!r}" for key, value in arguments.items())
+        return function(Request(arguments, f"rooks.{function.__name__}({cited})", monitor))

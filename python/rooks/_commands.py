@@ -1,4 +1,7 @@
-"""A function for each command. `rooks COMMAND --help` describes every flag."""
+"""A function for each command. `rooks COMMAND --help` describes every flag.
+
+Each passes on all its arguments by name, and python/src/commands.rs reads them.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +13,9 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rooks._call import Call, is_path
-from rooks._given import Table, integrand_record
+from rooks import _native, _records
+from rooks._call import is_path, run
+from rooks._records import Table
 from rooks._report import Report
 
 if TYPE_CHECKING:
@@ -49,13 +53,6 @@ class SceneOptions(TypedDict, total=False):
     define: Mapping[str, Any] | Sequence[str]
 
 
-def _add_scene(call: Call, scene: Path, options: SceneOptions) -> None:
-    for key in options.keys() - SceneOptions.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {key!r}")
-    call.positional(scene)
-    call.flags(**options)
-
-
 def points(
     sampler: Sampler,
     count: int = 256,
@@ -76,11 +73,7 @@ def points(
     `scene`, `size` and `define` are those of that render, for samplers that fit themselves to it.
     `extend` is a file of (0,2) points for pmj02 to continue.
     """
-    call = Call("points")
-    call.positional(call.sampler(sampler))
-    call.flags(count=count, dims=dims, sets=None if sets == 1 else sets, seed=seed, scene=scene)
-    call.flags(size=size, define=define, extend=extend, output=output, threads=threads)
-    return np.asarray(call.run(quiet=quiet).array(), dtype=np.float64)
+    return run(_native.points, locals())
 
 
 def render(
@@ -108,13 +101,32 @@ def render(
     goal, or 64, or with `time` as many as fit. On Ctrl-C the `checkpoint` and the `output` are
     saved first.
     """
-    call = Call("render")
-    _add_scene(call, scene, scene_options)
-    call.flags(sampler=None if sampler is None else call.sampler(sampler), spp=spp, seed=seed)
-    call.flags(stop_after=stop_after, adaptive=adaptive, min_spp=min_spp, time=time)
-    call.flags(checkpoint=checkpoint, checkpoint_every=checkpoint_every, restart=restart)
-    call.flags(shard=shard, output=output, threads=threads)
-    return np.asarray(call.run(quiet=quiet).array(), dtype=np.float32)
+    return run(_native.render, locals())
+
+
+def reference(
+    scene: Path,
+    spp: int | None = None,
+    *,
+    seed: int = 0,
+    stop_after: int | None = None,
+    time: Time | None = None,
+    checkpoint: Path | None = None,
+    checkpoint_every: Time | None = None,
+    restart: bool = False,
+    shard: str | None = None,
+    output: Path | Sequence[Path] | None = None,
+    threads: int | None = None,
+    quiet: bool = False,
+    **scene_options: Unpack[SceneOptions],
+) -> NDArray[np.float32]:
+    """The scene's reference image in linear RGB, shaped (H, W, 3).
+
+    Given only a scene that has a built-in reference, it returns that. Otherwise it renders one;
+    `spp` is by default an unfinished checkpoint's goal, or 250000. An .exr `output` also holds
+    the reference's own error, and lets the same call go on where it was stopped.
+    """
+    return run(_native.reference, locals())
 
 
 def compare(
@@ -147,14 +159,7 @@ def compare(
     "pairs". `precision`, as 0.02 or "2%", adds trials until the ratios are known that well.
     The report has `results`, the best first, with `verdict`, `notes` and `images`.
     """
-    call = Call("compare")
-    _add_scene(call, scene, scene_options)
-    call.flags(labels=call.samplers(samplers, labels), spp=spp, time=time, trials=trials, seed=seed)
-    call.flags(reference=None if reference is None else call.image(reference, "reference"))
-    call.flags(metric=metric, baseline=baseline, crop=crop, exposure=exposure)
-    call.flags(precision=precision, stop_after=stop_after)
-    call.flags(adaptive=adaptive, min_spp=min_spp, output=output, threads=threads)
-    return Report("compare", call.run(quiet=quiet))
+    return Report("compare", run(_native.compare, locals()))
 
 
 def converge(
@@ -179,12 +184,7 @@ def converge(
     The report has `curves`, `slopes` and `verdict`. With an `output` folder, and only named
     samplers, the same call goes on where it was stopped.
     """
-    call = Call("converge")
-    _add_scene(call, scene, scene_options)
-    call.flags(labels=call.samplers(samplers, labels), spp=spp, trials=trials, seed=seed)
-    call.flags(reference=None if reference is None else call.image(reference, "reference"))
-    call.flags(metric=metric, baseline=baseline, restart=restart, output=output, threads=threads)
-    return Report("converge", call.run(quiet=quiet))
+    return Report("converge", run(_native.converge, locals()))
 
 
 def explain(
@@ -203,11 +203,7 @@ def explain(
 
     The report has `pairs`, `least_left`, `verdict`, and in `samplers` what each leaves at `spp`.
     """
-    call = Call("explain")
-    _add_scene(call, scene, scene_options)
-    call.samplers(samplers)
-    call.flags(spp=spp, seed=seed, metric=metric, output=output, threads=threads)
-    return Report("explain", call.run(quiet=quiet))
+    return Report("explain", run(_native.explain, locals()))
 
 
 def integrate(
@@ -229,19 +225,15 @@ def integrate(
     Without its true `integral`, that is computed from 2^25 Sobol' points. The report has `curves`,
     `slopes` and `integral`.
     """
-    call = Call("integrate")
+    arguments = {**locals(), "dims": None, "integral": None}
     if isinstance(function, str):
         if dims is not None or integral is not None:
             raise TypeError("dims and integral are for your own function; write NAME:dims=4")
-        call.positional(function)
     elif dims is None or dims < 1:
         raise TypeError("your own function needs dims, its number of dimensions")
     else:
-        call.integrand = integrand_record(function, dims, integral)
-        call.positional(call.integrand.name)
-    call.samplers(samplers)
-    call.flags(count=count, trials=trials, seed=seed, output=output, threads=threads)
-    return Report("integrate", call.run(quiet=quiet))
+        arguments["function"] = _records.integrand(function, dims, integral)
+    return Report("integrate", run(_native.integrate, arguments))
 
 
 def analyze(
@@ -256,10 +248,7 @@ def analyze(
     quiet: bool = False,
 ) -> Report:
     """Measures a sampler's points. The report has `strata`, `pairs` and `error_matrix`."""
-    call = Call("analyze")
-    call.positional(call.sampler(sampler))
-    call.flags(count=count, dims=dims, sets=sets, seed=seed, output=output, threads=threads)
-    return Report("analyze", call.run(quiet=quiet))
+    return Report("analyze", run(_native.analyze, locals()))
 
 
 def check(
@@ -272,10 +261,7 @@ def check(
     quiet: bool = False,
 ) -> Report:
     """Tests a sampler for bias and correlation. The report has `passed` and `results`."""
-    call = Call("check")
-    call.positional(call.sampler(sampler))
-    call.flags(count=count, dims=dims, seed=seed, threads=threads)
-    return Report("check", call.run(quiet=quiet))
+    return Report("check", run(_native.check, locals()))
 
 
 def rank(
@@ -296,7 +282,7 @@ def rank(
 
     Names such as "halton_16" and "halton_64" make a series, which gets `curves` and `slopes`.
     """
-    call = Call("rank")
+    arguments = dict(locals())
     if is_path(images) or isinstance(images, np.ndarray) and images.ndim < 4:
         raise TypeError("images must be a list or a dict of images")
     if isinstance(images, Mapping):
@@ -305,11 +291,8 @@ def rank(
         named: list[tuple[str, Any]] = [(str(name), image) for name, image in images.items()]
     else:
         named = [(f"image{number}", image) for number, image in enumerate(images)]
-    call.positional(*(call.image(image, name) for name, image in named))
-    call.flags(reference=call.image(reference, "reference"), metric=metric, region=region)
-    call.flags(baseline=baseline)
-    call.flags(labels=labels, crop=crop, exposure=exposure, output=output, threads=threads)
-    return Report("rank", call.run(quiet=quiet))
+    arguments["images"] = [_records.image(name, image) for name, image in named]
+    return Report("rank", run(_native.rank, arguments))
 
 
 def diff(
@@ -322,7 +305,17 @@ def diff(
     quiet: bool = False,
 ) -> Report:
     """Measures one image against another. The report has `rms`, `max`, `relative_mse`, `flip`."""
-    call = Call("diff")
-    call.positional(call.image(image, "image"), call.image(reference, "reference"))
-    call.flags(region=region, output=output, threads=threads)
-    return Report("diff", call.run(quiet=quiet))
+    return Report("diff", run(_native.diff, locals()))
+
+
+def export(sampler: str, output: Path | Sequence[Path] | None = None) -> str:
+    """A sampler as one source file: "tuned", "sz", "sobol-padded" or "lattice".
+
+    Each `output` is an .h, .rs or .glsl file to write. It returns the text of the first, or C.
+    """
+    return run(_native.export, locals())
+
+
+def catalog() -> Report:
+    """What is built in. The report has `samplers`, `scenes`, `filters` and `functions`."""
+    return Report("list", run(_native.list, {}))

@@ -5,13 +5,13 @@ from __future__ import annotations
 import copy
 import inspect
 import sys
-import threading
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from rooks._monitor import Monitor
 
 
 def is_engine(sampler: object) -> bool:
@@ -32,6 +32,11 @@ def _is_scipys(engine: Any) -> bool:
     return hasattr(engine, "_init_quad") and type(engine).__init__.__module__.startswith("scipy.")
 
 
+def _is_scrambled(engine: Any) -> bool:
+    # Before SciPy 1.15 a Sobol engine shows it only by its digital shift.
+    return bool(engine.scramble if hasattr(engine, "scramble") else engine._shift.any())
+
+
 def _reseeded(engine: Any, rng: np.random.Generator) -> Any:
     """A new engine like `engine`, with a scramble or a stream of its own."""
     if not _is_scipys(engine):
@@ -42,14 +47,14 @@ def _reseeded(engine: Any, rng: np.random.Generator) -> Any:
     arguments = engine._init_quad
     parameters = inspect.signature(type(engine)).parameters
     # That record always says that the engine is scrambled.
-    own = {"scramble": engine.scramble} if "scramble" in arguments else {}
+    own = {"scramble": _is_scrambled(engine)} if "scramble" in arguments else {}
     return type(engine)(**arguments | own | {"rng" if "rng" in parameters else "seed": rng})
 
 
 class EngineSets:
-    def __init__(self, name: str, sampler: Any, cancelled: threading.Event) -> None:
+    def __init__(self, name: str, sampler: Any, monitor: Monitor) -> None:
         self._name = name
-        self._cancelled = cancelled
+        self._monitor = monitor
         self._make: Callable[[np.random.Generator], Any] = (
             (lambda rng: _reseeded(sampler, rng)) if is_engine(sampler) else sampler
         )
@@ -60,23 +65,21 @@ class EngineSets:
         self.is_set = isinstance(first, qmc.LatinHypercube | qmc.PoissonDisk)
         self.is_base_2 = isinstance(first, qmc.Sobol)
         if isinstance(first, qmc.PoissonDisk):
-            warnings.warn(
+            monitor.warning(
                 f"{name} grows from its first point, so it is a clump unless its radius leaves "
-                "room for little more than the count",
-                stacklevel=2,
+                "room for little more than the count"
             )
         if is_engine(sampler) and not _is_scipys(sampler) and np.array_equal(*self.sets(0, 2, 4)):
-            warnings.warn(
+            monitor.warning(
                 f"copies of {name} all give the same points; if it is randomised when it is made, "
-                f"pass `lambda rng: {type(sampler).__name__}(..., rng)` in its place",
-                stacklevel=2,
+                f"pass `lambda rng: {type(sampler).__name__}(..., rng)` in its place"
             )
 
     def _one_set(self, rng: np.random.Generator, count: int) -> NDArray[np.float64]:
-        if self._cancelled.is_set():
+        if self._monitor.is_cancelled:
             raise KeyboardInterrupt
         engine = self._make(rng)
-        if self.is_base_2 and not engine._optimization:
+        if self.is_base_2 and engine.optimization_method is None:
             # A prefix of a power of two, which spares SciPy's warning at other counts.
             return np.asarray(engine.random_base2((count - 1).bit_length())[:count])
         points = np.asarray(engine.random(count))

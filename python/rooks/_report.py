@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rooks import _native
+from rooks._call import run
 
 # For each command: the key of its main rows, and its main picture.
 _ROWS = {
@@ -24,6 +25,7 @@ _ROWS = {
     "integrate": "curves",
     "analyze": "pairs",
     "explain": "pairs",
+    "list": "samplers",
 }
 _PICTURES = {
     "compare": "sheet.png",
@@ -43,10 +45,11 @@ class Report:
     It prints as the command's tables, and a notebook shows its picture too.
     """
 
-    def __init__(self, command: str, outcome: _native.Outcome) -> None:
+    def __init__(self, command: str, native: _native.Report) -> None:
         self._command = command
-        self._kept: _native.Outcome | None = outcome
-        self._json, self._text = outcome.printed()
+        self._kept: _native.Report | None = native
+        self._json = native.json
+        self._text = native.text
         self._figures: dict[str, Any] = json.loads(self._json)
 
     def __getattr__(self, key: str) -> Any:
@@ -59,7 +62,7 @@ class Report:
         return {**self.__dict__, "_kept": None}
 
     @property
-    def _outcome(self) -> _native.Outcome:
+    def _original(self) -> _native.Report:
         if self._kept is None:
             raise ValueError("a copy of a report has its figures, but not its pictures")
         return self._kept
@@ -87,13 +90,11 @@ class Report:
     @property
     def images(self) -> dict[str, NDArray[np.float32]]:
         """For `compare` and `rank`, each sampler's linear image, shaped (H, W, 3)."""
-        return dict(self._outcome.images())
+        return dict(self._original.images())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the command's folder; or for `diff`, the map of errors as a PNG file."""
-        if self._command == "diff" and Path(path).suffix.lower() != ".png":
-            raise ValueError(f"{path}: the map is written as .png")
-        self._outcome.save(path)
+        run(_native.save, {"report": self._original, "path": path})
 
     def _repr_html_(self) -> str:
         table = f'<pre style="white-space: pre; overflow-x: auto">{html.escape(repr(self))}</pre>'

@@ -7,8 +7,12 @@ from numpy.typing import NDArray
 from scipy.stats.qmc import QMCEngine
 
 from rooks import _native
+from rooks._call import run
 
 __all__ = ["Engine"]
+
+# Fewer points are drawn on one thread, since starting more would take longer than they do.
+_PARALLEL_FROM = 1024
 
 
 class Engine(QMCEngine):  # type: ignore[misc]
@@ -34,11 +38,15 @@ class Engine(QMCEngine):  # type: ignore[misc]
         """`rng` is SciPy's newer name for `seed`. Without either, the seed is random."""
         super().__init__(d=d)
         given = seed if rng is None else rng
+        self._is_seeded = given is not None
         if not isinstance(given, int | np.integer):
             given = int(np.random.default_rng(given).integers(2**63))
         self._seed = int(given)
+        # scipy.integrate.qmc_quad seeds further engines from `rng`, which `reset` restores.
+        self.rng = np.random.default_rng(self._seed)
+        self.rng_seed = np.random.default_rng(self._seed)
         self._rooks_name = sampler
-        self._needs_count = _native.Source(sampler).needs_count
+        self._needs_count = run(_native.needs_count, {"sampler": sampler, "threads": 1})
         self._sets_drawn = 0
         # What scipy.integrate.qmc_quad makes further engines from.
         self._init_quad = {"sampler": sampler, "d": d}
@@ -46,11 +54,19 @@ class Engine(QMCEngine):  # type: ignore[misc]
     def _random(self, n: int = 1, *, workers: int = 1) -> NDArray[np.float64]:
         if n == 0:
             return np.empty((0, self.d))
-        source = _native.Source(self._rooks_name)
-        if not self._needs_count:
-            return source.draw(self._seed, 0, self.num_generated, self.num_generated + n, self.d)
+        pixel = self._sets_drawn if self._needs_count else 0
+        start = 0 if self._needs_count else self.num_generated
         self._sets_drawn += 1
-        return source.draw(self._seed, self._sets_drawn - 1, 0, n, self.d)
+        arguments = {
+            "sampler": self._rooks_name,
+            "seed": self._seed,
+            "pixel": pixel,
+            "start": start,
+            "stop": start + n,
+            "dims": self.d,
+            "threads": 1 if n < _PARALLEL_FROM else None,
+        }
+        return run(_native.draw, arguments)
 
     def reset(self) -> Engine:
         """Goes back to the first point."""

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 
 const POLL: Duration = Duration::from_millis(50);
 
-/// How long after a cancel to wait for work that has begun no stage. It is then reading its files,
-/// which cannot be interrupted, and has nothing to save; it ends by itself once they are read.
+/// How long to wait for cancelled work that has begun no stage, before it is abandoned. Such work,
+/// as loading a scene, cannot be interrupted and has nothing to save.
 const LOADING_PATIENCE: Duration = Duration::from_millis(700);
 
 #[derive(Default)]
@@ -23,14 +23,16 @@ struct State {
     messages: Vec<(&'static str, String)>,
     /// The first exception, which ends the work and is raised in its place.
     exception: Option<PyErr>,
+    /// The calls into Python that are under way. The interpreter must not exit during one.
+    callbacks: usize,
+    is_abandoned: bool,
 }
 
+/// The observer of a call from Python.
 #[derive(Default)]
 pub struct Watch {
     state: Mutex<State>,
     is_cancelled: AtomicBool,
-    is_finished: AtomicBool,
-    is_abandoned: AtomicBool,
 }
 
 impl Watch {
@@ -48,10 +50,16 @@ impl Watch {
 
     /// Calls into Python from any thread.
     pub fn callback<T>(&self, call: impl FnOnce(Python) -> PyResult<T>) -> Option<T> {
-        if self.is_abandoned.load(Relaxed) {
-            return None;
+        {
+            let mut state = self.state();
+            if state.is_abandoned {
+                return None;
+            }
+            state.callbacks += 1;
         }
-        self.keep(Python::attach(call))
+        let result = Python::attach(call);
+        self.state().callbacks -= 1;
+        self.keep(result)
     }
 
     /// As [`Watch::callback`], where an ordinary exception only gives `None`.
@@ -80,31 +88,36 @@ impl Watch {
         monitor.py().check_signals()
     }
 
+    /// Does `work` on a new thread. Meanwhile `monitor` hears of its progress, and an exception from
+    /// it or from a signal handler cancels the work.
     pub fn run<T: Send + 'static>(
         self: &Arc<Self>,
         monitor: &Bound<PyAny>,
-        work: impl FnOnce(&Arc<Watch>) -> rooks::Result<T> + Send + 'static,
+        work: impl FnOnce(&Watch) -> rooks::Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let py = monitor.py();
         let waiting = std::thread::current();
         let watch = self.clone();
+        let is_finished = Arc::new(AtomicBool::new(false));
+        let finished = is_finished.clone();
         let worker = std::thread::spawn(move || {
             let result = work(&watch);
-            watch.is_finished.store(true, Relaxed);
+            finished.store(true, Relaxed);
             waiting.unpark();
             result
         });
         let mut cancelled_at = None;
-        while !self.is_finished.load(Relaxed) && !worker.is_finished() {
+        while !is_finished.load(Relaxed) && !worker.is_finished() {
             py.detach(|| std::thread::park_timeout(POLL));
             self.keep(self.report(monitor));
             let mut state = self.state();
             if state.exception.is_some()
                 && cancelled_at.get_or_insert_with(Instant::now).elapsed() > LOADING_PATIENCE
                 && state.stage.is_empty()
+                && state.callbacks == 0
                 && let Some(exception) = state.exception.take()
             {
-                self.is_abandoned.store(true, Relaxed);
+                state.is_abandoned = true;
                 return Err(exception);
             }
         }

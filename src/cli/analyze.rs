@@ -1,11 +1,12 @@
 //! `rooks analyze`
 
-use super::host::{Host, Saved};
+use super::flags::output_folder;
 use super::terminal::Terminal;
 use super::values;
 use crate::error::Result;
-use crate::measure::{Analysis, AnalyzeOptions, analyze};
-use crate::report::save::ANALYSIS_FILES;
+use crate::measure::{AnalyzeOptions, analyze};
+use crate::report::folder::Folder;
+use crate::sampler::SamplerSpec;
 use std::path::PathBuf;
 
 /// Measure a sampler's points: strata, distances, discrepancy, spectra and errors by pair
@@ -38,22 +39,13 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        terminal.conclude(self.call(&terminal.host())?, false)
-    }
-
-    pub fn call(self, host: &Host) -> Result<Saved<Analysis>> {
-        let sampler = host.sampler(&self.sampler)?;
+        let sampler: SamplerSpec = self.sampler.parse()?;
         let options =
             AnalyzeOptions { count: self.count, dims: self.dims, sets: self.sets, seed: self.seed };
-        let folder = host.folder(
-            self.output,
-            "analyze",
-            sampler.name(),
-            &ANALYSIS_FILES,
-            sampler.input.as_slice(),
-        )?;
-        let analysis = analyze(&sampler, &options, host.observer)?;
+        let output = output_folder(self.output, "analyze", sampler.name());
+        let folder = Folder::for_analyze(&output, &sampler)?;
+        let analysis = analyze(&sampler, &options, terminal)?;
         let files = "analysis.png, analysis.json, strata.csv and pairs.csv";
-        Saved::new(analysis, folder, files, |report, path| report.save(path))
+        terminal.save_and_print(&analysis, false, &folder, files, |report, path| report.save(path))
     }
 }

@@ -1,10 +1,9 @@
 //! `rooks check`
 
-use super::host::Host;
 use super::terminal::Terminal;
 use super::values;
 use crate::error::{Result, invalid};
-use crate::measure::commands::check::{CheckOptions, Checkup, MAX_COUNT, MAX_DIMS, check};
+use crate::measure::commands::check::{CheckOptions, MAX_COUNT, MAX_DIMS, check};
 
 /// Test a sampler for bias, and for correlation between dimensions and between pixels
 ///
@@ -28,14 +27,9 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn call(self, host: &Host) -> Result<Checkup> {
-        let sampler = host.sampler(&self.sampler)?;
-        let Args { count, dims, seed, .. } = self;
-        check(&sampler, &CheckOptions { count, dims, seed }, host.observer)
-    }
-
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let checkup = self.call(&terminal.host())?;
+        let options = CheckOptions { count: self.count, dims: self.dims, seed: self.seed };
+        let checkup = check(&self.sampler.parse()?, &options, terminal)?;
         terminal.print(&checkup, &checkup)?;
         if checkup.passed { Ok(()) } else { Err(invalid!("{} fails the check", checkup.sampler)) }
     }

@@ -1,13 +1,13 @@
 //! `rooks compare`
 
-use super::flags::{EarlyFlags, MetricFlags, SamplerFlags, SceneFlags, SheetFlags};
-use super::host::{Host, Saved};
+use super::flags::{EarlyFlags, MetricFlags, SamplerFlags, SceneFlags, SheetFlags, output_folder};
 use super::terminal::Terminal;
 use super::values;
 use crate::error::Result;
-use crate::measure::{CompareOptions, Comparison, compare, input_files};
-use crate::report::save::comparison_files;
-use crate::sampler::{Kind, SamplerSpec};
+use crate::measure::sampler_list::DEFAULT_SAMPLERS;
+use crate::measure::{CompareOptions, ReferenceChoice, compare};
+use crate::render::defaults::DEFAULT_SPP;
+use crate::report::folder::Folder;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -26,7 +26,7 @@ pub struct Args {
     #[command(flatten)]
     samplers: SamplerFlags,
     /// Samples in each pixel
-    #[arg(long, value_name = "N", default_value = "64", value_parser = values::count)]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_SPP, value_parser = values::count)]
     spp: u64,
     /// Give each sampler this long instead of a count, as in 2s
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = values::duration)]
@@ -58,39 +58,29 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let in_detail = self.measure.details;
-        terminal.conclude(self.call(&terminal.host())?, in_detail)
-    }
-
-    pub fn call(self, host: &Host) -> Result<Saved<Comparison>> {
-        let mut samplers = self.samplers.parse(host)?;
-        if self.early.adaptive.is_some() && !self.samplers.are_named() {
-            samplers.retain(|sampler| sampler.kind() == Kind::Sequence);
-        }
-        let (scene, render) = self.scene.load(self.spp, host.observer)?;
-        let reference = host.reference(self.reference);
-        let inputs = input_files(&scene, &reference, &samplers);
+        let samplers = self.samplers.parse(DEFAULT_SAMPLERS, self.early.adaptive.is_some())?;
+        let (scene, render) = self.scene.load(self.spp, terminal)?;
         let options = CompareOptions {
             render: self.early.apply(render)?,
             time: self.time,
             trials: self.trials,
             precision: self.precision,
-            reference,
-            resumable: host.may_resume(),
+            reference: self.reference.map(ReferenceChoice::named).unwrap_or_default(),
+            resumable: true,
             metric: self.measure.metric,
             presentation: self.sheet.presentation(&self.measure, |text| scene.region(text))?,
         };
-        let names: Vec<&str> = samplers.iter().map(SamplerSpec::name).collect();
-        let folder = host.folder(
-            self.output,
-            "compare",
-            &self.scene.stem(),
-            &comparison_files(&names),
-            &inputs,
-        )?;
-        host.catch_signals()?;
-        let comparison = compare(&scene, &samplers, &options, host.observer)?;
+        let output = output_folder(self.output, "compare", &self.scene.stem());
+        let folder = Folder::for_compare(&output, &scene, &samplers, &options.reference)?;
+        terminal.catch_signals()?;
+        let comparison = compare(&scene, &samplers, &options, terminal)?;
         let files = "sheet.png, sheet.pdf, index.html, errors.csv and the images";
-        Saved::new(comparison, folder, files, |report, path| report.save(path, host.origin))
+        terminal.save_and_print(
+            &comparison,
+            self.measure.details,
+            &folder,
+            files,
+            |report, path| report.save(path, &terminal.origin),
+        )
     }
 }

@@ -1,15 +1,13 @@
 //! `rooks converge`
 
-use super::flags::{MetricFlags, SamplerFlags, SceneFlags};
-use super::host::{Host, Saved};
+use super::flags::{MetricFlags, SamplerFlags, SceneFlags, output_folder};
 use super::terminal::Terminal;
 use super::values::{self, Counts};
 use crate::error::Result;
-use crate::measure::{ConvergeOptions, Convergence, converge, input_files};
-use crate::report::save::CONVERGENCE_FILES;
+use crate::measure::sampler_list::DEFAULT_SAMPLERS;
+use crate::measure::{ConvergeOptions, ReferenceChoice, converge};
+use crate::report::folder::Folder;
 use std::path::PathBuf;
-
-const JOURNAL: &str = "journal.jsonl";
 
 /// Measure error against count and against time, and fit slopes
 ///
@@ -48,33 +46,32 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let in_detail = self.measure.details;
-        terminal.conclude(self.call(&terminal.host())?, in_detail)
-    }
-
-    pub fn call(self, host: &Host) -> Result<Saved<Convergence>> {
-        let samplers = self.samplers.parse(host)?;
-        let (scene, render) = self.scene.load(1, host.observer)?;
-        let reference = host.reference(self.reference);
-        let inputs = input_files(&scene, &reference, &samplers);
-        let names = [&[JOURNAL][..], &CONVERGENCE_FILES].concat();
-        let folder = host.folder(self.output, "converge", &self.scene.stem(), &names, &inputs)?;
-        let journal = folder.as_ref().map(|folder| folder.path.join(JOURNAL));
+        let samplers = self.samplers.parse(DEFAULT_SAMPLERS, false)?;
+        let (scene, render) = self.scene.load(1, terminal)?;
+        let reference = self.reference.map(ReferenceChoice::named).unwrap_or_default();
+        let output = output_folder(self.output, "converge", &self.scene.stem());
+        let folder = Folder::for_converge(&output, &scene, &samplers, &reference)?;
         let options = ConvergeOptions {
             counts: self.spp.map(|counts| counts.0),
             trials: self.trials,
             seed: render.seed,
             region: render.region,
             reference,
-            journal: if host.may_resume() { journal } else { None },
+            journal: Some(folder.journal()),
             restart: self.restart,
             metric: self.measure.metric,
             labels: self.measure.labels,
             baseline: self.measure.baseline,
         };
-        host.catch_signals()?;
-        let convergence = converge(&scene, &samplers, &options, host.observer)?;
+        terminal.catch_signals()?;
+        let convergence = converge(&scene, &samplers, &options, terminal)?;
         let files = "curves.svg, curves.pdf, index.html, curves.csv and slopes.csv";
-        Saved::new(convergence, folder, files, |report, path| report.save(path, host.origin))
+        terminal.save_and_print(
+            &convergence,
+            self.measure.details,
+            &folder,
+            files,
+            |report, path| report.save(path, &terminal.origin),
+        )
     }
 }

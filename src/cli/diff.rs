@@ -1,11 +1,9 @@
 //! `rooks diff`
 
-use super::host::Host;
 use super::terminal::Terminal;
 use crate::error::Result;
-use crate::error::usage;
-use crate::files;
-use crate::measure::{Diff, DiffOptions, diff};
+use crate::measure::{DiffOptions, ImageSource, diff};
+use crate::report::save::check_map_file;
 use std::path::PathBuf;
 
 /// Measure one image against another, in linear values
@@ -28,24 +26,16 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let diff = self.call(&terminal.host())?;
-        terminal.print(&diff, &diff)
-    }
-
-    pub fn call(self, host: &Host) -> Result<Diff> {
-        if let Some(path) = &self.output
-            && files::extension(path) != "png"
-        {
-            return Err(usage!("{}: the map is written as .png", path.display()));
+        let images = [self.image, self.reference].map(ImageSource::File);
+        if let Some(path) = &self.output {
+            check_map_file(path, &images)?;
         }
-        files::check_ordinary_outputs(&self.output, &[self.image.clone(), self.reference.clone()])?;
-        let reference = host.image(&self.reference);
+        let [image, reference] = &images;
         let region = self.region.map(|text| reference.region(&text)).transpose()?;
-        let diff =
-            diff(&host.image(&self.image), &reference, &DiffOptions { region }, host.observer)?;
+        let diff = diff(image, reference, &DiffOptions { region }, terminal)?;
         if let Some(path) = &self.output {
             diff.save_map(path)?;
         }
-        Ok(diff)
+        terminal.print(&diff, &diff)
     }
 }

@@ -1,12 +1,12 @@
 //! `rooks explain`
 
-use super::flags::{SamplerFlags, SceneFlags};
-use super::host::{Host, Saved};
+use super::flags::{SamplerFlags, SceneFlags, output_folder};
 use super::terminal::Terminal;
 use super::values;
 use crate::error::{Error, Result, invalid};
-use crate::measure::{ExplainOptions, Explanation, Metric, ReferenceChoice, explain, input_files};
-use crate::report::explanation::EXPLANATION_FILES;
+use crate::measure::sampler_list::EXPLAINED_SAMPLERS;
+use crate::measure::{ExplainOptions, Metric, explain};
+use crate::report::folder::Folder;
 use std::path::PathBuf;
 
 /// Show where a scene's error comes from, and how much of it a sampler could remove
@@ -35,34 +35,29 @@ pub struct Args {
     scene: SceneFlags,
 }
 
-const SAMPLERS: [&str; 3] = ["sobol", "tuned", "lattice"];
 const SAMPLERS_HELP: &str =
     "Names from `rooks list`, options after colons; or `all` [default: sobol, tuned, lattice]";
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let saved = self.call(&terminal.host()).map_err(|error| match error {
-            Error::Cancelled => invalid!("interrupted, so nothing is written"),
-            other => other,
-        });
-        terminal.conclude(saved?, false)
-    }
-
-    pub fn call(self, host: &Host) -> Result<Saved<Explanation>> {
-        let samplers = self.samplers.parse_or(&SAMPLERS, host)?;
-        let (scene, render) = self.scene.load(self.spp, host.observer)?;
+        let samplers = self.samplers.parse(EXPLAINED_SAMPLERS, false)?;
+        let (scene, render) = self.scene.load(self.spp, terminal)?;
         let options = ExplainOptions {
             spp: self.spp,
             seed: render.seed,
             region: render.region,
             metric: self.metric,
         };
-        let inputs = input_files(&scene, &ReferenceChoice::Automatic, &samplers);
-        let folder =
-            host.folder(self.output, "explain", &self.scene.stem(), &EXPLANATION_FILES, &inputs)?;
-        host.catch_signals()?;
-        let explanation = explain(&scene, &samplers, &options, host.observer)?;
+        let output = output_folder(self.output, "explain", &self.scene.stem());
+        let folder = Folder::for_explain(&output, &scene, &samplers)?;
+        terminal.catch_signals()?;
+        let explanation =
+            explain(&scene, &samplers, &options, terminal).map_err(|error| match error {
+                Error::Cancelled => invalid!("interrupted, so nothing is written"),
+                other => other,
+            })?;
         let files = "explain.png, explain.pdf and pairs.csv";
-        Saved::new(explanation, folder, files, |report, path| report.save(path))
+        terminal
+            .save_and_print(&explanation, false, &folder, files, |report, path| report.save(path))
     }
 }

@@ -2,8 +2,7 @@
 
 use super::terminal::Terminal;
 use crate::error::Result;
-use crate::files;
-use crate::report::export::{Language, export};
+use crate::report::export::export_files;
 use std::path::PathBuf;
 
 /// Write a sampler as one source file with no dependencies, for your own renderer
@@ -24,11 +23,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let source = |path: &PathBuf| export(&self.sampler, Language::of(path)?);
-        let sources: Vec<String> = self.output.iter().map(source).collect::<Result<_>>()?;
-        files::check_ordinary_outputs(&self.output, &[])?;
-        for (path, source) in self.output.iter().zip(sources) {
-            files::write(path, source)?;
+        export_files(&self.sampler, &self.output)?;
+        for path in &self.output {
             terminal.tell(format_args!("wrote {}", path.display()));
         }
         Ok(())

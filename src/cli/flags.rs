@@ -1,17 +1,23 @@
 //! Flags that several commands share: the scene, and the samplers.
 
-use super::host::Host;
 use super::values;
-use crate::error::{Result, usage};
-use crate::import::SceneOptions;
+use crate::error::Result;
+use crate::import::{SceneOptions, load_scene};
+use crate::measure::sampler_list::{Listed, resolve};
 use crate::measure::{Metric, Presentation};
-use crate::observer::{Observer, check_cancelled};
+use crate::observer::Observer;
 use crate::picture::Region;
 use crate::render::RenderOptions;
-use crate::sampler::registry::{self, DEFAULT};
-use crate::sampler::{SamplerSpec, split_list};
+use crate::render::defaults::check_stop_after;
+use crate::report::folder::file_stem;
+use crate::sampler::SamplerSpec;
 use crate::scene::Scene;
 use std::path::PathBuf;
+
+/// The folder of `-o`, or by default `COMMAND-SUBJECT`.
+pub fn output_folder(given: Option<PathBuf>, command: &str, subject: &str) -> PathBuf {
+    given.unwrap_or_else(|| format!("{command}-{}", file_stem(subject)).into())
+}
 
 #[derive(clap::Args)]
 pub struct SceneFlags {
@@ -91,18 +97,7 @@ impl SceneFlags {
                 .collect(),
             defines: self.define.clone(),
         };
-        let scene = Scene::load_with(&self.scene, &options)?;
-        check_cancelled(observer)?;
-        scene.warnings().iter().for_each(|warning| observer.warning(warning));
-        if scene.has_neutral_sky && scene.lights.suns.is_empty() {
-            observer.note("nothing emits, so a uniform sky lights the model, and samplers will differ little; --studio adds a floor and a soft light");
-        }
-        if self.filter.is_some() && !scene.layout.pixel {
-            observer.note(&format!(
-                "{} is shaded at pixel centres, so the filter changes nothing",
-                scene.name
-            ));
-        }
+        let scene = load_scene(&self.scene, &options, observer)?;
         let region = self.region.as_deref().map(|text| scene.region(text)).transpose()?;
         Ok((scene, RenderOptions { seed: self.seed, region, ..RenderOptions::new(spp) }))
     }
@@ -129,15 +124,14 @@ pub struct EarlyFlags {
 
 impl EarlyFlags {
     pub fn apply(&self, options: RenderOptions) -> Result<RenderOptions> {
-        if let Some(stop) = self.stop_after.filter(|&stop| stop > options.spp) {
-            return Err(usage!("--stop-after {stop} is more than --spp {}", options.spp));
-        }
-        Ok(RenderOptions {
+        let options = RenderOptions {
             stop_after: self.stop_after,
             adaptive: self.adaptive,
             min_spp: self.min_spp.unwrap_or(options.min_spp),
             ..options
-        })
+        };
+        check_stop_after(&options)?;
+        Ok(options)
     }
 }
 
@@ -150,34 +144,10 @@ pub struct SamplerFlags {
 }
 
 impl SamplerFlags {
-    /// False for the default list, and for `all` alone.
-    pub fn are_named(&self) -> bool {
-        self.samplers.iter().any(|text| text != "all")
-    }
-
-    pub fn parse(&self, host: &Host) -> Result<Vec<SamplerSpec>> {
-        self.parse_or(&["random", "stratified", "halton", "sobol", "pmj02", "oa", DEFAULT], host)
-    }
-
-    /// With another `default` list.
-    pub fn parse_or(&self, default: &[&str], host: &Host) -> Result<Vec<SamplerSpec>> {
-        let mut names = Vec::new();
-        for text in &self.samplers {
-            match host.given_sampler(text) {
-                // Its name may have a comma in it.
-                Some(_) => names.push(text.as_str()),
-                None => names.extend(split_list(text)),
-            }
-        }
-        if self.samplers.is_empty() {
-            names = default.to_vec();
-        }
-        if let Some(at) = names.iter().position(|name| name.trim() == "all") {
-            let others =
-                registry::ALL.iter().map(|entry| entry.name).filter(|name| !names.contains(name));
-            names.splice(at..=at, others.collect::<Vec<_>>());
-        }
-        names.into_iter().map(|name| host.sampler(name)).collect()
+    /// As [`resolve`].
+    pub fn parse(self, default: &[&str], is_adaptive: bool) -> Result<Vec<SamplerSpec>> {
+        let list: Vec<Listed> = self.samplers.into_iter().map(Listed::Names).collect();
+        resolve(&list, default, is_adaptive)
     }
 }
 
@@ -208,7 +178,7 @@ pub struct SheetFlags {
 }
 
 impl SheetFlags {
-    /// `region` reads a crop.
+    /// `region` parses the text of a crop.
     pub fn presentation(
         &self,
         measure: &MetricFlags,

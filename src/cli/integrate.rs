@@ -1,13 +1,13 @@
 //! `rooks integrate`
 
-use super::flags::SamplerFlags;
-use super::host::{Host, Saved};
+use super::flags::{SamplerFlags, output_folder};
 use super::terminal::Terminal;
 use super::values::{self, Counts};
 use crate::analysis::integrand::Integrand;
 use crate::error::Result;
-use crate::measure::{IntegrateOptions, Integration, integrate};
-use crate::report::save::INTEGRATION_FILES;
+use crate::measure::sampler_list::DEFAULT_SAMPLERS;
+use crate::measure::{IntegrateOptions, integrate};
+use crate::report::folder::Folder;
 use std::path::PathBuf;
 
 /// Measure error against count on an analytic function, and fit slopes
@@ -38,23 +38,15 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        terminal.conclude(self.call(&terminal.host())?, false)
-    }
-
-    pub fn call(self, host: &Host) -> Result<Saved<Integration>> {
-        let function: &Integrand = match &host.given.integrand {
-            Some(given) => given,
-            None => &self.function.parse()?,
-        };
-        let samplers = self.samplers.parse(host)?;
-        let inputs: Vec<PathBuf> =
-            samplers.iter().filter_map(|sampler| sampler.input.clone()).collect();
-        let folder =
-            host.folder(self.output, "integrate", function.name(), &INTEGRATION_FILES, &inputs)?;
+        let function: Integrand = self.function.parse()?;
+        let samplers = self.samplers.parse(DEFAULT_SAMPLERS, false)?;
+        let output = output_folder(self.output, "integrate", function.name());
+        let folder = Folder::for_integrate(&output, &samplers)?;
         let options =
             IntegrateOptions { counts: self.count.0, trials: self.trials, seed: self.seed };
-        let integration = integrate(function, &samplers, &options, host.observer)?;
+        let integration = integrate(&function, &samplers, &options, terminal)?;
         let files = "curves.svg, curves.pdf, curves.csv and slopes.csv";
-        Saved::new(integration, folder, files, |report, path| report.save(path))
+        terminal
+            .save_and_print(&integration, false, &folder, files, |report, path| report.save(path))
     }
 }

@@ -3,10 +3,7 @@
 use super::terminal::Terminal;
 use super::values;
 use crate::error::{Error, Result, invalid};
-use crate::observer::Observer;
-use crate::render::checkpoint::{Goal, unfinished_goal};
 use crate::render::{ProgressiveOptions, RenderOptions, RenderSummary, Shard};
-use crate::sampler::MAX_COUNT;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -38,21 +35,6 @@ impl LongFlags {
     }
 }
 
-/// The count for a command without `--spp`: the goal of an unfinished checkpoint, or else `default`.
-pub fn unnamed_spp(options: &ProgressiveOptions, default: u64, observer: &dyn Observer) -> u64 {
-    match options.resumed_checkpoint().and_then(unfinished_goal) {
-        Some(Goal::Spp(spp)) => spp,
-        Some(Goal::Unlimited { .. }) if options.time.is_some() => MAX_COUNT,
-        Some(Goal::Unlimited { most_spp }) if most_spp > default => {
-            observer.note(&format!(
-                "the checkpoint has no goal, so it ends at {most_spp} spp; --spp or --time goes further"
-            ));
-            most_spp
-        }
-        Some(Goal::Unlimited { .. }) | None => default,
-    }
-}
-
 /// A render is [`Error::Cancelled`] only if it has no sample to save.
 pub fn explain_cancelled(error: Error) -> Error {
     match error {
@@ -61,7 +43,7 @@ pub fn explain_cancelled(error: Error) -> Error {
     }
 }
 
-/// An interrupted render has saved what it has, and still fails.
+/// Prints the summary. An interrupted render is saved by now, but the command still fails.
 pub fn print(summary: &RenderSummary, terminal: &Terminal) -> Result<()> {
     let printed = terminal.print(summary, format_args!("{summary}\n"));
     match &summary.cancelled {

@@ -6,11 +6,9 @@ mod check;
 mod compare;
 mod converge;
 mod diff;
-pub mod embedding;
 mod explain;
 mod export;
 mod flags;
-mod host;
 mod integrate;
 mod list;
 mod long;
@@ -23,16 +21,16 @@ mod search;
 mod signals;
 mod stipple;
 mod terminal;
-mod values;
+pub mod values;
 
-use crate::error::{Error, ErrorKind, Result, suggest, usage};
+use crate::error::{Error, ErrorKind, Result, option_error, suggest, usage};
 use crate::math::isa;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::ffi::OsString;
 use std::process::ExitCode;
 use terminal::Terminal;
 
-/// That of a main thread, since a whole command runs inside its pool.
+/// As large as a main thread's stack, since a whole command runs on a pool thread.
 const STACK_SIZE: usize = 8 << 20;
 
 /// A fast CPU path tracer that measures which sampler gives the least error.
@@ -75,16 +73,16 @@ enum Command {
 }
 
 impl CommandLine {
-    fn from_words(words: Vec<OsString>) -> Result<CommandLine, clap::Error> {
-        // A negative number is then refused by its flag's name, not taken for a flag itself.
+    fn from_arguments(words: Vec<OsString>) -> Result<CommandLine, clap::Error> {
+        // So that `--spp -1` is reported as a bad value of --spp, not as an unknown flag.
         let parser =
             CommandLine::command().mut_subcommands(|command| command.allow_negative_numbers(true));
         CommandLine::from_arg_matches(&parser.try_get_matches_from(words)?)
     }
 }
 
-/// The threads that a command runs on. It fails too if the cap on the instruction set is wrong.
-fn thread_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
+/// The pool that a command runs in; `None` uses all cores. It also validates `ROOKS_SIMD`.
+pub fn thread_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
     let cap = std::env::var(isa::VARIABLE).unwrap_or_default();
     if !cap.is_empty() && !isa::NAMES.contains(&cap.as_str()) {
         return Err(usage!("{} cannot be \"{cap}\"; {}", isa::VARIABLE, suggest(&cap, isa::NAMES)));
@@ -93,7 +91,7 @@ fn thread_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
         .stack_size(STACK_SIZE)
         .num_threads(threads.unwrap_or(0))
         .build();
-    pool.map_err(|cause| usage!("--threads: the threads cannot be started: {cause}"))
+    pool.map_err(|cause| option_error!("threads", "they cannot be started: {cause}"))
 }
 
 fn run(command: Command, terminal: &Terminal) -> Result<()> {
@@ -118,7 +116,7 @@ fn run(command: Command, terminal: &Terminal) -> Result<()> {
     }
 }
 
-/// The library names its options as fields; here they are flags.
+/// The text of `error`, with the library's option names spelt as flags.
 fn message(error: &Error, has_restart: bool) -> String {
     match error {
         Error::BadOption { option: "images", problem } => format!("-o: {problem}"),
@@ -134,13 +132,13 @@ fn message(error: &Error, has_restart: bool) -> String {
 
 /// Runs the command of this process's arguments.
 pub fn main() -> ExitCode {
-    ExitCode::from(run_words(std::env::args_os().collect()))
+    ExitCode::from(run_command(std::env::args_os().collect()))
 }
 
 /// Runs a command line, and gives its exit status. The first word is the program's name.
-pub fn run_words(words: Vec<OsString>) -> u8 {
+pub fn run_command(words: Vec<OsString>) -> u8 {
     let origin = terminal::command_line(&words);
-    let line = match CommandLine::from_words(words) {
+    let line = match CommandLine::from_arguments(words) {
         Ok(line) => line,
         Err(error) => {
             let _ = error.print();

@@ -1,13 +1,12 @@
 //! `rooks points`
 
-use super::host::Host;
 use super::terminal::Terminal;
 use super::values;
 use crate::error::Result;
 use crate::import::SceneOptions;
-use crate::measure::{Points, PointsOptions, points};
+use crate::measure::PointsOptions;
 use crate::points::{Classes, MAX_DIMENSIONS, MAX_VALUES, write};
-use crate::report::{check_point_files, save_points};
+use crate::report::points_into_files;
 use crate::scene::Scene;
 use std::path::PathBuf;
 
@@ -53,8 +52,8 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn call(self, host: &Host) -> Result<Points> {
-        let sampler = host.sampler(&self.sampler)?;
+    pub fn run(self, terminal: &Terminal) -> Result<()> {
+        let sampler = self.sampler.parse()?;
         let scene_options =
             SceneOptions { size: self.size, defines: self.define, ..SceneOptions::default() };
         let scene = self.scene.map(|name| Scene::load_with(name, &scene_options)).transpose()?;
@@ -70,21 +69,9 @@ impl Args {
             scene: scene.as_ref(),
             size: self.size,
         };
-        let scene_files = scene.iter().flat_map(|scene| &scene.inputs);
-        let inputs: Vec<PathBuf> =
-            scene_files.chain(&options.extend).chain(&sampler.input).cloned().collect();
-        check_point_files(&self.output, &options, &inputs)?;
-        let points = points(&sampler, &options, host.observer)?;
-        for path in &self.output {
-            save_points(&points, path, host.origin, host.observer)?;
-        }
-        Ok(points)
-    }
-
-    pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let has_files = !self.output.is_empty();
-        let points = self.call(&terminal.host())?;
-        if has_files {
+        let points =
+            points_into_files(&sampler, &options, &self.output, &terminal.origin, terminal)?;
+        if !self.output.is_empty() {
             return terminal.print(&serde_json::json!({"shape": points.shape()}), "");
         }
         terminal.write_result(|out| {

@@ -1,11 +1,10 @@
 //! `rooks rank`
 
-use super::flags::{MetricFlags, SheetFlags};
-use super::host::{Host, Saved};
+use super::flags::{MetricFlags, SheetFlags, output_folder};
 use super::terminal::Terminal;
 use crate::error::Result;
-use crate::measure::{Comparison, RankOptions, rank_images};
-use crate::report::save::RANK_FILES;
+use crate::measure::{ImageSource, RankOptions, rank_images};
+use crate::report::folder::Folder;
 use std::path::PathBuf;
 
 /// Rank images from any renderer or denoiser by their error against a reference
@@ -37,25 +36,26 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let in_detail = self.measure.details;
-        terminal.conclude(self.call(&terminal.host())?, in_detail)
-    }
-
-    pub fn call(self, host: &Host) -> Result<Saved<Comparison>> {
-        let reference = host.image(&self.reference);
+        let subject = self.reference.file_stem().unwrap_or_default().to_string_lossy();
+        let output = output_folder(self.output, "rank", &subject);
+        let images: Vec<ImageSource> = self.images.into_iter().map(ImageSource::File).collect();
+        let reference = ImageSource::File(self.reference);
         let region = |text: &str| reference.region(text);
         let options = RankOptions {
             metric: self.measure.metric,
             region: self.region.as_deref().map(region).transpose()?,
             presentation: self.sheet.presentation(&self.measure, region)?,
         };
-        let inputs = [&self.images[..], std::slice::from_ref(&self.reference)].concat();
-        let subject = self.reference.file_stem().unwrap_or_default().to_string_lossy();
-        let folder = host.folder(self.output, "rank", &subject, &RANK_FILES, &inputs)?;
-        let images: Vec<_> = self.images.iter().map(|path| host.image(path)).collect();
-        let comparison = rank_images(&images, &reference, &options, host.observer)?;
+        let folder = Folder::for_rank(&output, &images, &reference)?;
+        let comparison = rank_images(&images, &reference, &options, terminal)?;
         let curves = if comparison.curves.is_empty() { "" } else { "the curves, " };
         let files = format!("sheet.png, sheet.pdf, {curves}index.html and errors.csv");
-        Saved::new(comparison, folder, &files, |report, path| report.save(path, host.origin))
+        terminal.save_and_print(
+            &comparison,
+            self.measure.details,
+            &folder,
+            &files,
+            |report, path| report.save(path, &terminal.origin),
+        )
     }
 }

@@ -5,10 +5,9 @@ use super::long::{self, LongFlags};
 use super::terminal::Terminal;
 use super::values;
 use crate::error::Result;
-use crate::render::{RenderOptions, render_reference, with_reference_checkpoint};
+use crate::render::defaults::default_reference_spp;
+use crate::render::{RenderOptions, render_reference};
 use std::path::PathBuf;
-
-const DEFAULT_SPP: u64 = 250_000;
 
 /// Render a reference, with its fingerprint and its own error in the header
 ///
@@ -36,9 +35,7 @@ pub struct Args {
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
         let mut options = self.long.options(RenderOptions::new(1), self.output);
-        let spp = self.spp.unwrap_or_else(|| {
-            long::unnamed_spp(&with_reference_checkpoint(&options), DEFAULT_SPP, terminal)
-        });
+        let spp = self.spp.unwrap_or_else(|| default_reference_spp(&options, terminal));
         let (scene, render) = self.scene.load(spp, terminal)?;
         options.render = self.early.apply(render)?;
         terminal.catch_signals()?;

@@ -1,16 +1,13 @@
 //! `rooks render`
 
 use super::flags::{EarlyFlags, SceneFlags};
-use super::host::Host;
 use super::long::{self, LongFlags};
 use super::terminal::Terminal;
 use super::values;
-use crate::error::{Result, option_error};
-use crate::picture::Picture;
-use crate::render::checkpoint::stored_sampler;
-use crate::render::{ProgressiveOptions, RenderOptions, RenderSummary, Strategy, render_and_keep};
+use crate::error::Result;
+use crate::render::defaults::{default_sampler, default_spp};
+use crate::render::{RenderOptions, Strategy, render_progressive};
 use crate::report::folder::file_stem;
-use crate::sampler::{MAX_COUNT, SamplerSpec, registry::DEFAULT};
 use std::path::PathBuf;
 
 /// Render one image
@@ -36,50 +33,27 @@ pub struct Args {
     long: LongFlags,
 }
 
-/// The sampler of the checkpoint that `options` resume, or else the default.
-fn unnamed_sampler(options: &ProgressiveOptions) -> Result<SamplerSpec> {
-    let Some(stored) = options.resumed_checkpoint().and_then(stored_sampler) else {
-        return DEFAULT.parse();
-    };
-    SamplerSpec::of_stored(&stored).ok_or_else(|| {
-        option_error!(
-            "sampler",
-            "the checkpoint's sampler is not built in, so it must be named; it is known as {stored}"
-        )
-    })
-}
-
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let (summary, _) = self.call(&terminal.host()).map_err(long::explain_cancelled)?;
-        long::print(&summary, terminal)
-    }
-
-    pub fn call(self, host: &Host) -> Result<(RenderSummary, Picture)> {
         let mut options = self.long.options(RenderOptions::new(1), self.output);
         let sampler = match &self.sampler {
-            Some(name) => host.sampler(name)?,
-            None => unnamed_sampler(&options)?,
+            Some(name) => name.parse()?,
+            None => default_sampler(&options)?,
         };
-        let is_endless = options.time.is_some() && !sampler.properties.needs_count;
-        let default = if is_endless { MAX_COUNT } else { 64 };
-        let spp = self.spp.unwrap_or_else(|| long::unnamed_spp(&options, default, host.observer));
-        let (scene, render) = self.scene.load(spp, host.observer)?;
+        let spp = self.spp.unwrap_or_else(|| default_spp(&options, &sampler, terminal));
+        let (scene, render) = self.scene.load(spp, terminal)?;
         options.render = self.early.apply(render)?;
-        if options.images.is_empty() && options.checkpoint.is_none() && host.terminal.is_some() {
-            options
-                .images
-                .push(format!("{}-{}.png", self.scene.stem(), file_stem(sampler.name())).into());
+        if options.images.is_empty() && options.checkpoint.is_none() {
+            let name = format!("{}-{}.png", self.scene.stem(), file_stem(sampler.name()));
+            options.images.push(name.into());
         }
-        // A render in one piece has nothing to save, so signals keep their usual effect on it.
+        // A render that cannot pause has nothing to save, so a signal may simply end it.
         if Strategy::of(&sampler).can_pause() {
-            host.catch_signals()?;
+            terminal.catch_signals()?;
         }
-        let rendered = render_and_keep(&scene, &sampler, &options, host.observer);
-        if host.terminal.is_some() {
-            // The process is about to end, which frees a large scene sooner than dropping it does.
-            std::mem::forget(scene);
-        }
-        rendered
+        let summary = render_progressive(&scene, &sampler, &options, terminal);
+        // Exiting frees a large scene faster than dropping it does.
+        std::mem::forget(scene);
+        long::print(&summary.map_err(long::explain_cancelled)?, terminal)
     }
 }

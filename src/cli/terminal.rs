@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::observer::Observer;
+use crate::report::folder::Folder;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::ffi::OsString;
 use std::fmt::Display;
@@ -15,11 +16,11 @@ use std::sync::{Arc, Mutex, RwLock};
 pub struct Terminal {
     /// Whether results are printed as JSON.
     pub json: bool,
-    /// The command, as it could be typed.
+    /// The command line, quoted for a shell, which reports cite.
     pub origin: String,
-    /// It shows only on a terminal.
+    /// Hidden unless standard error is a terminal.
     bar: RwLock<Option<ProgressBar>>,
-    /// Each is printed once, however many renders meet its cause.
+    /// The warnings printed so far, so that none is repeated.
     warnings: Mutex<Vec<String>>,
     interrupted: Arc<AtomicBool>,
 }
@@ -40,7 +41,7 @@ impl Terminal {
         }
     }
 
-    /// A line on standard error, which may well be closed.
+    /// Prints a line on standard error, and ignores a closed stream.
     pub fn tell(&self, line: impl Display) {
         let write = || drop(writeln!(io::stderr(), "{line}"));
         match self.bar.read().as_deref() {
@@ -55,6 +56,22 @@ impl Terminal {
         fill(&mut out)
             .and_then(|()| out.flush())
             .map_err(Error::io("write", Path::new("standard output")))
+    }
+
+    /// Saves a report in `folder`, prints it even if saving failed, and lists the `files` written.
+    pub fn save_and_print<R: serde::Serialize + Display>(
+        &self,
+        report: &R,
+        in_detail: bool,
+        folder: &Folder,
+        files: &str,
+        save: impl FnOnce(&R, &Path) -> Result<()>,
+    ) -> Result<()> {
+        let saved = save(report, &folder.path);
+        self.print(report, if in_detail { format!("{report:#}") } else { report.to_string() })?;
+        saved?;
+        self.tell(format_args!("wrote {files} in {}", folder.path.display()));
+        Ok(())
     }
 
     /// Prints `report` if JSON is wanted, and otherwise `text`.

@@ -1,15 +1,28 @@
-//! Reads the values of flags. clap adds the flag's name to each message.
+//! Parsers for the values of flags. The caller adds the flag's name to each message.
+#![allow(missing_docs)]
 
 use crate::measure::stats::curve::counts_between;
 use crate::picture::check_size;
 use crate::render::Shard;
-use crate::sampler::MAX_COUNT;
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
+pub const MAX_COUNT: u64 = crate::sampler::MAX_COUNT;
+
+/// The times that a user may give.
+pub const DURATIONS: RangeInclusive<Duration> =
+    Duration::from_millis(1)..=Duration::from_hours(365 * 24);
+
 pub fn whole<T: TryFrom<u64>, const LEAST: u64, const MOST: u64>(text: &str) -> Result<T, String> {
-    let number =
-        text.trim().replace('_', "").parse().ok().filter(|number| (LEAST..=MOST).contains(number));
+    in_range::<T, LEAST, MOST>(text.trim().replace('_', "").parse().ok())
+}
+
+/// `number` is `None` if the value was no whole number at all.
+pub fn in_range<T: TryFrom<u64>, const LEAST: u64, const MOST: u64>(
+    number: Option<u64>,
+) -> Result<T, String> {
     number
+        .filter(|number| (LEAST..=MOST).contains(number))
         .and_then(|number| T::try_from(number).ok())
         .ok_or(format!("it must be a whole number from {LEAST} to {MOST}"))
 }
@@ -27,7 +40,7 @@ pub fn positive(text: &str) -> Result<f32, String> {
     number.ok_or("it must be a number above 0, and at most 1000000".to_owned())
 }
 
-/// A share, written as `2%` or as `0.02`.
+/// A fraction, written as `2%` or as `0.02`.
 pub fn share(text: &str) -> Result<f64, String> {
     let share = match text.trim().strip_suffix('%') {
         Some(percent) => percent.trim().parse().map(|percent: f64| percent / 100.0).ok(),
@@ -36,14 +49,14 @@ pub fn share(text: &str) -> Result<f64, String> {
     share.ok_or("write it as a percentage, such as 2%".to_owned())
 }
 
-/// A radiance. It keeps every digit, so that it hashes as the same number in a scene file does.
+/// A clamp value. It is an `f64`, so that its fingerprint is that of the same number in a scene file.
 pub fn limit(text: &str) -> Result<f64, String> {
     let number = text.parse().ok().filter(|number| (1e-12..=1e12).contains(number));
     number.ok_or("it must be a number above 0, and at most 1e12".to_owned())
 }
 
-/// Rising counts of samples.
-#[derive(Clone)]
+/// Sample counts in ascending order.
+#[derive(Clone, Debug)]
 pub struct Counts(pub Vec<u64>);
 
 pub fn counts(text: &str) -> Result<Counts, String> {
@@ -91,10 +104,9 @@ pub fn duration(text: &str) -> Result<Duration, String> {
     if spelt_out.ends_with(|c: char| c.is_ascii_digit()) {
         spelt_out.push('s');
     }
-    let allowed = Duration::from_millis(1)..=Duration::from_hours(365 * 24);
     match humantime::parse_duration(&spelt_out) {
         // To `humantime`, M is a month; a user more likely means a minute.
-        Ok(time) if allowed.contains(&time) && !text.contains('M') => Ok(time),
+        Ok(time) if DURATIONS.contains(&time) && !text.contains('M') => Ok(time),
         _ => Err("write a time from 1ms to 365d, such as 30s, 5m or 1h30m".to_owned()),
     }
 }

@@ -8,6 +8,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 /// The sole right to a file, held through `FILE.lock`. The system frees it if the process dies.
+#[derive(Debug)]
 pub struct Lock {
     path: PathBuf,
     _held: File,

@@ -16,6 +16,7 @@ pub use builder::{Material, SceneBuilder, Shape};
 
 use crate::error::{Error, Result, suggest, usage};
 use crate::files;
+use crate::observer::{Observer, check_cancelled};
 use crate::picture::check_size;
 use crate::scene::data::SceneData;
 use crate::scene::filter::Filter;
@@ -137,6 +138,21 @@ impl Scene {
         }
         Ok(scene)
     }
+}
+
+/// As [`Scene::load_with`], and tells `observer` the scene's warnings and notes.
+pub fn load_scene(path: &Path, options: &SceneOptions, observer: &dyn Observer) -> Result<Scene> {
+    let scene = Scene::load_with(path, options)?;
+    check_cancelled(observer)?;
+    scene.warnings().iter().for_each(|warning| observer.warning(warning));
+    if scene.has_neutral_sky && scene.lights.suns.is_empty() {
+        observer.note("nothing emits, so a uniform sky lights the model, and samplers will differ little; --studio adds a floor and a soft light");
+    }
+    if options.filter.is_some() && !scene.layout.pixel {
+        let name = &scene.name;
+        observer.note(&format!("{name} is shaded at pixel centres, so the filter changes nothing"));
+    }
+    Ok(scene)
 }
 
 /// The keys of the scene at `path`, by its format. Settings go on top of them, so whatever the

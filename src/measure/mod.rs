@@ -10,6 +10,7 @@ mod presentation;
 mod ranking;
 mod reference;
 mod row;
+pub(crate) mod sampler_list;
 mod samplers;
 pub(crate) mod stats;
 mod store;

@@ -28,6 +28,15 @@ pub fn render_reference(
     options: &ProgressiveOptions,
     observer: &dyn Observer,
 ) -> Result<RenderSummary> {
+    Ok(render_reference_and_keep(scene, options, observer)?.0)
+}
+
+/// As [`render_reference`], with the picture too.
+pub fn render_reference_and_keep(
+    scene: &Scene,
+    options: &ProgressiveOptions,
+    observer: &dyn Observer,
+) -> Result<(RenderSummary, Picture)> {
     if options.render.adaptive.is_some() {
         return Err(option_error!("adaptive", "it is biased, so a reference cannot use it"));
     }
@@ -44,18 +53,19 @@ pub fn render_reference(
         && !options.restart
         && let Some(header) = finished_reference_at(path)
     {
-        keep(path, &header, &job, options)?;
+        let picture = keep(path, &header, &job, options)?;
         if let Some(warning) = scene.outdated_warning(&path.display().to_string(), header.renderer)
         {
             observer.warning(&warning);
         }
-        return Ok(RenderSummary { files: vec![path.clone()], ..RenderSummary::of_header(header) });
+        let files = vec![path.clone()];
+        return Ok((RenderSummary { files, ..RenderSummary::of_header(header) }, picture));
     }
 
     let is_own_checkpoint = options.checkpoint.is_none();
     let options = with_reference_checkpoint(options);
-    let mut summary =
-        LongRender { scene, sampler: &sampler, options: &options, observer }.run(job)?.0;
+    let (mut summary, picture) =
+        LongRender { scene, sampler: &sampler, options: &options, observer }.run(job)?;
     if let Some(path) = options.checkpoint
         && is_own_checkpoint
         && summary.complete
@@ -63,7 +73,7 @@ pub fn render_reference(
         let _ = std::fs::remove_file(&path);
         summary.files.retain(|file| *file != path);
     }
-    Ok(summary)
+    Ok((summary, picture))
 }
 
 fn first_exr(options: &ProgressiveOptions) -> Option<&PathBuf> {
@@ -83,7 +93,12 @@ fn finished_reference_at(path: &Path) -> Option<ImageHeader> {
 
 /// A finished reference is hours of work, so a second run of its job leaves it alone, and only
 /// writes the images that are missing.
-fn keep(path: &Path, header: &ImageHeader, job: &Job, options: &ProgressiveOptions) -> Result<()> {
+fn keep(
+    path: &Path,
+    header: &ImageHeader,
+    job: &Job,
+    options: &ProgressiveOptions,
+) -> Result<Picture> {
     let ImageHeader { scene_name, spp, .. } = header;
     let is_same_scene = header.scene.differences(&job.scene, header.renderer).is_empty()
         && header.scene.sampling == job.scene.sampling;
@@ -97,5 +112,6 @@ fn keep(path: &Path, header: &ImageHeader, job: &Job, options: &ProgressiveOptio
     let text = header.text();
     let about = About { attribute: Some(&text), window: Some(job.window()), ..About::default() };
     let mut missing = options.images.iter().filter(|other| !other.exists());
-    missing.try_for_each(|other| picture.save_with(other, &[], about))
+    missing.try_for_each(|other| picture.save_with(other, &[], about))?;
+    Ok(picture)
 }

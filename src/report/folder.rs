@@ -14,7 +14,9 @@ pub fn file_stem(name: &str) -> String {
 }
 
 /// If it was made for the purpose and is still empty in the end, it goes away again.
+#[derive(Debug)]
 pub struct Folder {
+    /// Where it is.
     pub path: PathBuf,
     is_new: bool,
     lock: Option<Lock>,
@@ -22,7 +24,11 @@ pub struct Folder {
 
 impl Folder {
     /// Makes it, and checks that files of these `names` can go in and are none of the `inputs`.
-    pub fn prepare(path: &Path, names: &[impl AsRef<Path>], inputs: &[PathBuf]) -> Result<Folder> {
+    pub(super) fn prepare(
+        path: &Path,
+        names: &[impl AsRef<Path>],
+        inputs: &[PathBuf],
+    ) -> Result<Folder> {
         let folder = Folder { path: path.to_owned(), is_new: !path.exists(), lock: None };
         std::fs::create_dir_all(path).map_err(Error::io("create the folder", path))?;
         let outputs: Vec<PathBuf> = names.iter().map(|name| path.join(name)).collect();
@@ -32,7 +38,11 @@ impl Folder {
 
     /// As [`Folder::prepare`], and waits until no other report is being written there, so that the
     /// files are all of one.
-    pub fn lock(path: &Path, names: &[impl AsRef<Path>], inputs: &[PathBuf]) -> Result<Folder> {
+    pub(super) fn lock(
+        path: &Path,
+        names: &[impl AsRef<Path>],
+        inputs: &[PathBuf],
+    ) -> Result<Folder> {
         let mut folder = Folder::prepare(path, names, inputs)?;
         while folder.lock.is_none() {
             match Lock::take(&path.join(".report"), &()) {
@@ -45,7 +55,7 @@ impl Folder {
     }
 
     /// Moves a file, if it exists, into the subfolder `earlier`.
-    pub fn set_aside(&self, name: &str) -> Result<()> {
+    pub(super) fn set_aside(&self, name: &str) -> Result<()> {
         let [from, earlier] = [name, "earlier"].map(|name| self.path.join(name));
         if !from.is_file() {
             return Ok(());
@@ -55,7 +65,7 @@ impl Folder {
             .map_err(Error::io("move", &from))
     }
 
-    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
+    pub(super) fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
         files::write(&self.path.join(name), bytes)
     }
 }

@@ -22,7 +22,7 @@ mod style;
 mod table;
 mod text;
 
-pub use point_files::{check_point_files, check_stipple_files, save_points, save_stipples};
+pub use point_files::{check_stipple_files, points_into_files, save_stipples};
 
 use crate::measure::{ComparisonRow, Metric};
 

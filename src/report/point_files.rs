@@ -3,10 +3,11 @@
 use super::dots::Dots;
 use crate::error::{Result, usage};
 use crate::files::{self, MayReplace};
-use crate::measure::{Points, PointsOptions};
+use crate::measure::{Points, PointsOptions, points};
 use crate::observer::Observer;
 use crate::points::write::{self, Language};
 use crate::points::{Classes, PointSets};
+use crate::sampler::SamplerSpec;
 use crate::sampler::set::sph::stipple::Stipples;
 use std::path::{Path, PathBuf};
 
@@ -29,12 +30,28 @@ fn classes_file(path: &Path, classes: Option<Classes>) -> Option<PathBuf> {
         .then(|| path.with_extension("classes.npy"))
 }
 
-/// Fails now if [`save_points`] could not write these.
-pub fn check_point_files(
-    paths: &[PathBuf],
+/// As [`points`], and writes them to each of `paths`, which are checked first. `origin` is the command
+/// that source code and drawings cite.
+pub fn points_into_files(
+    sampler: &SamplerSpec,
     options: &PointsOptions,
-    inputs: &[PathBuf],
-) -> Result<()> {
+    paths: &[PathBuf],
+    origin: &str,
+    observer: &dyn Observer,
+) -> Result<Points> {
+    let scene_files = options.scene.iter().flat_map(|scene| &scene.inputs);
+    let inputs: Vec<PathBuf> =
+        scene_files.chain(&options.extend).chain(&sampler.input).cloned().collect();
+    check_point_files(paths, options, &inputs)?;
+    let points = points(sampler, options, observer)?;
+    for path in paths {
+        save_points(&points, path, origin, observer)?;
+    }
+    Ok(points)
+}
+
+/// Fails now if [`save_points`] could not write these.
+fn check_point_files(paths: &[PathBuf], options: &PointsOptions, inputs: &[PathBuf]) -> Result<()> {
     for path in paths {
         let name = path.display();
         match files::extension(path).as_str() {
@@ -50,12 +67,7 @@ pub fn check_point_files(
     files::check_ordinary_outputs(paths.iter().chain(&labels), inputs)
 }
 
-pub fn save_points(
-    points: &Points,
-    path: &Path,
-    origin: &str,
-    observer: &dyn Observer,
-) -> Result<()> {
+fn save_points(points: &Points, path: &Path, origin: &str, observer: &dyn Observer) -> Result<()> {
     let [sets, count, dimensions] = points.shape();
     if let (Some(labels), Some(classes)) = (classes_file(path, points.classes), points.classes()) {
         let classes: Vec<[f64; 1]> = classes.into_iter().map(|class| [class.into()]).collect();

@@ -1,5 +1,6 @@
 //! The files of each report.
 
+use super::explanation::EXPLANATION_FILES;
 use super::figure::Figure;
 use super::folder::{Folder, file_stem};
 use super::maps::Scale;
@@ -7,18 +8,20 @@ use super::page::Page;
 use super::plot::{Panel, Quantity, plot};
 use super::sheet::sheet;
 use super::{projections, table};
-use crate::error::Result;
+use crate::error::{Result, usage};
 use crate::files;
-use crate::measure::Diff;
 use crate::measure::stats::curve::Curve;
 use crate::measure::{
     Analysis, Comparison, Convergence, CurvePoint, Integration, Metric, SlopeRow,
 };
+use crate::measure::{Diff, ImageSource, ReferenceChoice, input_files};
 use crate::picture::{Window, exr::About};
 use crate::render::header::ImageHeader;
-use std::path::Path;
+use crate::sampler::SamplerSpec;
+use crate::scene::Scene;
+use std::path::{Path, PathBuf};
 
-pub const CONVERGENCE_FILES: [&str; 7] = [
+const CONVERGENCE_FILES: [&str; 7] = [
     "curves.csv",
     "slopes.csv",
     "curves.svg",
@@ -27,9 +30,10 @@ pub const CONVERGENCE_FILES: [&str; 7] = [
     "more-curves.pdf",
     "index.html",
 ];
-pub const INTEGRATION_FILES: [&str; 4] = ["curves.csv", "slopes.csv", "curves.svg", "curves.pdf"];
+const JOURNAL: &str = "journal.jsonl";
+const INTEGRATION_FILES: [&str; 4] = ["curves.csv", "slopes.csv", "curves.svg", "curves.pdf"];
 const SHEET_FILES: [&str; 4] = ["sheet.png", "sheet.pdf", "errors.csv", "index.html"];
-pub const RANK_FILES: [&str; 8] = [
+const RANK_FILES: [&str; 8] = [
     "sheet.png",
     "sheet.pdf",
     "errors.csv",
@@ -39,7 +43,7 @@ pub const RANK_FILES: [&str; 8] = [
     "curves.svg",
     "curves.pdf",
 ];
-pub const ANALYSIS_FILES: [&str; 4] = ["analysis.png", "analysis.json", "strata.csv", "pairs.csv"];
+const ANALYSIS_FILES: [&str; 4] = ["analysis.png", "analysis.json", "strata.csv", "pairs.csv"];
 
 /// A different file name for each sampler, also where letter case does not count.
 fn image_stems(samplers: &[impl AsRef<str>]) -> Vec<String> {
@@ -58,14 +62,82 @@ fn image_stems(samplers: &[impl AsRef<str>]) -> Vec<String> {
     stems
 }
 
-pub fn comparison_files(samplers: &[impl AsRef<str>]) -> Vec<String> {
+fn comparison_files(samplers: &[impl AsRef<str>]) -> Vec<String> {
     let images = image_stems(samplers)
         .into_iter()
         .flat_map(|stem| [format!("{stem}.exr"), format!("{stem}.png")]);
     images.chain(SHEET_FILES.into_iter().chain(["reference.png"]).map(String::from)).collect()
 }
 
+fn image_files<'a>(images: impl IntoIterator<Item = &'a ImageSource>) -> Vec<PathBuf> {
+    images.into_iter().filter_map(ImageSource::path).cloned().collect()
+}
+
+/// Fails unless the error map of a [`Diff`] of `images` can be written to `path`.
+pub fn check_map_file(path: &Path, images: &[ImageSource]) -> Result<()> {
+    if files::extension(path) != "png" {
+        return Err(usage!("{}: the map is written as .png", path.display()));
+    }
+    files::check_ordinary_outputs([&path.to_owned()], &image_files(images))
+}
+
+/// Each `for_` constructor makes the folder of one kind of report, and fails before any long work if
+/// that report could not be saved there.
 impl Folder {
+    /// For a [`Comparison`] of samplers.
+    pub fn for_compare(
+        path: &Path,
+        scene: &Scene,
+        samplers: &[SamplerSpec],
+        reference: &ReferenceChoice,
+    ) -> Result<Folder> {
+        let names: Vec<&str> = samplers.iter().map(SamplerSpec::name).collect();
+        Folder::prepare(path, &comparison_files(&names), &input_files(scene, reference, samplers))
+    }
+
+    /// For a [`Convergence`] and its [journal](Folder::journal).
+    pub fn for_converge(
+        path: &Path,
+        scene: &Scene,
+        samplers: &[SamplerSpec],
+        reference: &ReferenceChoice,
+    ) -> Result<Folder> {
+        let names = [&[JOURNAL][..], &CONVERGENCE_FILES].concat();
+        Folder::prepare(path, &names, &input_files(scene, reference, samplers))
+    }
+
+    /// Where `converge` records its finished renders.
+    pub fn journal(&self) -> PathBuf {
+        self.path.join(JOURNAL)
+    }
+
+    /// For an [`Explanation`](crate::Explanation).
+    pub fn for_explain(path: &Path, scene: &Scene, samplers: &[SamplerSpec]) -> Result<Folder> {
+        let inputs = input_files(scene, &ReferenceChoice::Automatic, samplers);
+        Folder::prepare(path, &EXPLANATION_FILES, &inputs)
+    }
+
+    /// For a [`Comparison`] of images.
+    pub fn for_rank(
+        path: &Path,
+        images: &[ImageSource],
+        reference: &ImageSource,
+    ) -> Result<Folder> {
+        Folder::prepare(path, &RANK_FILES, &image_files(images.iter().chain([reference])))
+    }
+
+    /// For an [`Integration`].
+    pub fn for_integrate(path: &Path, samplers: &[SamplerSpec]) -> Result<Folder> {
+        let inputs: Vec<PathBuf> =
+            samplers.iter().filter_map(|sampler| sampler.input.clone()).collect();
+        Folder::prepare(path, &INTEGRATION_FILES, &inputs)
+    }
+
+    /// For an [`Analysis`].
+    pub fn for_analyze(path: &Path, sampler: &SamplerSpec) -> Result<Folder> {
+        Folder::prepare(path, &ANALYSIS_FILES, sampler.input.as_slice())
+    }
+
     fn write_plot(&self, stem: &str, plot: &Figure) -> Result<()> {
         self.write(&format!("{stem}.svg"), plot.svg())?;
         self.write(&format!("{stem}.pdf"), plot.pdf())

@@ -37,6 +37,21 @@ pub enum ReferenceChoice {
     Split,
 }
 
+impl ReferenceChoice {
+    /// What `--reference` means by `name`: `split`, `rendered`, `pairs`, or else a file. A file that
+    /// has one of the three names is taken as a file.
+    pub fn named(name: impl Into<PathBuf>) -> ReferenceChoice {
+        let path = name.into();
+        match path.to_str() {
+            _ if path.is_file() => ReferenceChoice::File(path),
+            Some("pairs") => ReferenceChoice::Pairs,
+            Some("rendered") => ReferenceChoice::Rendered,
+            Some("split") => ReferenceChoice::Split,
+            _ => ReferenceChoice::File(path),
+        }
+    }
+}
+
 /// The files that a measurement reads, which none of its outputs may replace.
 pub fn input_files(
     scene: &Scene,

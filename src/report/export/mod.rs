@@ -8,7 +8,7 @@ use crate::files;
 use crate::points::write::identifier;
 use crate::sampler::Portable;
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const LINE_WIDTH: usize = 100;
 
@@ -169,4 +169,13 @@ pub fn export(name: &str, language: Language) -> Result<String> {
     let prefix = format!("rooks_{}", identifier(name));
     let code = code.replace("$GUARD", &prefix.to_uppercase()).replace('$', &prefix);
     Ok(comment(&head.replace('$', &prefix)) + "\n" + &code)
+}
+
+/// Exports the sampler `name` to each of `paths`, in the language of its extension. Nothing is
+/// written unless all can be.
+pub fn export_files(name: &str, paths: &[PathBuf]) -> Result<()> {
+    let source = |path: &PathBuf| export(name, Language::of(path)?);
+    let sources: Vec<String> = paths.iter().map(source).collect::<Result<_>>()?;
+    files::check_ordinary_outputs(paths, &[])?;
+    paths.iter().zip(sources).try_for_each(|(path, source)| files::write(path, source))
 }

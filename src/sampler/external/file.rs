@@ -286,7 +286,10 @@ impl PointFile {
         if self.scramble != Scramble::None {
             return notes;
         }
-        let advice = "add :scramble=owen, xor or rotate";
+        let advice = match self.path {
+            Some(_) => "add :scramble=owen, xor or rotate",
+            None => "set rooks.Table's scramble",
+        };
         match wanted.takers {
             Takers::Pixels { region, frame_width, trials } => {
                 let mut is_taken = vec![false; sets];

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import inspect
 import io
-import threading
+import os
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rooks._engines import EngineSets, is_engine, is_factory
+from rooks._monitor import Monitor
 
 # A function is tried in up to so many pairs of dimensions.
 PROBED_PAIRS = 32
@@ -37,37 +38,40 @@ class Table:
 
 
 @dataclass
-class TableRecord:
+class Record:
     name: str
+
+    def __repr__(self) -> str:
+        return f"<{self.name}>"
+
+
+@dataclass(repr=False)
+class TableRecord(Record):
     npy: bytes
     options: str
 
 
-@dataclass
-class FunctionRecord:
-    name: str
-    values: Callable[[Any, Any, int, int, int], NDArray[np.float32]]
+@dataclass(repr=False)
+class FunctionRecord(Record):
+    values: Callable[[Any, Any, int, int, int, tuple[int, int]], NDArray[np.float32]]
     is_set: bool
     pairs: int
 
 
-@dataclass
-class GeneratorRecord:
-    name: str
+@dataclass(repr=False)
+class GeneratorRecord(Record):
     sets: Callable[[int, int, int], bytes]
     is_set: bool
     is_base_2: bool
 
 
-@dataclass
-class ImageRecord:
-    path: str
+@dataclass(repr=False)
+class ImageRecord(Record):
     pixels: NDArray[np.float32]
 
 
-@dataclass
-class IntegrandRecord:
-    name: str
+@dataclass(repr=False)
+class IntegrandRecord(Record):
     dims: int
     integral: float | None
     values: Callable[[NDArray[np.float64]], NDArray[np.float64]]
@@ -76,7 +80,9 @@ class IntegrandRecord:
 SamplerRecord = TableRecord | FunctionRecord | GeneratorRecord
 
 
-def _npy(array: ArrayLike) -> bytes:
+def _npy(array: NDArray[Any]) -> bytes:
+    if array.dtype.kind == "f" and array.dtype.itemsize not in (4, 8):
+        array = array.astype(np.float64)
     file = io.BytesIO()
     np.save(file, array, allow_pickle=False)
     return file.getvalue()
@@ -106,9 +112,24 @@ def default_name(sampler: object) -> str:
     return "array"
 
 
-def sampler_record(name: str, sampler: Any, cancelled: threading.Event) -> SamplerRecord:
+def sampler(name: str, sampler: Any, monitor: Monitor) -> str | SamplerRecord:
+    """The name of a sampler that the library knows, or else a record called `name`."""
+    if isinstance(sampler, str):
+        return sampler
+    if isinstance(sampler, os.PathLike):
+        return f"file:{os.fspath(sampler)}"
+    if is_engine(sampler) and sampler.num_generated > 0:
+        monitor.warning(
+            f"{name} has already given {sampler.num_generated} points; that is ignored, "
+            "and every set starts from its first point"
+        )
+    built_in = getattr(sampler, "_rooks_name", None)
+    if is_engine(sampler) and getattr(sampler, "_is_seeded", True):
+        monitor.note(f"the seed of {name} is ignored: the call's `seed` randomises it")
+    if built_in is not None:
+        return str(built_in)
     if is_engine(sampler) or is_factory(sampler):
-        engines = EngineSets(name, sampler, cancelled)
+        engines = EngineSets(name, sampler, monitor)
         return GeneratorRecord(
             name, lambda *shape: _npy(engines.sets(*shape)), engines.is_set, engines.is_base_2
         )
@@ -126,17 +147,21 @@ def sampler_record(name: str, sampler: Any, cancelled: threading.Event) -> Sampl
 
 def _of_function(name: str, function: Callable[..., Any]) -> FunctionRecord:
     try:
-        wanted = inspect.signature(function).parameters.keys() & {"seed", "count"}
+        parameters = dict(inspect.signature(function).parameters)
     except ValueError:
-        wanted = set()
+        parameters = {}
+    wanted = parameters.keys() & {"seed", "count"}
+    # A `size` with a default is the function's own business, such as the length of its table.
+    if "size" in list(parameters)[3:] and parameters["size"].default is inspect.Parameter.empty:
+        wanted.add("size")
     # What functools.partial has bound stays as it is.
     wanted -= getattr(function, "keywords", {}).keys()
 
     def values(
-        pixels: Any, indices: Any, dimension: int, seed: int, count: int
+        pixels: Any, indices: Any, dimension: int, seed: int, count: int, size: tuple[int, int]
     ) -> NDArray[np.float32]:
         # 32 bits suit NumPy's and SciPy's generators, and cannot overflow a product in 64.
-        extras = {"seed": (seed ^ seed >> 32) & 0xFFFFFFFF, "count": count}
+        extras = {"seed": (seed ^ seed >> 32) & 0xFFFFFFFF, "count": count, "size": size}
         returned = function(
             pixels.astype(np.uint64),
             indices.astype(np.uint64),
@@ -154,13 +179,16 @@ def _of_function(name: str, function: Callable[..., Any]) -> FunctionRecord:
     few = np.zeros(2, np.uint32)
     with contextlib.suppress(Exception), np.errstate(all="ignore"):
         while pairs < PROBED_PAIRS:
-            values(few, few, 2 * pairs, 0, 4)
-            values(few, few, 2 * pairs + 1, 0, 4)
+            values(few, few, 2 * pairs, 0, 4, (256, 256))
+            values(few, few, 2 * pairs + 1, 0, 4, (256, 256))
             pairs += 1
     return FunctionRecord(name, values, is_set="count" in wanted, pairs=pairs)
 
 
-def image_record(name: str, image: Any) -> ImageRecord:
+def image(name: str, image: Any) -> str | ImageRecord:
+    """A path, or a record of an array called `name`."""
+    if isinstance(image, str | os.PathLike):
+        return str(os.fspath(image))
     pixels = _reals(image, f"image {name}")
     if pixels.dtype.kind != "f":
         raise TypeError(f"image {name} must hold linear floating-point values, not {pixels.dtype}")
@@ -169,10 +197,10 @@ def image_record(name: str, image: Any) -> ImageRecord:
     if pixels.ndim != 3 or pixels.shape[2] not in (1, 3, 4):
         raise ValueError(f"image {name} has the shape {np.shape(image)}, not (H, W, 3) or (H, W)")
     rgb = np.broadcast_to(pixels[..., :3], (*pixels.shape[:2], 3))
-    return ImageRecord(f"{name}.array", np.ascontiguousarray(rgb, dtype=np.float32))
+    return ImageRecord(name, np.ascontiguousarray(rgb, dtype=np.float32))
 
 
-def integrand_record(
+def integrand(
     function: Callable[[NDArray[np.float64]], ArrayLike], dims: int, integral: float | None
 ) -> IntegrandRecord:
     name = default_name(function)

@@ -12,10 +12,10 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// What a texture takes from an image file.
+/// The channels that a texture reads from an image file.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Channels {
-    /// Red, green and blue, from sRGB if the format holds whole numbers.
+    /// Red, green and blue, decoded from sRGB if the format is an integer one.
     Color,
     /// Red, green and blue, as they are stored.
     Data,
@@ -23,7 +23,7 @@ pub enum Channels {
     Alpha,
 }
 
-/// A decoded image, and what decoding it found.
+/// A decoded image, and the warnings from decoding it.
 struct SharedImage {
     image: Arc<Image>,
     findings: Findings,
@@ -32,8 +32,8 @@ struct SharedImage {
 /// By the hash of a file's bytes.
 type ImageCache = HashMap<(String, Channels), Arc<SharedImage>>;
 
-/// The hashes of some files, in the order in which they were read.
-pub struct Receipt(String);
+/// The hashes that reading some files added to the fingerprint, in order.
+pub struct FileHashes(String);
 
 /// Which hash of a scene's identity a file counts in.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -42,7 +42,7 @@ pub enum Hashing {
     Assets,
     /// For a file that revision 3 of the renderer did not read.
     AddedAssets,
-    /// It counts only by [`Assets::count_outcome`].
+    /// It counts only by [`Assets::hash_decision`].
     Neither,
 }
 
@@ -51,7 +51,7 @@ pub struct Assets {
     /// The folder of the scene file; `None` for a built-in scene.
     pub folder: Option<PathBuf>,
     pub findings: Findings,
-    /// Whether the scene is a picture to look at, so that its one texture is turned upright.
+    /// Whether the scene is a single picture, whose EXIF orientation is then applied.
     pub shows_picture: bool,
     /// For the files that are read from here on.
     pub hashing: Hashing,
@@ -82,12 +82,12 @@ impl Assets {
             None => Cow::Owned(files::read(path)?),
         };
         self.known_files.insert(path.to_owned(), files::hash_text(&bytes));
-        self.count_again(path);
+        self.hash_again(path);
         Ok(bytes)
     }
 
-    /// For a file whose content the caller kept: a fingerprint holds a file's hash once for each use.
-    pub fn count_again(&mut self, path: &Path) {
+    /// Adds a cached file to the fingerprint, which holds a file's hash once for each use.
+    pub fn hash_again(&mut self, path: &Path) {
         if let Some(hash) = self.known_files.get(path).cloned() {
             self.findings.inputs.push(path.to_owned());
             self.count(&hash);
@@ -102,8 +102,8 @@ impl Assets {
         }
     }
 
-    /// For something that a file decided, if nothing else of it changes the image.
-    pub fn count_outcome(&mut self, outcome: &str) {
+    /// Adds a decision to the fingerprint, in place of the file that only served to make it.
+    pub fn hash_decision(&mut self, outcome: &str) {
         self.added_hashes += outcome;
     }
 
@@ -111,7 +111,7 @@ impl Assets {
     pub fn texels(&mut self, path: &Path, channels: Channels) -> Result<Arc<Image>> {
         let key = self.known_files.get(path).map(|hash| (hash.clone(), channels));
         if let Some(image) = key.and_then(|key| self.cached(&key)) {
-            self.count_again(path);
+            self.hash_again(path);
             return Ok(image);
         }
         let bytes = self.bytes(path)?;
@@ -164,7 +164,7 @@ impl Assets {
         if self.shows_picture { Purpose::Viewing } else { Purpose::Texture }
     }
 
-    /// A picture fit to be a sky.
+    /// An image for an environment map.
     pub fn picture(&mut self, path: &Path) -> Result<Bitmap> {
         Ok(self.image(path, self.purpose())?.picture)
     }
@@ -188,7 +188,7 @@ impl Assets {
         }
         self.findings.warnings.append(&mut decoded.notes);
         let Bitmap::Linear(picture) = &mut decoded.picture else { return Ok(decoded) };
-        // One quick pass, since nearly every image is sound.
+        // Fast path: nearly every image is finite and non-negative.
         let is_sound = |sound: bool, value: &f32| sound & (0.0..f32::INFINITY).contains(value);
         if picture.pixels.as_flattened().iter().fold(true, is_sound) {
             return Ok(decoded);
@@ -203,7 +203,7 @@ impl Assets {
         Ok(decoded)
     }
 
-    /// For reading a file on another thread; [`Assets::join`] takes its findings back.
+    /// For reading a file on another thread; [`Assets::join`] merges the result.
     pub fn fork(&self) -> Assets {
         Assets {
             folder: self.folder.clone(),
@@ -213,7 +213,7 @@ impl Assets {
         }
     }
 
-    /// As if this had now read what `fork` has.
+    /// Merges the hashes and warnings of `fork`, as if its files had been read now.
     pub fn join(&mut self, fork: Assets) {
         let Findings { inputs, warnings, corrections } = fork.findings;
         self.findings.inputs.extend(inputs);
@@ -223,16 +223,16 @@ impl Assets {
         self.known_files.extend(fork.known_files);
     }
 
-    /// Runs `read`, and gives a receipt for the files that it read.
-    pub fn with_receipt<T>(&mut self, read: impl FnOnce(&mut Assets) -> T) -> (T, Receipt) {
+    /// Runs `read`, and also returns the hashes that it added.
+    pub fn record_hashes<T>(&mut self, read: impl FnOnce(&mut Assets) -> T) -> (T, FileHashes) {
         let start = self.hashes.len();
         let content = read(self);
-        (content, Receipt(self.hashes[start..].to_owned()))
+        (content, FileHashes(self.hashes[start..].to_owned()))
     }
 
-    /// As [`Assets::count_again`], for all files of a receipt.
-    pub fn count_all_again(&mut self, receipt: &Receipt) {
-        self.hashes += &receipt.0;
+    /// As [`Assets::hash_again`], for each of these files.
+    pub fn hash_all_again(&mut self, file_hashes: &FileHashes) {
+        self.hashes += &file_hashes.0;
     }
 
     pub fn hash(&self) -> String {

@@ -3,7 +3,6 @@
 mod assets;
 mod builder;
 mod gltf;
-mod left_out;
 mod mitsuba;
 mod models;
 mod obj;
@@ -11,6 +10,7 @@ mod picture;
 mod ply;
 mod polygon;
 mod scene_file;
+mod unsupported;
 
 pub use builder::{Material, SceneBuilder, Shape};
 

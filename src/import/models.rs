@@ -1,6 +1,6 @@
 //! The OBJ and PLY models that a scene file names. Each is read once, however many shapes show it.
 
-use super::assets::{Assets, Receipt};
+use super::assets::{Assets, FileHashes};
 use super::obj::{self, Submesh};
 use super::ply;
 use crate::error::Result;
@@ -17,7 +17,7 @@ struct Key {
 }
 
 #[derive(Default)]
-pub struct Models(HashMap<Key, (Vec<Submesh>, Receipt)>);
+pub struct Models(HashMap<Key, (Vec<Submesh>, FileHashes)>);
 
 impl Models {
     /// Materials are read only if there is a list of `textures` to add their images to.
@@ -29,13 +29,14 @@ impl Models {
     ) -> Result<&[Submesh]> {
         match self.0.entry(Key { path: path.to_owned(), with_materials: textures.is_some() }) {
             Entry::Occupied(known) => {
-                let (parts, receipt) = known.into_mut();
-                assets.count_all_again(receipt);
+                let (parts, file_hashes) = known.into_mut();
+                assets.hash_all_again(file_hashes);
                 Ok(parts)
             }
             Entry::Vacant(unknown) => {
-                let (parts, receipt) = assets.with_receipt(|assets| read(path, assets, textures));
-                Ok(&unknown.insert((parts?, receipt)).0)
+                let (parts, file_hashes) =
+                    assets.record_hashes(|assets| read(path, assets, textures));
+                Ok(&unknown.insert((parts?, file_hashes)).0)
             }
         }
     }

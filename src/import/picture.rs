@@ -1,4 +1,4 @@
-//! A picture as a scene: a glowing quad that exactly fills the view.
+//! A picture as a scene: an emissive quad that exactly fills the view.
 
 use crate::error::Result;
 use crate::picture::Picture;

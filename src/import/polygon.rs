@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-/// Covers a polygon with triangles that face the same way, also where it is concave.
+/// Triangulates a polygon, which may be concave, and keeps its winding.
 pub fn split_face(corners: &[DVec3], mut add: impl FnMut([usize; 3])) {
     let facing = |[a, b, c]: [usize; 3]| (corners[b] - corners[a]).cross(corners[c] - corners[a]);
     let fan = || (2..corners.len()).map(|i| [0, i - 1, i]);

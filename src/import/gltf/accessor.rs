@@ -1,5 +1,5 @@
-//! The numbers that accessors take from buffers. They are read in place, one element at a time, so
-//! a primitive pays only for the vertices that it uses.
+//! glTF accessors. They are read in place, one element at a time, so
+//! only the vertices that a primitive uses are decoded.
 
 use super::buffers::Buffers;
 use super::json::Entry;
@@ -46,7 +46,7 @@ impl Component {
 struct Format {
     component: Component,
     normalized: bool,
-    /// The numbers in an element.
+    /// The number of components in an element.
     width: usize,
 }
 
@@ -88,7 +88,7 @@ impl<'a> Elements<'a> {
 
 /// The elements that a sparse accessor replaces.
 struct Sparse<'a> {
-    /// For each, its place in `values`.
+    /// Maps an element's index to its index in `values`.
     places: FxHashMap<usize, usize>,
     values: Elements<'a>,
 }
@@ -107,7 +107,7 @@ impl<'a> Sparse<'a> {
 
 pub struct Accessor<'a> {
     pub count: usize,
-    /// The numbers in an element.
+    /// The number of components in an element.
     pub width: usize,
     /// `None` is all zeros.
     dense: Option<Elements<'a>>,

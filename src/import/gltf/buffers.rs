@@ -17,7 +17,7 @@ pub struct Chunks<'a> {
 }
 
 impl<'a> Chunks<'a> {
-    /// A file that is no GLB is all JSON.
+    /// A file without the GLB magic number is taken as JSON.
     pub fn of(bytes: &'a [u8], file: &Place) -> Result<Chunks<'a>> {
         if !bytes.starts_with(b"glTF") {
             return Ok(Chunks { json: bytes, binary: &[] });
@@ -30,7 +30,7 @@ impl<'a> Chunks<'a> {
         let mut binary = None;
         let mut at = 12;
         while let Some((length, rest)) = word(at).zip(bytes.get(at + 8..)) {
-            // A chunk that is cut short is refused only where its end is needed.
+            // A truncated chunk is an error only if the missing bytes are read.
             let content = &rest[..length.min(rest.len())];
             match &bytes[at + 4..at + 8] {
                 b"JSON" if content.len() == length => json = json.or(Some(content)),
@@ -44,7 +44,7 @@ impl<'a> Chunks<'a> {
     }
 }
 
-/// What a URI stands for.
+/// The target of a URI.
 pub enum Resource {
     Data(Vec<u8>),
     File(PathBuf),
@@ -91,7 +91,7 @@ impl<'a> Buffers<'a> {
                 Resource::Data(bytes) => contents.push(bytes.into()),
                 Resource::File(path) => {
                     if let Some(&known) = known_files.get(&path) {
-                        assets.count_again(&path);
+                        assets.hash_again(&path);
                         return Ok(known);
                     }
                     contents.push(assets.bytes(&path).map_err(|cause| cause.to_string())?);

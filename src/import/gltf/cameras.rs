@@ -1,4 +1,4 @@
-//! The first camera of the scene, which also gives the image its shape.
+//! The first camera of the scene, which also sets the image's aspect ratio.
 
 use super::Reader;
 use super::json::Entry;
@@ -7,14 +7,14 @@ use crate::scene::data::Clip;
 use crate::scene::revision::Correction;
 use glam::Affine3A;
 
-/// The file gives no size.
+/// glTF has no image resolution, so this is the default.
 const LONGER_SIDE: f32 = 640.0;
-const USUAL_ASPECT: f32 = 4.0 / 3.0;
+const DEFAULT_ASPECT: f32 = 4.0 / 3.0;
 
 impl<'a> Reader<'a> {
     pub(super) fn set_camera(&mut self, link: Entry<'a>, to_world: Affine3A) -> Result<()> {
         if self.data.camera.position.is_some() {
-            self.left_out.add(&link.place(), "only the first camera is used");
+            self.unsupported.add(&link.place(), "only the first camera is used");
             return Ok(());
         }
         let given = link.link("cameras")?;
@@ -40,8 +40,8 @@ impl<'a> Reader<'a> {
             self.data.camera.fov = fov;
             lens.get("aspectRatio").number(0.0)?
         };
-        // Exporters write 0 for "that of the window".
-        let aspect = if aspect == 0.0 { USUAL_ASPECT } else { aspect };
+        // Exporters write 0 to mean the viewport's aspect ratio.
+        let aspect = if aspect == 0.0 { DEFAULT_ASPECT } else { aspect };
         let aspect = self.clamped(lens.peek("aspectRatio"), aspect, &(0.01..=100.0));
         self.data.size = [aspect.min(1.0), aspect.recip().min(1.0)]
             .map(|share| (LONGER_SIDE * share).round() as u32);
@@ -49,7 +49,8 @@ impl<'a> Reader<'a> {
         let near = self.number_in(lens.get("znear"), 0.0, 0.0..=f32::INFINITY)?;
         let mut far = lens.get("zfar").number(f32::INFINITY)?;
         if far <= near {
-            self.left_out.add(&given.place(), "\"zfar\" is not beyond \"znear\", and is ignored");
+            self.unsupported
+                .add(&given.place(), "\"zfar\" is not beyond \"znear\", and is ignored");
             far = f32::INFINITY;
         }
         self.data.camera.clip = Some(Clip { near, far });

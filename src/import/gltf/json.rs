@@ -1,5 +1,5 @@
-//! A glTF's JSON, which remembers what was read of it. What was not is warned of, so no property
-//! is dropped in silence; and what is never asked for cannot be refused.
+//! A glTF's JSON, with a record of which values were read. Unread ones get a warning, so no property
+//! is silently dropped, and a malformed value is an error only if it is read.
 
 use crate::error::{Error, Result};
 use crate::scene::data::Place;
@@ -30,7 +30,7 @@ pub struct Entry<'a> {
     pub key: &'a str,
     /// The outermost list that holds it, such as `materials`; empty if none does.
     list: &'a str,
-    /// Its place in that list.
+    /// Its index in that list.
     pub index: usize,
 }
 
@@ -87,7 +87,7 @@ impl<'a> Entry<'a> {
         self.peek(key).marked(Mark::Read)
     }
 
-    /// The value at `key`, none of whose own keys will be warned of.
+    /// The value at `key`, with no warnings about its unread keys.
     pub fn get_whole(self, key: &'a str) -> Entry<'a> {
         self.peek(key).marked(Mark::Irrelevant)
     }
@@ -132,7 +132,7 @@ impl<'a> Entry<'a> {
         self.peek_items().map(|item| item.marked(Mark::Read))
     }
 
-    /// The item of `list` whose index this is; absent if this is.
+    /// Treats this value as an index into `list`; the result is absent if this value is.
     pub fn link_in(self, list: Entry<'a>) -> Result<Entry<'a>> {
         let Some(index) = self.whole()? else { return Ok(self) };
         if index >= list.len() {
@@ -154,9 +154,9 @@ impl<'a> Entry<'a> {
         self.value.as_str()
     }
 
-    pub fn flag(self, usual: bool) -> Result<bool> {
+    pub fn flag(self, default: bool) -> Result<bool> {
         match self.value {
-            Value::Null => Ok(usual),
+            Value::Null => Ok(default),
             Value::Bool(flag) => Ok(*flag),
             Value::Number(number) => Ok(number.as_f64() != Some(0.0)),
             _ => Err(self.must_be("true or false")),
@@ -171,22 +171,22 @@ impl<'a> Entry<'a> {
         }
     }
 
-    /// It is finite, unless `usual` is not.
-    pub fn number(self, usual: f32) -> Result<f32> {
+    /// It is finite, unless `default` is not.
+    pub fn number(self, default: f32) -> Result<f32> {
         match self.value.as_f64() {
             Some(number) => Ok((number as f32).clamp(f32::MIN, f32::MAX)),
-            None if !self.exists() => Ok(usual),
+            None if !self.exists() => Ok(default),
             None => Err(self.must_be("a number")),
         }
     }
 
     /// The first `N` numbers of a list. A colour may leave out its alpha.
-    pub fn numbers<const N: usize>(self, usual: [f32; N]) -> Result<[f32; N]> {
+    pub fn numbers<const N: usize>(self, default: [f32; N]) -> Result<[f32; N]> {
         let needed = if N == 4 && self.key.ends_with("Factor") { 3 } else { N };
         if self.exists() && self.len() < needed {
             return Err(self.must_be(format!("{N} numbers")));
         }
-        let mut numbers = usual;
+        let mut numbers = default;
         for (number, item) in numbers.iter_mut().zip(self.peek_items()) {
             *number = item.number(*number)?;
         }

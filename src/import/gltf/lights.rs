@@ -9,7 +9,7 @@ use glam::{Affine3A, Vec3};
 use std::f32::consts::{FRAC_PI_4, PI};
 
 /// Blender converts its lamps to photometric units by this factor, but not its emitting surfaces.
-/// Undoing that keeps the balance that its user saw.
+/// Dividing by it restores the balance between the two that the artist saw.
 const LUMENS_PER_WATT: f32 = 683.0;
 /// The first exporter that does so. Earlier ones write a lamp's watts, and a sun's irradiance.
 const FIRST_PHOTOMETRIC: [u32; 2] = [3, 4];
@@ -66,9 +66,11 @@ impl<'a> Reader<'a> {
                 });
             }
             ("spot" | "directional", None) => {
-                self.left_out.add(&link.place(), "a light that is scaled to nothing is ignored");
+                self.unsupported.add(&link.place(), "a light that is scaled to nothing is ignored");
             }
-            _ => self.left_out.add_named(&light.place(), "these types of light are ignored", kind),
+            _ => {
+                self.unsupported.add_named(&light.place(), "these types of light are ignored", kind)
+            }
         }
         Ok(())
     }

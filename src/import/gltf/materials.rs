@@ -1,4 +1,4 @@
-//! glTF's materials: metallic-roughness or specular-glossiness, and the extensions that we have.
+//! glTF's materials: metallic-roughness or specular-glossiness, and the supported extensions.
 
 use super::Reader;
 use super::json::Entry;
@@ -11,31 +11,31 @@ use crate::material::{BsdfModel, Material, Opacity, Roughness};
 use glam::{Vec3, Vec4};
 use std::ops::RangeInclusive;
 
-const SHARE: RangeInclusive<f32> = 0.0..=1.0;
+const UNIT_RANGE: RangeInclusive<f32> = 0.0..=1.0;
 const NOT_NEGATIVE: RangeInclusive<f32> = 0.0..=MAX_COORDINATE;
 
-/// What a material says of the thickness of its glass.
+/// Whether a transmissive material is thin-walled or solid.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Walls {
+pub enum GlassThickness {
     NotGlass,
     Solid,
     Thin,
-    /// glTF means thin walls by this, but Blender writes its solid glass so.
+    /// No volume is given. The specification means thin-walled, but Blender exports solid glass so.
     Unstated,
 }
 
 #[derive(Clone, Copy)]
-pub struct Look {
+pub struct GltfMaterial {
     /// It has an opacity unless its mode is `OPAQUE`.
     lit: Material,
     emission: Emission,
     is_unlit: bool,
-    pub walls: Walls,
+    pub thickness: GlassThickness,
     /// Which texture coordinates its textures take.
     pub uv_set: Option<usize>,
 }
 
-impl Look {
+impl GltfMaterial {
     pub fn material(&self) -> Material {
         let has_holes = |opacity: &Opacity| {
             opacity.map.is_some() || opacity.factor < 1.0 || opacity.cutoff > Some(1.0)
@@ -77,7 +77,7 @@ fn coated(alpha: f32, metallic: f32, coat: Vec3) -> BsdfModel {
 
 impl<'a> Reader<'a> {
     /// An absent material is the default one.
-    pub(super) fn look(&mut self, given: Entry<'a>) -> Result<Look> {
+    pub(super) fn look(&mut self, given: Entry<'a>) -> Result<GltfMaterial> {
         let index = given.exists().then_some(given.index);
         if let Some(&known) = self.looks.get(&index) {
             return Ok(known);
@@ -90,12 +90,12 @@ impl<'a> Reader<'a> {
         } else {
             (given.get("pbrMetallicRoughness"), "baseColorFactor", "baseColorTexture")
         };
-        let color = Vec4::from(self.numbers_in(base.get(color_key), 1.0, SHARE)?);
-        let mut look = Look {
+        let color = Vec4::from(self.numbers_in(base.get(color_key), 1.0, UNIT_RANGE)?);
+        let mut look = GltfMaterial {
             lit: Material::diffuse(color.truncate()),
             emission: Emission::default(),
             is_unlit: given.extension("KHR_materials_unlit").exists(),
-            walls: Walls::NotGlass,
+            thickness: GlassThickness::NotGlass,
             uv_set: None,
         };
         // Fingerprints depend on the order in which the images are read.
@@ -144,7 +144,7 @@ impl<'a> Reader<'a> {
         given: Entry<'a>,
         factor: f32,
         texture: Entry<'a>,
-        look: &mut Look,
+        look: &mut GltfMaterial,
     ) -> Result<()> {
         let threshold = given.get("alphaCutoff");
         let cutoff = match given.get("alphaMode").text() {
@@ -152,7 +152,7 @@ impl<'a> Reader<'a> {
             Some("MASK") => Some(threshold.number(0.5)?),
             Some("BLEND") => None,
             Some(other) => {
-                self.left_out.add_named(
+                self.unsupported.add_named(
                     &given.place(),
                     "these alpha modes are read as OPAQUE",
                     other,
@@ -160,7 +160,7 @@ impl<'a> Reader<'a> {
                 return Ok(());
             }
         };
-        // Without the colours, the image was warned of already.
+        // If the colours could not be read, there is a warning already.
         let alpha =
             look.lit.texture.and_then(|_| self.texture(texture, Channels::Alpha, &mut look.uv_set));
         if alpha.is_none() && factor >= 1.0 && cutoff > Some(1.0) {
@@ -170,7 +170,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn read_emission(&mut self, given: Entry<'a>, look: &mut Look) -> Result<()> {
+    fn read_emission(&mut self, given: Entry<'a>, look: &mut GltfMaterial) -> Result<()> {
         let factor = Vec3::from(self.numbers_in(given.get("emissiveFactor"), 0.0, NOT_NEGATIVE)?);
         let strength = given.extension("KHR_materials_emissive_strength").get("emissiveStrength");
         let radiance = factor * self.number_in(strength, 1.0, NOT_NEGATIVE)?;
@@ -184,11 +184,15 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// The specular colour is the coat's reflectance, and the glossiness is 1 less the roughness.
-    fn read_specular_glossiness(&mut self, given: Entry<'a>, look: &mut Look) -> Result<()> {
+    /// The specular colour is the coat's F0, and glossiness is 1 - roughness.
+    fn read_specular_glossiness(
+        &mut self,
+        given: Entry<'a>,
+        look: &mut GltfMaterial,
+    ) -> Result<()> {
         self.note_correction();
-        let coat = Vec3::from(self.numbers_in(given.get("specularFactor"), 1.0, SHARE)?);
-        let glossiness = self.number_in(given.get("glossinessFactor"), 1.0, SHARE)?.min(1.0);
+        let coat = Vec3::from(self.numbers_in(given.get("specularFactor"), 1.0, UNIT_RANGE)?);
+        let glossiness = self.number_in(given.get("glossinessFactor"), 1.0, UNIT_RANGE)?.min(1.0);
         let maps = given.get("specularGlossinessTexture");
         let mut alpha = (1.0 - glossiness).powi(2);
         let mut read =
@@ -210,10 +214,10 @@ impl<'a> Reader<'a> {
         &mut self,
         given: Entry<'a>,
         base: Entry<'a>,
-        look: &mut Look,
+        look: &mut GltfMaterial,
     ) -> Result<()> {
-        let alpha = self.number_in(base.get("roughnessFactor"), 1.0, SHARE)?.powi(2);
-        let metallic = self.number_in(base.get("metallicFactor"), 1.0, SHARE)?;
+        let alpha = self.number_in(base.get("roughnessFactor"), 1.0, UNIT_RANGE)?.powi(2);
+        let metallic = self.number_in(base.get("metallicFactor"), 1.0, UNIT_RANGE)?;
         if look.is_unlit {
             return Ok(());
         }
@@ -222,7 +226,7 @@ impl<'a> Reader<'a> {
         if self.is_glass(given, metallic, look)? {
             let ior = self.clamped(given.peek("ior"), ior, &(0.1..=10.0));
             look.lit.model = BsdfModel::glass(ior, Roughness::ggx(alpha));
-            look.walls = walls(given.extension("KHR_materials_volume"))?;
+            look.thickness = thickness(given.extension("KHR_materials_volume"))?;
         } else {
             given.peek("extensions").ignore(&["KHR_materials_volume"]);
             let coat = self.coat(given.extension("KHR_materials_specular"), ior, look)?;
@@ -232,9 +236,14 @@ impl<'a> Reader<'a> {
     }
 
     /// Whether more than half of the material, in the mean, is a dielectric that transmits.
-    fn is_glass(&mut self, given: Entry<'a>, metallic: f32, look: &mut Look) -> Result<bool> {
+    fn is_glass(
+        &mut self,
+        given: Entry<'a>,
+        metallic: f32,
+        look: &mut GltfMaterial,
+    ) -> Result<bool> {
         let transmission = given.extension("KHR_materials_transmission");
-        let factor = self.number_in(transmission.get("transmissionFactor"), 0.0, SHARE)?;
+        let factor = self.number_in(transmission.get("transmissionFactor"), 0.0, UNIT_RANGE)?;
         let info = transmission.get_whole("transmissionTexture");
         if factor == 0.0 {
             return Ok(false);
@@ -248,17 +257,17 @@ impl<'a> Reader<'a> {
         let share = transmitted * (1.0 - metal);
         if (1e-3..1.0 - 1e-3).contains(&share) {
             let message = "partial transmission is read as none, or above a half as glass";
-            self.left_out.add(&given.place(), message);
+            self.unsupported.add(&given.place(), message);
         }
         if (share > 0.5) != (factor * (1.0 - metallic) > 0.5) {
-            self.assets.count_outcome(&format!("materials[{}] defies its factors", given.index));
+            self.assets.hash_decision(&format!("materials[{}] defies its factors", given.index));
             self.note_correction();
         }
         Ok(share > 0.5)
     }
 
     /// The reflectance of the dielectric at normal incidence, by KHR_materials_specular.
-    fn coat(&mut self, specular: Entry<'a>, ior: f32, look: &mut Look) -> Result<Vec3> {
+    fn coat(&mut self, specular: Entry<'a>, ior: f32, look: &mut GltfMaterial) -> Result<Vec3> {
         let color = self.numbers_in(specular.get("specularColorFactor"), 1.0, NOT_NEGATIVE)?;
         let factor = self.number_in(specular.get("specularFactor"), 1.0, NOT_NEGATIVE)?;
         let mut coat = (normal_reflectance(ior) * Vec3::from(color)).min(Vec3::ONE) * factor;
@@ -271,7 +280,7 @@ impl<'a> Reader<'a> {
         if let Some((_, strengths)) = tints.zip(strengths) {
             let message =
                 "beside a specularColorTexture, a specularTexture is replaced by its mean";
-            self.left_out.add(&specular.place(), message);
+            self.unsupported.add(&specular.place(), message);
             coat *= self.data.textures[strengths].mean();
         }
         if look.lit.coat_texture.is_some() {
@@ -280,8 +289,8 @@ impl<'a> Reader<'a> {
         Ok(coat.min(Vec3::ONE))
     }
 
-    /// The glass of `look` as a sheet.
-    pub(super) fn thin_walled(&mut self, mut look: Look, owner: Entry) -> Look {
+    /// The thin-walled form of the glass of `look`.
+    pub(super) fn thin_walled(&mut self, mut look: GltfMaterial, owner: Entry) -> GltfMaterial {
         let (ior, alpha) = match look.lit.model {
             BsdfModel::Glass { ior } => (ior, 0.0),
             BsdfModel::RoughGlass { ior, roughness } => (ior, roughness.alpha),
@@ -289,9 +298,9 @@ impl<'a> Reader<'a> {
         };
         let map = look.lit.roughness_map.map_or(1.0, |map| map.mean(&self.data.textures));
         if !Roughness::ggx(alpha * map).is_delta() {
-            self.left_out.add(&owner.place(), "the roughness of thin-walled glass is ignored");
+            self.unsupported.add(&owner.place(), "the roughness of thin-walled glass is ignored");
         }
-        // glTF's thin wall reflects F as a whole, and our pane 2R / (1 + R) with its two faces.
+        // glTF's thin wall has total reflectance F; our two-interface thin dielectric has 2R / (1 + R).
         let whole = normal_reflectance(ior);
         let amplitude = (whole / (2.0 - whole)).sqrt();
         look.lit.model = BsdfModel::ThinGlass { ior: (1.0 + amplitude) / (1.0 - amplitude) };
@@ -299,8 +308,8 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn walls(volume: Entry) -> Result<Walls> {
-    // The mesh itself gives a path tracer the thickness.
+fn thickness(volume: Entry) -> Result<GlassThickness> {
+    // A path tracer gets the thickness from the geometry.
     volume.ignore(&["thicknessTexture"]);
     let thickness = volume.get("thicknessFactor").number(0.0)?;
     let is_clear = volume.peek("attenuationColor").numbers([1.0; 3])? == [1.0; 3];
@@ -308,10 +317,10 @@ fn walls(volume: Entry) -> Result<Walls> {
         volume.ignore(&["attenuationColor", "attenuationDistance"]);
     }
     Ok(if !volume.exists() {
-        Walls::Unstated
+        GlassThickness::Unstated
     } else if thickness > 0.0 {
-        Walls::Solid
+        GlassThickness::Solid
     } else {
-        Walls::Thin
+        GlassThickness::Thin
     })
 }

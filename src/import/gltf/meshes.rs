@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::json::Entry;
-use super::materials::{Look, Walls};
+use super::materials::{GlassThickness, GltfMaterial};
 use super::poses::Pose;
 use super::shells::{self, Shell};
 use super::vertices::Vertices;
@@ -14,17 +14,17 @@ use glam::{Affine3A, DVec4, Vec2, Vec3, Vec4};
 use std::rc::Rc;
 use std::sync::Arc;
 
-/// Triangles of one look, which all nodes with that mesh and pose share.
+/// Triangles of one material, shared by all nodes with the same mesh and pose.
 #[derive(Clone)]
 pub struct Primitive {
     mesh: Arc<Mesh>,
-    look: Look,
-    /// Whether a skin has taken it to world space, so that its node's transform does not count.
+    look: GltfMaterial,
+    /// Whether skinning has put it in world space, so that its node's transform is ignored.
     is_skinned: bool,
 }
 
 #[derive(PartialEq, Eq, Hash)]
-pub struct PartsKey {
+pub struct PrimitivesKey {
     mesh: usize,
     skin: Option<usize>,
     weight_bits: Vec<u32>,
@@ -47,7 +47,7 @@ impl<'a> Reader<'a> {
         let label = name.map_or(format!("meshes[{}]", mesh.index), str::to_owned);
         let place = node.place();
         if copies.len() > 1 && parts.iter().any(|part| part.is_skinned) {
-            self.left_out.add(&place, "the instances of a skinned mesh all follow its joints");
+            self.unsupported.add(&place, "the instances of a skinned mesh all follow its joints");
         }
         for &to_world in copies {
             self.data.objects.extend(parts.iter().map(|part| Object {
@@ -64,7 +64,7 @@ impl<'a> Reader<'a> {
     }
 
     fn parts(&mut self, mesh: Entry<'a>, pose: &Pose) -> Result<Rc<[Primitive]>> {
-        let key = PartsKey {
+        let key = PrimitivesKey {
             mesh: mesh.index,
             skin: pose.skin.as_ref().map(|skin| skin.index),
             weight_bits: pose.weights.iter().map(|weight| weight.to_bits()).collect(),
@@ -83,7 +83,7 @@ impl<'a> Reader<'a> {
     }
 
     fn primitive(&mut self, primitive: Entry<'a>, pose: &Pose) -> Result<Option<Primitive>> {
-        // Other attributes serve only what has a warning of its own, as tangents do normal maps.
+        // Other attributes need no warning: tangents, say, only serve normal maps, which have one.
         let attributes = primitive.get_whole("attributes");
         let targets = primitive.get_whole("targets");
         let mut look = self.look(primitive.get("material").link("materials")?)?;
@@ -106,7 +106,7 @@ impl<'a> Reader<'a> {
                 }
                 None => {
                     let message = "a texture covers each triangle alike, since the mesh lacks";
-                    self.left_out.add_named(&primitive.place(), message, key);
+                    self.unsupported.add_named(&primitive.place(), message, key);
                 }
             }
         }
@@ -123,7 +123,7 @@ impl<'a> Reader<'a> {
             None => false,
         };
         for note in mesh.mend() {
-            self.left_out.add(&primitive.place(), note);
+            self.unsupported.add(&primitive.place(), note);
         }
         Ok(Some(Primitive { mesh: Arc::new(mesh), look, is_skinned }))
     }
@@ -140,30 +140,30 @@ impl<'a> Reader<'a> {
         let Some(first) = colors.first() else { return Ok(None) };
         let is_in_range = |color: &Vec4| color.to_array().iter().all(|c| (0.0..=1.0).contains(c));
         if !colors.iter().all(is_in_range) {
-            self.left_out.add_named(&link.place(), super::CLAMPED, link.key);
+            self.unsupported.add_named(&link.place(), super::CLAMPED, link.key);
         }
         if colors.iter().any(|color| color != first) {
             let message = "vertex colours that vary are replaced by their mean in each primitive";
-            self.left_out.add(&link.place(), message);
+            self.unsupported.add(&link.place(), message);
         }
         let share = |value: f32| if value.is_nan() { 1.0 } else { value.clamp(0.0, 1.0) };
         let sum: DVec4 = colors.iter().map(|color| color.map(share).as_dvec4()).sum();
         Ok(Some((sum / colors.len() as f64).as_vec4()))
     }
 
-    /// Splits the open sheets off all glass whose material does not say how thick it is.
+    /// Where a glass material gives no thickness, makes its open surfaces thin-walled.
     fn with_thin_sheets(&mut self, parts: Vec<Primitive>, owner: Entry) -> Vec<Primitive> {
-        let glass = parts.iter().filter(|part| part.look.walls != Walls::NotGlass);
-        if glass.clone().all(|part| part.look.walls == Walls::Solid) {
+        let glass = parts.iter().filter(|part| part.look.thickness != GlassThickness::NotGlass);
+        if glass.clone().all(|part| part.look.thickness == GlassThickness::Solid) {
             return parts;
         }
         let meshes: Vec<&Mesh> = glass.map(|part| &*part.mesh).collect();
-        let opaque = parts.iter().filter(|part| part.look.walls == Walls::NotGlass);
+        let opaque = parts.iter().filter(|part| part.look.thickness == GlassThickness::NotGlass);
         let opaque: Vec<&Mesh> = opaque.map(|part| &*part.mesh).collect();
         let mut shells = shells::classify(&meshes, &opaque).into_iter();
         let mut split = Vec::new();
         for part in parts {
-            if part.look.walls == Walls::NotGlass {
+            if part.look.thickness == GlassThickness::NotGlass {
                 split.push(part);
                 continue;
             }
@@ -171,18 +171,20 @@ impl<'a> Reader<'a> {
             let mut solids = Vec::new();
             let mut has_holes = false;
             for (&triangle, shell) in part.mesh.triangles.iter().zip(&mut shells) {
-                match (part.look.walls, shell) {
-                    (Walls::Thin, _) | (Walls::Unstated, Shell::Open) => sheets.push(triangle),
+                match (part.look.thickness, shell) {
+                    (GlassThickness::Thin, _) | (GlassThickness::Unstated, Shell::Open) => {
+                        sheets.push(triangle)
+                    }
                     _ => solids.push(triangle),
                 }
                 has_holes |= shell == Shell::Pierced;
             }
-            if part.look.walls == Walls::Unstated && !solids.is_empty() {
+            if part.look.thickness == GlassThickness::Unstated && !solids.is_empty() {
                 if has_holes {
-                    self.left_out.add(&owner.place(), "glass with small holes is read as solid");
+                    self.unsupported.add(&owner.place(), "glass with small holes is read as solid");
                 } else if !self.generator().contains("Blender") {
                     let message = "closed glass without KHR_materials_volume is read as solid";
-                    self.left_out.add(&owner.place(), message);
+                    self.unsupported.add(&owner.place(), message);
                 }
             }
             if sheets.is_empty() {

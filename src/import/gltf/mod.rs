@@ -15,7 +15,7 @@ mod unread;
 mod vertices;
 
 use super::assets::Assets;
-use super::left_out::LeftOut;
+use super::unsupported::Unsupported;
 use crate::error::Result;
 use crate::files;
 use crate::scene::data::{Place, SceneData};
@@ -28,7 +28,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::rc::Rc;
 
-/// The file gives no depth. This is that of Cycles.
+/// glTF has no path depth, so this is Cycles' default.
 const MAX_BOUNCES: u32 = 12;
 const ROULETTE_DEPTH: u32 = 3;
 
@@ -39,12 +39,12 @@ struct Reader<'a> {
     buffers: &'a Buffers<'a>,
     data: &'a mut SceneData,
     assets: &'a mut Assets,
-    left_out: LeftOut,
-    // What is shared, by index in the file.
+    unsupported: Unsupported,
+    // Caches, by index in the file.
     accessors: HashMap<usize, Rc<Accessor<'a>>>,
-    parts: HashMap<meshes::PartsKey, Rc<[meshes::Primitive]>>,
+    parts: HashMap<meshes::PrimitivesKey, Rc<[meshes::Primitive]>>,
     skins: HashMap<usize, Rc<poses::Skin>>,
-    looks: HashMap<Option<usize>, materials::Look>,
+    looks: HashMap<Option<usize>, materials::GltfMaterial>,
     images: textures::Images,
 }
 
@@ -54,9 +54,9 @@ pub fn read(path: &Path, data: &mut SceneData, assets: &mut Assets) -> Result<()
     let chunks = Chunks::of(&bytes, &Place::file(&name))?;
     let document = Document::parse(&files::decode(chunks.json), &name)?;
     let root = document.root();
-    let mut left_out = LeftOut::default();
+    let mut unsupported = Unsupported::default();
     check_version(root)?;
-    check_extensions(root, &mut left_out)?;
+    check_extensions(root, &mut unsupported)?;
     data.integrator.max_bounces = MAX_BOUNCES;
     data.integrator.roulette = Some(ROULETTE_DEPTH);
     data.light_divisor = Some(1.0);
@@ -66,7 +66,7 @@ pub fn read(path: &Path, data: &mut SceneData, assets: &mut Assets) -> Result<()
         buffers: &buffers,
         data,
         assets,
-        left_out,
+        unsupported,
         accessors: HashMap::new(),
         parts: HashMap::new(),
         skins: HashMap::new(),
@@ -74,10 +74,10 @@ pub fn read(path: &Path, data: &mut SceneData, assets: &mut Assets) -> Result<()
         images: HashMap::new(),
     };
     reader.read_scene()?;
-    let mut left_out = reader.left_out;
-    unread::warn(root, &mut left_out);
+    let mut unsupported = reader.unsupported;
+    unread::warn(root, &mut unsupported);
     data.is_bare_model = data.suns.is_empty();
-    assets.findings.warnings.extend(left_out.warnings());
+    assets.findings.warnings.extend(unsupported.warnings());
     Ok(())
 }
 
@@ -99,14 +99,14 @@ fn needs_decompression(extension: &str) -> String {
 }
 
 /// Compressed data is refused. Other extensions are warned of where the scene uses them.
-fn check_extensions(root: Entry, left_out: &mut LeftOut) -> Result<()> {
+fn check_extensions(root: Entry, unsupported: &mut Unsupported) -> Result<()> {
     for name in root.get_whole("extensionsRequired").peek_items().filter_map(Entry::text) {
         if name.ends_with("_compression") || name == "KHR_texture_basisu" {
             return Err(root.error(needs_decompression(name)));
         }
         // We cannot know where a vendor's extension applies.
         if !name.starts_with("KHR_") && name != nodes::INSTANCING {
-            left_out.add_named(&root.place(), "these required extensions are ignored", name);
+            unsupported.add_named(&root.place(), "these required extensions are ignored", name);
         }
     }
     Ok(())
@@ -130,33 +130,33 @@ impl<'a> Reader<'a> {
         Ok(Some(Rc::clone(accessor)))
     }
 
-    /// The number at `entry`, moved into `range` with a warning.
-    fn number_in(&mut self, entry: Entry, usual: f32, range: RangeInclusive<f32>) -> Result<f32> {
-        Ok(self.clamped(entry, entry.number(usual)?, &range))
+    /// The number at `entry`, clamped to `range` with a warning.
+    fn number_in(&mut self, entry: Entry, default: f32, range: RangeInclusive<f32>) -> Result<f32> {
+        Ok(self.clamped(entry, entry.number(default)?, &range))
     }
 
     /// As [`Reader::number_in`], for a list.
     fn numbers_in<const N: usize>(
         &mut self,
         entry: Entry,
-        usual: f32,
+        default: f32,
         range: RangeInclusive<f32>,
     ) -> Result<[f32; N]> {
-        Ok(entry.numbers([usual; N])?.map(|number| self.clamped(entry, number, &range)))
+        Ok(entry.numbers([default; N])?.map(|number| self.clamped(entry, number, &range)))
     }
 
     fn clamped(&mut self, entry: Entry, number: f32, range: &RangeInclusive<f32>) -> f32 {
         let (&low, &high) = (range.start(), range.end());
-        // Exporters round.
+        // Values just outside the range are rounding errors, and get no warning.
         if (low..=high * 1.001).contains(&number) {
             return number;
         }
-        self.left_out.add_named(&entry.place(), CLAMPED, entry.key);
+        self.unsupported.add_named(&entry.place(), CLAMPED, entry.key);
         self.note_correction();
         number.clamp(low, high)
     }
 
-    /// For what revision 3 of the renderer showed otherwise.
+    /// Records that renderer revision 3 gave another image, so that its stored renders get a warning.
     fn note_correction(&mut self) {
         self.assets.findings.corrections.insert(Correction::GltfReading);
     }

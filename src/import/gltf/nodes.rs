@@ -13,7 +13,7 @@ use std::collections::HashMap;
 pub const INSTANCING: &str = "EXT_mesh_gpu_instancing";
 
 /// A node of the scene.
-struct Placed<'a> {
+struct SceneNode<'a> {
     node: Entry<'a>,
     to_world: Mat4,
     is_visible: bool,
@@ -78,7 +78,7 @@ impl<'a> Reader<'a> {
         let mut tree = Tree::new(self.root.get("nodes"));
         let placed = self.walk(&mut tree)?;
         self.count_against_limits(&placed)?;
-        for Placed { node, to_world, is_visible } in placed {
+        for SceneNode { node, to_world, is_visible } in placed {
             let camera = node.get("camera");
             if camera.exists() {
                 self.set_camera(camera, within_limits(to_world, node)?)?;
@@ -111,7 +111,7 @@ impl<'a> Reader<'a> {
             return Ok(nodes.filter(|node| tree.parents[node.index].is_none()).collect());
         };
         if chosen.is_none() && default.exists() {
-            self.left_out.add(&scene.place(), "the default scene is empty, so this one is used");
+            self.unsupported.add(&scene.place(), "the default scene is empty, so this one is used");
         }
         let listed = scene.get("nodes").items().map(|node| node.required()?.link("nodes"));
         let mut roots: Vec<Entry> = listed.collect::<Result<_>>()?;
@@ -121,17 +121,17 @@ impl<'a> Reader<'a> {
     }
 
     /// The nodes of the scene, each before its children.
-    fn walk(&mut self, tree: &mut Tree) -> Result<Vec<Placed<'a>>> {
-        let at_top = |node| Placed { node, to_world: Mat4::IDENTITY, is_visible: true };
+    fn walk(&mut self, tree: &mut Tree) -> Result<Vec<SceneNode<'a>>> {
+        let at_top = |node| SceneNode { node, to_world: Mat4::IDENTITY, is_visible: true };
         // Each with its parent's transform and visibility.
-        let mut waiting: Vec<Placed> = self.roots(tree)?.into_iter().rev().map(at_top).collect();
+        let mut waiting: Vec<SceneNode> = self.roots(tree)?.into_iter().rev().map(at_top).collect();
         let mut placed = Vec::new();
-        while let Some(Placed { node, to_world, is_visible }) = waiting.pop() {
+        while let Some(SceneNode { node, to_world, is_visible }) = waiting.pop() {
             if tree.to_world[node.index].is_some() {
                 if tree.ancestry(node.index).any(|above| tree.parents[above] == Some(node.index)) {
                     return Err(node.error("the node is its own ancestor"));
                 }
-                self.left_out.add(&node.place(), "a node that is listed twice is placed once");
+                self.unsupported.add(&node.place(), "a node that is listed twice is placed once");
                 continue;
             }
             let to_world = to_world * self.local_transform(node)?;
@@ -143,9 +143,9 @@ impl<'a> Reader<'a> {
             let is_visible = is_visible && is_shown;
             for child in node.get("children").items().rev() {
                 let node = child.required()?.link("nodes")?;
-                waiting.push(Placed { node, to_world, is_visible });
+                waiting.push(SceneNode { node, to_world, is_visible });
             }
-            placed.push(Placed { node, to_world, is_visible });
+            placed.push(SceneNode { node, to_world, is_visible });
         }
         Ok(placed)
     }
@@ -156,7 +156,7 @@ impl<'a> Reader<'a> {
         }
         let mut rotation = Quat::from_array(node.get("rotation").numbers([0.0, 0.0, 0.0, 1.0])?);
         if (rotation.length() - 1.0).abs() > 1e-3 {
-            self.left_out.add(&node.place(), "a rotation is scaled to unit length");
+            self.unsupported.add(&node.place(), "a rotation is scaled to unit length");
             self.note_correction();
             rotation = unit_rotation(rotation.to_array());
         }
@@ -177,11 +177,11 @@ impl<'a> Reader<'a> {
         Ok(below)
     }
 
-    /// By the counts that the file states, before any vertex is read.
-    fn count_against_limits(&self, placed: &[Placed<'a>]) -> Result<()> {
+    /// Checks the size limits against the declared counts, before any vertex is read.
+    fn count_against_limits(&self, placed: &[SceneNode<'a>]) -> Result<()> {
         let mut budget = Budget::default();
         let mut triangles = HashMap::new();
-        for Placed { node, .. } in placed.iter().filter(|placed| placed.is_visible) {
+        for SceneNode { node, .. } in placed.iter().filter(|placed| placed.is_visible) {
             let mesh = node.peek("mesh").link("meshes")?;
             if !mesh.exists() {
                 continue;
@@ -209,7 +209,7 @@ impl<'a> Reader<'a> {
         };
         self.note_correction();
         let attributes = node.extension(INSTANCING).get("attributes");
-        // An application's own attributes, but for the colours of three.js.
+        // Application-specific attributes are ignored silently, except three.js's instance colours.
         for attribute in attributes.members() {
             if attribute.key.starts_with('_') && !attribute.key.starts_with("_COLOR") {
                 attributes.ignore(&[attribute.key]);

@@ -101,7 +101,7 @@ impl<'a> Reader<'a> {
                         let steps = self.attribute(link, vertices)?.into_iter().map(Vec2::from);
                         mesh.uvs.iter_mut().zip(steps).for_each(|(uv, step)| *uv += weight * step);
                     }
-                    "COLOR_0" => self.left_out.add(&link.place(), "morphed colours are ignored"),
+                    "COLOR_0" => self.unsupported.add(&link.place(), "morphed colours are ignored"),
                     _ => {}
                 }
             }

@@ -1,4 +1,4 @@
-//! Tells surfaces that enclose a volume from open sheets.
+//! Classifies connected surfaces as closed or open.
 
 use crate::geometry::Mesh;
 use glam::{IVec3, Vec3};
@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 /// Vertices are welded on a grid of this many steps across all meshes. Exporters split them at
 /// seams, where they may differ by rounding.
 const GRID_STEPS: f32 = 1e5;
-/// The squared length of a shell's rims over its area is 4π for a disk and 2π for half a sphere.
-/// Below this value, the rims are holes.
+/// A shell's squared boundary length over its area is 4π for a disk and 2π for half a sphere.
+/// Below this value, the shell counts as closed with small holes.
 const SMALL_HOLES: f64 = 0.5;
 
 /// The kind of a connected set of triangles.

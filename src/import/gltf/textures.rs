@@ -1,4 +1,4 @@
-//! glTF's textures, with their samplers and transforms. One that cannot be read is left out.
+//! glTF's textures, with their samplers and transforms. An unreadable one is ignored, with a warning.
 
 use super::Reader;
 use super::buffers::Resource;
@@ -10,7 +10,7 @@ use glam::Affine2;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-// OpenGL's numbers.
+// OpenGL's enum values.
 const NEAREST: usize = 9728;
 const CLAMP_TO_EDGE: usize = 33071;
 const MIRRORED_REPEAT: usize = 33648;
@@ -47,7 +47,7 @@ impl<'a> Reader<'a> {
         })?;
         if *uv_set.get_or_insert(own_set) != own_set {
             let message = "all textures of a material take the coordinates of its first";
-            self.left_out.add(&info.place(), message);
+            self.unsupported.add(&info.place(), message);
         }
         self.data.textures.push(Texture::Mapped(mapped));
         Some(self.data.textures.len() - 1)
@@ -67,7 +67,7 @@ impl<'a> Reader<'a> {
         texture
     }
 
-    /// The texture and its set of coordinates; `None` if its image was warned of.
+    /// The texture and its set of coordinates; `None` if its image cannot be read.
     fn mapped(&mut self, info: Entry<'a>, channels: Channels) -> Result<Option<(Mapped, usize)>> {
         let given = info.extension("KHR_texture_transform");
         let own_set = info.get("texCoord").whole()?.unwrap_or(0);
@@ -79,7 +79,7 @@ impl<'a> Reader<'a> {
         );
         let texture = info.get("index").required()?.link("textures")?;
         let sampler = texture.get("sampler").link("samplers")?;
-        // Samples average over the pixel, which is what a minification filter stands in for.
+        // Minification filters are not needed: pixel samples already average over the footprint.
         sampler.ignore(&["minFilter"]);
         let wrap = [self.wrap(sampler.get("wrapS"))?, self.wrap(sampler.get("wrapT"))?];
         let is_nearest = sampler.get("magFilter").whole()? == Some(NEAREST);
@@ -109,7 +109,7 @@ impl<'a> Reader<'a> {
             Some(MIRRORED_REPEAT) => Wrap::Mirror,
             Some(REPEAT) | None => Wrap::Repeat,
             Some(_) => {
-                self.left_out.add(&mode.place(), "an unknown wrap mode is read as REPEAT");
+                self.unsupported.add(&mode.place(), "an unknown wrap mode is read as REPEAT");
                 Wrap::Repeat
             }
         })
@@ -134,7 +134,7 @@ impl<'a> Reader<'a> {
                 self.assets.texels(&path, channels).map(Some).map_err(|cause| place.error(cause))
             }
             Resource::File(_) => {
-                self.left_out.add_named(
+                self.unsupported.add_named(
                     &place,
                     "texture not found, so the plain colour is used",
                     uri,

@@ -1,9 +1,9 @@
 //! Warnings about the properties that no part of the reader applied.
 
 use super::json::Entry;
-use crate::import::left_out::LeftOut;
+use crate::import::unsupported::Unsupported;
 
-/// Keys that describe, or that a viewer acts on only at its user's request.
+/// Metadata, and keys that a viewer applies only on request.
 const WITHOUT_EFFECT: [&str; 8] = [
     "name",
     "extras",
@@ -25,7 +25,7 @@ const SWITCHED_BY: [(&str, &str); 6] = [
     ("KHR_materials_sheen", "sheenColorFactor"),
 ];
 
-/// The lists that count only through the items that the scene refers to.
+/// Top-level arrays in which only the items that the scene refers to matter.
 const LISTS: [&str; 12] = [
     "accessors",
     "bufferViews",
@@ -48,7 +48,7 @@ fn is_zero(entry: Entry) -> bool {
     }
 }
 
-pub fn warn(root: Entry, left_out: &mut LeftOut) {
+pub fn warn(root: Entry, unsupported: &mut Unsupported) {
     root.ignore(&LISTS);
     root.ignore(&["extensionsUsed"]);
     root.peek("extensions").ignore(&["KHR_lights_punctual"]);
@@ -67,6 +67,6 @@ pub fn warn(root: Entry, left_out: &mut LeftOut) {
             "range" => "the range of a light is ignored".to_owned(),
             key => format!("\"{key}\" is ignored"),
         };
-        left_out.add(&entry.place(), message);
+        unsupported.add(&entry.place(), message);
     });
 }

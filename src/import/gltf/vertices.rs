@@ -52,7 +52,7 @@ pub fn triangle_count(primitive: Entry) -> Result<usize> {
     Ok(topology.triangle_count(accessor::count(corners.link("accessors")?)?))
 }
 
-/// Those of the file's vertices that a mesh holds.
+/// The subset of an accessor's vertices that a primitive uses.
 pub struct Vertices {
     /// Their indices in the accessors, in rising order.
     used: Vec<u32>,
@@ -65,12 +65,12 @@ impl<'a> Reader<'a> {
         primitive: Entry<'a>,
     ) -> Result<Option<(Vec<[u32; 3]>, Vertices)>> {
         let Some(topology) = Topology::of(primitive)? else {
-            self.left_out.add(&primitive.place(), "points and lines are ignored");
+            self.unsupported.add(&primitive.place(), "points and lines are ignored");
             return Ok(None);
         };
         let link = primitive.peek("attributes").peek("POSITION");
         let Some(positions) = self.accessor(link, 3)? else {
-            self.left_out.add(&primitive.place(), "a primitive without positions is ignored");
+            self.unsupported.add(&primitive.place(), "a primitive without positions is ignored");
             return Ok(None);
         };
         const DRACO: &str = "KHR_draco_mesh_compression";
@@ -106,7 +106,7 @@ impl<'a> Reader<'a> {
         let Some(all) = self.accessor(link, N)? else { return Ok(Vec::new()) };
         if vertices.used.last().is_some_and(|&last| last as usize >= all.count) {
             let message = "these attributes have fewer elements than POSITION, and are ignored";
-            self.left_out.add_named(&link.place(), message, link.key);
+            self.unsupported.add_named(&link.place(), message, link.key);
             return Ok(Vec::new());
         }
         Ok(vertices.used.iter().map(|&vertex| all.get(vertex as usize)).collect())

@@ -3,7 +3,7 @@
 use super::Reader;
 use super::ior::{CONDUCTORS, DIELECTRICS};
 use super::plugin::{NOT_NEGATIVE, Plugin, Property, Value};
-use super::spectra::Role;
+use super::spectra::ColorUse;
 use super::textures::Color;
 use crate::error::{Result, suggest};
 use crate::material::texture::ScalarMap;
@@ -45,14 +45,14 @@ impl Reader<'_> {
         Ok(made)
     }
 
-    /// For a BSDF that we do not have.
+    /// The fallback for an unsupported BSDF.
     fn nearest_bsdf(&mut self, plugin: &Plugin) -> Result<Material> {
         let (made, nearest) = match plugin.kind.as_str() {
             "principled" | "principledthin" => {
                 (self.principled(plugin)?, "metallic-roughness, or as glass")
             }
             "blendbsdf" => {
-                let weight = self.mean_color(plugin, "weight", 0.5, Role::Unbounded)?;
+                let weight = self.mean_color(plugin, "weight", 0.5, ColorUse::Unbounded)?;
                 let takes_second = weight.element_sum() > 1.5;
                 (self.inner(plugin, takes_second.into())?, "the heavier of its parts")
             }
@@ -84,11 +84,11 @@ impl Reader<'_> {
         let mut opacity = Opacity { factor: own.factor, map: own.map, cutoff: None };
         if let Some(inner) = inner.opacity {
             if opacity.map.is_some() && inner.map.is_some() {
-                self.left_out.add(&plugin.place, "of two nested masks, one texture is ignored");
+                self.unsupported.add(&plugin.place, "of two nested masks, one texture is ignored");
             }
             opacity.factor *= inner.factor;
             opacity.map = opacity.map.or(inner.map);
-            self.correct_if(true);
+            self.note_correction_if(true);
         }
         Ok(Material { opacity: Some(opacity), ..inner })
     }
@@ -96,7 +96,7 @@ impl Reader<'_> {
     fn diffuse(&mut self, plugin: &Plugin) -> Result<Material> {
         let names = ["diffuse_reflectance", "reflectance", "transmittance"];
         let name = names.into_iter().find(|name| plugin.has(name)).unwrap_or("reflectance");
-        Ok(material(self.color(plugin, name, 0.5, Role::Reflectance)?, BsdfModel::Diffuse))
+        Ok(material(self.color(plugin, name, 0.5, ColorUse::Reflectance)?, BsdfModel::Diffuse))
     }
 
     /// An index of refraction, given as a number or by a material's name.
@@ -114,7 +114,7 @@ impl Reader<'_> {
         };
         let ior = given.clamp(0.1, 10.0);
         if ior != given {
-            self.left_out.add(&plugin.place, "an index of refraction is clamped to 0.1 to 10");
+            self.unsupported.add(&plugin.place, "an index of refraction is clamped to 0.1 to 10");
         }
         Ok(ior)
     }
@@ -132,7 +132,7 @@ impl Reader<'_> {
             Some("ggx") => NormalDistribution::Ggx,
             None | Some("beckmann") => NormalDistribution::Beckmann,
             Some("phong" | "as") => {
-                self.left_out.add(&plugin.place, "Phong microfacets are read as Beckmann's");
+                self.unsupported.add(&plugin.place, "Phong microfacets are read as Beckmann's");
                 NormalDistribution::Beckmann
             }
             Some(other) => {
@@ -144,11 +144,11 @@ impl Reader<'_> {
         let alpha_u = self.mean_scalar(plugin, "alpha_u", given.factor)?;
         let alpha_v = self.mean_scalar(plugin, "alpha_v", given.factor)?;
         if alpha_u != alpha_v {
-            self.left_out.add(&plugin.place, "anisotropic roughness is read as isotropic");
+            self.unsupported.add(&plugin.place, "anisotropic roughness is read as isotropic");
         }
         let alpha = (alpha_u * alpha_v).sqrt();
         if alpha > 1.0 {
-            self.left_out.add(&plugin.place, "a roughness above 1 is read as 1");
+            self.unsupported.add(&plugin.place, "a roughness above 1 is read as 1");
         }
         Ok((Roughness { alpha: alpha.min(1.0), distribution }, given.map))
     }
@@ -161,7 +161,7 @@ impl Reader<'_> {
         let model =
             if is_thin { BsdfModel::ThinGlass { ior } } else { BsdfModel::glass(ior, roughness) };
         let read_tint = |reader: &mut Self| {
-            reader.color(plugin, "specular_transmittance", 1.0, Role::Reflectance)
+            reader.color(plugin, "specular_transmittance", 1.0, ColorUse::Reflectance)
         };
         let tint = if is_thin { self.as_added(read_tint)? } else { read_tint(self)? };
         Ok(Material { roughness_map, ..material(tint, model) })
@@ -173,17 +173,17 @@ impl Reader<'_> {
             Some(name) => name,
             None if plugin.is_legacy && !(plugin.has("eta") && plugin.has("k")) => {
                 self.warn_of_legacy(plugin, "copper as the default conductor");
-                self.correct_if(true);
+                self.note_correction_if(true);
                 "Cu"
             }
             None => "none",
         };
         let find = |name: &str| CONDUCTORS.iter().find(|entry| entry.0.eq_ignore_ascii_case(name));
         let Some((known, eta, k)) = find(name) else {
-            self.left_out.add_named(&plugin.place, "these metals are read as aluminium", name);
+            self.unsupported.add_named(&plugin.place, "these metals are read as aluminium", name);
             return Ok(find("Al").map_or([Vec3::ZERO, Vec3::ONE], |al| [al.1.into(), al.2.into()]));
         };
-        self.correct_if(!["none", "Ag", "Al", "Au", "Cr", "Cu", "W"].contains(known));
+        self.note_correction_if(!["none", "Ag", "Al", "Au", "Cr", "Cu", "W"].contains(known));
         Ok([Vec3::from(*eta), Vec3::from(*k)])
     }
 
@@ -192,14 +192,14 @@ impl Reader<'_> {
         let outside = self.ior(plugin, "ext_eta", 1.0)?;
         for (part, name) in parts.iter_mut().zip(["eta", "k"]) {
             if plugin.has(name) {
-                self.correct_if(plugin.texture(name).is_some());
-                *part =
-                    self.as_added(|reader| reader.mean_color(plugin, name, 0.0, Role::Unbounded))?;
+                self.note_correction_if(plugin.texture(name).is_some());
+                *part = self
+                    .as_added(|reader| reader.mean_color(plugin, name, 0.0, ColorUse::Unbounded))?;
             }
         }
         let [eta, k] = parts.map(|part| part.min(Vec3::splat(1e3)) / outside);
         let (roughness, roughness_map) = self.roughness(plugin)?;
-        let tint = self.color(plugin, "specular_reflectance", 1.0, Role::Reflectance)?;
+        let tint = self.color(plugin, "specular_reflectance", 1.0, ColorUse::Reflectance)?;
         Ok(Material { roughness_map, ..material(tint, BsdfModel::Conductor { eta, k, roughness }) })
     }
 
@@ -207,20 +207,25 @@ impl Reader<'_> {
         let (roughness, roughness_map) = self.roughness(plugin)?;
         let model = BsdfModel::Plastic {
             ior: self.relative_ior(plugin, POLYPROPYLENE)?,
-            specular: self.mean_color(plugin, "specular_reflectance", 1.0, Role::Reflectance)?,
+            specular: self.mean_color(
+                plugin,
+                "specular_reflectance",
+                1.0,
+                ColorUse::Reflectance,
+            )?,
             nonlinear: plugin.flag("nonlinear", false)?,
             roughness,
         };
-        let mut color = self.color(plugin, "diffuse_reflectance", 0.5, Role::Reflectance)?;
+        let mut color = self.color(plugin, "diffuse_reflectance", 0.5, ColorUse::Reflectance)?;
         if color.factor.max_element() > 1.0 {
-            self.left_out.add(&plugin.place, "a plastic's texture is not scaled above 1");
+            self.unsupported.add(&plugin.place, "a plastic's texture is not scaled above 1");
             color.factor = color.factor.min(Vec3::ONE);
         }
         Ok(Material { roughness_map, ..material(color, model) })
     }
 
     fn principled(&mut self, plugin: &Plugin) -> Result<Material> {
-        let color = self.color(plugin, "base_color", 0.5, Role::Reflectance)?;
+        let color = self.color(plugin, "base_color", 0.5, ColorUse::Reflectance)?;
         let roughness = self.scalar(plugin, "roughness", 0.5)?;
         let metallic = self.scalar(plugin, "metallic", 0.0)?;
         let alpha = roughness.factor.powi(2).min(1.0);

@@ -3,8 +3,8 @@
 use super::Reader;
 use super::images::resample_small_sky;
 use super::plugin::{NOT_NEGATIVE, Plugin, is_similarity};
-use super::prefetch::SkyKey;
-use super::spectra::Role;
+use super::prefetch::EnvmapKey;
+use super::spectra::ColorUse;
 use crate::error::Result;
 use crate::light::{Emission, Falloff, PointLight, Spot, Sun};
 use glam::{Affine3A, Mat3, Vec3};
@@ -21,7 +21,7 @@ impl Reader<'_> {
     /// An emitter inside a shape.
     pub(super) fn area_emitter(&mut self, emitter: &Plugin) -> Result<Emission> {
         emitter.ignore(&["sampling_weight"]);
-        let radiance = self.color(emitter, "radiance", 1.0, Role::Emission)?;
+        let radiance = self.color(emitter, "radiance", 1.0, ColorUse::Emission)?;
         if emitter.kind != "area" {
             self.substitute(emitter, "area");
         }
@@ -33,7 +33,7 @@ impl Reader<'_> {
         })
     }
 
-    /// An emitter that stands by itself.
+    /// An emitter outside any shape.
     pub(super) fn emitter(&mut self, emitter: &Plugin) -> Result<()> {
         emitter.ignore(&["sampling_weight"]);
         match emitter.kind.as_str() {
@@ -66,13 +66,13 @@ impl Reader<'_> {
     /// Mitsuba transforms directions without normalising them, so a scale distorts its light.
     fn warn_of_scale(&mut self, emitter: &Plugin, to_world: Affine3A) {
         if !is_similarity(to_world) || (to_world.x_axis.length() - 1.0).abs() > 1e-3 {
-            self.left_out.add(&emitter.place, "the scale in an emitter's transform is ignored");
+            self.unsupported.add(&emitter.place, "the scale in an emitter's transform is ignored");
         }
     }
 
     fn strength(&mut self, emitter: &Plugin, name: &str) -> Result<Vec3> {
-        self.correct_if(emitter.texture(name).is_some());
-        self.as_added(|reader| reader.mean_color(emitter, name, 1.0, Role::Emission))
+        self.note_correction_if(emitter.texture(name).is_some());
+        self.as_added(|reader| reader.mean_color(emitter, name, 1.0, ColorUse::Emission))
     }
 
     fn point_light(&mut self, emitter: &Plugin) -> Result<()> {
@@ -102,11 +102,11 @@ impl Reader<'_> {
     fn environment_map(&mut self, emitter: &Plugin) -> Result<()> {
         emitter.ignore(&["mis_compensation", "cache"]);
         self.set_environment(emitter, Vec3::splat(emitter.number("scale", 1.0, NOT_NEGATIVE)?))?;
-        let key = SkyKey(self.search_path.file_of(emitter)?);
+        let key = EnvmapKey(self.search_path.file_of(emitter)?);
         let sky = self.prefetched.skies.take(&key, self.assets);
         let sky = sky.map_err(|cause| emitter.place.error(cause))?;
         let resampled = resample_small_sky(&sky, emitter.is_legacy);
-        self.correct_if(resampled.is_some());
+        self.note_correction_if(resampled.is_some());
         self.data.environment.image = Some(resampled.unwrap_or(sky));
 
         let to_world = self.frame(emitter)?;

@@ -15,21 +15,21 @@ use std::sync::Arc;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct ImageKey {
     path: PathBuf,
-    curve: Curve,
+    curve: TransferFunction,
     channel: Channel,
     is_nearest: bool,
     /// For u and v.
-    edges: [Edge; 2],
+    edges: [Padding; 2],
 }
 
-/// From stored values to linear ones.
+/// Decodes stored values to linear ones.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Curve {
-    /// sRGB for whole numbers, and linear for floats.
+enum TransferFunction {
+    /// sRGB for integer formats, and linear for floats.
     ByFormat,
     Linear,
     Srgb,
-    /// The bits of the exponent.
+    /// A gamma, as the bits of its `f32` so that it can be hashed.
     Power(u32),
 }
 
@@ -43,7 +43,7 @@ enum Channel {
 
 /// What is added to the image at both ends of an axis.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Edge {
+enum Padding {
     Nothing,
     Black,
     White,
@@ -62,11 +62,11 @@ impl BitmapTexture {
         };
         let gamma = plugin.number("gamma", 0.0, -1.0..=100.0)?;
         let curve = match gamma {
-            _ if plugin.flag("raw", false)? => Curve::Linear,
-            0.0 => Curve::ByFormat,
-            1.0 => Curve::Linear,
-            ..0.0 => Curve::Srgb,
-            _ => Curve::Power(gamma.to_bits()),
+            _ if plugin.flag("raw", false)? => TransferFunction::Linear,
+            0.0 => TransferFunction::ByFormat,
+            1.0 => TransferFunction::Linear,
+            ..0.0 => TransferFunction::Srgb,
+            _ => TransferFunction::Power(gamma.to_bits()),
         };
         let channel = match word("channel")?.as_deref() {
             None | Some("" | "y") => Channel::All,
@@ -83,11 +83,11 @@ impl BitmapTexture {
             Some(other) => return Err(unknown(other, "filter type", "bilinear, nearest")),
         };
         let wrap = |name| match word(name)?.or(word("wrap_mode")?).as_deref() {
-            None | Some("repeat") => Ok((Wrap::Repeat, Edge::Nothing)),
-            Some("mirror") => Ok((Wrap::Mirror, Edge::Nothing)),
-            Some("clamp") => Ok((Wrap::Clamp, Edge::Nothing)),
-            Some("zero" | "black") => Ok((Wrap::Clamp, Edge::Black)),
-            Some("one" | "white") => Ok((Wrap::Clamp, Edge::White)),
+            None | Some("repeat") => Ok((Wrap::Repeat, Padding::Nothing)),
+            Some("mirror") => Ok((Wrap::Mirror, Padding::Nothing)),
+            Some("clamp") => Ok((Wrap::Clamp, Padding::Nothing)),
+            Some("zero" | "black") => Ok((Wrap::Clamp, Padding::Black)),
+            Some("one" | "white") => Ok((Wrap::Clamp, Padding::White)),
             Some(other) => Err(unknown(other, "wrap mode", "repeat, mirror, clamp, zero, one")),
         };
         let (wrap_u, edge_u) = wrap("wrap_mode_u")?;
@@ -101,11 +101,12 @@ impl BitmapTexture {
 }
 
 impl ImageKey {
-    /// Whether the texels are other than the file's own.
+    /// Whether the texels must be converted after loading.
     pub fn needs_editing(&self) -> bool {
-        matches!(self.curve, Curve::Srgb | Curve::Power(_)) && self.channel != Channel::Alpha
+        matches!(self.curve, TransferFunction::Srgb | TransferFunction::Power(_))
+            && self.channel != Channel::Alpha
             || matches!(self.channel, Channel::One(_))
-            || self.edges != [Edge::Nothing; 2]
+            || self.edges != [Padding::Nothing; 2]
     }
 
     pub fn load(&self, assets: &mut Assets) -> Result<LoadedImage> {
@@ -117,17 +118,18 @@ impl ImageKey {
         if !self.needs_editing() {
             let channels = match (self.channel, self.curve) {
                 (Channel::Alpha, _) => Channels::Alpha,
-                (_, Curve::Linear) => Channels::Data,
+                (_, TransferFunction::Linear) => Channels::Data,
                 _ => Channels::Color,
             };
             return Ok(loaded(assets.texels(&self.path, channels)?, Affine2::IDENTITY));
         }
-        let purpose = if self.curve == Curve::ByFormat { Purpose::Texture } else { Purpose::Data };
+        let purpose =
+            if self.curve == TransferFunction::ByFormat { Purpose::Texture } else { Purpose::Data };
         let decoded = assets.image(&self.path, purpose)?;
         let is_alpha = self.channel == Channel::Alpha;
         let source = if is_alpha { decoded.alpha_bitmap() } else { decoded.picture }.into_picture();
         let size = Vec2::new(source.width as f32, source.height as f32);
-        let margin = Vec2::from(self.edges.map(|edge| f32::from(edge != Edge::Nothing)));
+        let margin = Vec2::from(self.edges.map(|edge| f32::from(edge != Padding::Nothing)));
         let padded = size + 2.0 * margin;
         let placement = Affine2::from_scale_angle_translation(size / padded, 0.0, margin / padded);
         Ok(loaded(Arc::new(Image::new(&Bitmap::Linear(self.edit(&source)))), placement))
@@ -136,12 +138,12 @@ impl ImageKey {
     fn edit(&self, source: &Picture) -> Picture {
         let linear = |value: f32| match self.curve {
             _ if self.channel == Channel::Alpha => value,
-            Curve::ByFormat | Curve::Linear => value,
-            Curve::Srgb => srgb_to_linear(value),
-            Curve::Power(bits) => libm::powf(value, f32::from_bits(bits)).min(1e12),
+            TransferFunction::ByFormat | TransferFunction::Linear => value,
+            TransferFunction::Srgb => srgb_to_linear(value),
+            TransferFunction::Power(bits) => libm::powf(value, f32::from_bits(bits)).min(1e12),
         };
-        let [left, top] = self.edges.map(|edge| u32::from(edge != Edge::Nothing));
-        let edge_color = |axis: usize| [f32::from(self.edges[axis] == Edge::White); 3];
+        let [left, top] = self.edges.map(|edge| u32::from(edge != Padding::Nothing));
+        let edge_color = |axis: usize| [f32::from(self.edges[axis] == Padding::White); 3];
         Picture::from_fn(source.width + 2 * left, source.height + 2 * top, |x, y| {
             let Some(x) = x.checked_sub(left).filter(|&x| x < source.width) else {
                 return edge_color(0);

@@ -96,13 +96,14 @@ impl Reader<'_> {
             Geometry::Shape(Shape::Sphere { radius, .. }) => {
                 *radius *= object.transform.x_axis.length();
                 if !is_similarity(object.transform) {
-                    self.left_out.add(&object.place, "a sphere is not stretched by its transform");
+                    self.unsupported
+                        .add(&object.place, "a sphere is not stretched by its transform");
                 }
             }
             Geometry::Shape(Shape::Flat { edge_u, edge_v, .. }) if is_mirrored && shows_texture => {
                 std::mem::swap(edge_u, edge_v);
                 turn_over(object);
-                self.correct_if(true);
+                self.note_correction_if(true);
             }
             _ => {}
         }

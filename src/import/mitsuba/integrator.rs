@@ -8,7 +8,7 @@ use crate::scene::data::Place;
 /// Mitsuba's own default.
 const ROULETTE_DEPTH: u32 = 5;
 const MAX_BOUNCES: u32 = 255;
-/// From here on, a few bounces more or fewer do not show.
+/// Beyond this depth, a few bounces more or fewer make no visible difference.
 const MANY_BOUNCES: u32 = 8;
 
 impl Reader<'_> {
@@ -27,7 +27,7 @@ impl Reader<'_> {
         self.data.environment.is_hidden = self.hides_emitters;
 
         let depth = if plugin.kind == "direct" {
-            // Without one of its two techniques, it misses point lights or mirrors.
+            // Without emitter sampling it misses point lights, and without BSDF sampling, mirrors.
             for name in ["shading_samples", "emitter_samples", "bsdf_samples"] {
                 plugin.accept(name, |count| matches!(count, Value::Number(1.0..)));
             }
@@ -37,7 +37,7 @@ impl Reader<'_> {
         };
         // Mitsuba counts the segments of a path, and we count its bounces.
         if depth == 0.0 {
-            self.left_out.add(&plugin.place, "a depth of 0, which shows nothing, is read as 1");
+            self.unsupported.add(&plugin.place, "a depth of 0, which shows nothing, is read as 1");
         }
         if depth >= 0.0 {
             self.data.integrator.max_bounces = (depth as u32).saturating_sub(1).min(MAX_BOUNCES);
@@ -59,10 +59,10 @@ impl Reader<'_> {
         if !self.data.point_lights.is_empty() || !self.data.suns.is_empty() {
             let message =
                 "point and directional lights shine through masks, unlike in Mitsuba's path";
-            self.left_out.add(place, message);
+            self.unsupported.add(place, message);
         }
         if self.data.integrator.max_bounces < MANY_BOUNCES {
-            self.left_out.add(place, "passing through a mask is no bounce, unlike in Mitsuba");
+            self.unsupported.add(place, "passing through a mask is no bounce, unlike in Mitsuba");
         }
     }
 }

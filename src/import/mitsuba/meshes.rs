@@ -11,7 +11,7 @@ use glam::{Vec2, Vec3};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-/// What a shape asks of its mesh.
+/// The properties of a shape that change its mesh.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct MeshOptions {
     pub face_normals: bool,

@@ -32,7 +32,7 @@ mod xml;
 pub use defaults::Defaults;
 
 use super::assets::{Assets, Hashing};
-use super::left_out::LeftOut;
+use super::unsupported::Unsupported;
 use crate::error::Result;
 use crate::material::Material;
 use crate::scene::data::SceneData;
@@ -48,7 +48,7 @@ use std::rc::Rc;
 struct Reader<'a> {
     data: &'a mut SceneData,
     assets: &'a mut Assets,
-    left_out: LeftOut,
+    unsupported: Unsupported,
     search_path: SearchPath,
     prefetched: prefetch::Prefetched,
     hides_emitters: bool,
@@ -64,7 +64,7 @@ struct Reader<'a> {
 #[derive(Default)]
 struct Caches {
     materials: HashMap<usize, Material>,
-    colors: HashMap<(usize, spectra::Role), textures::Color>,
+    colors: HashMap<(usize, spectra::ColorUse), textures::Color>,
     groups: HashMap<usize, Rc<Group>>,
     images: HashMap<images::ImageKey, images::LoadedImage>,
     models: HashMap<meshes::MeshKey, Rc<meshes::Model>>,
@@ -79,12 +79,12 @@ pub fn read(
     data: &mut SceneData,
     assets: &mut Assets,
 ) -> Result<()> {
-    let mut left_out = LeftOut::default();
-    let (roots, search_path) = parser::parse(path, defaults, assets, &mut left_out)?;
+    let mut unsupported = Unsupported::default();
+    let (roots, search_path) = parser::parse(path, defaults, assets, &mut unsupported)?;
     let mut reader = Reader {
         data,
         assets,
-        left_out,
+        unsupported,
         prefetched: Default::default(),
         search_path,
         hides_emitters: false,
@@ -96,7 +96,7 @@ pub fn read(
     reader.prefetched.load(&roots, &reader.search_path, reader.assets);
     reader.scene(&roots, size)?;
     let warnings = &mut reader.assets.findings.warnings;
-    warnings.extend(reader.left_out.warnings());
+    warnings.extend(reader.unsupported.warnings());
     warnings.extend(reader.file_warnings.into_values().map(|(first, count)| match count {
         1 => first,
         _ => format!("{first} (and likewise in {} more meshes)", count - 1),
@@ -114,7 +114,7 @@ impl Reader<'_> {
             self.sensor(sensor, size)?;
         }
         for other in with_tag("sensor").skip(1) {
-            self.left_out.add(&other.place, "only the first sensor is used");
+            self.unsupported.add(&other.place, "only the first sensor is used");
         }
 
         let mut applied: Vec<&Plugin> = integrator.into_iter().chain(sensor).collect();
@@ -137,7 +137,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Names each property and nested plugin of `applied`, at any depth, that nothing asked for.
+    /// Warns of each unused property and nested plugin of `applied`, at any depth.
     fn warn_of_unapplied(&mut self, mut applied: Vec<&Plugin>) {
         let mut visited = HashSet::new();
         applied.reverse();
@@ -147,26 +147,26 @@ impl Reader<'_> {
             }
             for property in plugin.properties.iter().filter(|it| !it.is_applied.get()) {
                 let message = "these properties are ignored";
-                self.left_out.add_named(&property.place, message, &property.name);
+                self.unsupported.add_named(&property.place, message, &property.name);
             }
             for child in &plugin.children {
                 let Plugin { tag, kind, place, .. } = &*child.plugin;
                 if child.is_applied.get() {
                     applied.push(&child.plugin);
                 } else if matches!(tag.as_str(), "medium" | "subsurface") {
-                    self.left_out.add(place, "media and subsurface scattering are left out");
+                    self.unsupported.add(place, "media and subsurface scattering are left out");
                 } else if tag != "sampler" && !plugin.is_substituted.get() {
                     let name = format!("{kind} {tag}");
-                    self.left_out.add_named(place, "these nested plugins are ignored", &name);
+                    self.unsupported.add_named(place, "these nested plugins are ignored", &name);
                 }
             }
         }
     }
 
-    /// Warns that `plugin` is read as something else, which covers all that it holds.
+    /// Warns that `plugin` is replaced by an approximation. Its properties get no further warnings.
     fn substitute(&mut self, plugin: &Plugin, nearest: &str) {
         let Plugin { tag, kind, place, .. } = plugin;
-        self.left_out.add(place, format!("the {tag} \"{kind}\" is read as {nearest}"));
+        self.unsupported.add(place, format!("the {tag} \"{kind}\" is read as {nearest}"));
         plugin.is_substituted.set(true);
         plugin.properties.iter().for_each(|property| property.is_applied.set(true));
     }
@@ -174,11 +174,11 @@ impl Reader<'_> {
     /// Warns that Mitsuba 3 would give `what`, in the legacy `plugin`, another meaning.
     fn warn_of_legacy(&mut self, plugin: &Plugin, what: &str) {
         let message = "the file's version is below 2, so these follow Mitsuba 0.6 and not 3";
-        self.left_out.add_named(&plugin.place, message, what);
+        self.unsupported.add_named(&plugin.place, message, what);
     }
 
-    /// If `condition` holds, revision 3 of the renderer gave this scene another image.
-    fn correct_if(&mut self, condition: bool) {
+    /// Records that renderer revision 3 gave another image, so that its stored renders get a warning.
+    fn note_correction_if(&mut self, condition: bool) {
         if condition {
             self.assets.findings.corrections.insert(Correction::MitsubaReading);
         }
@@ -200,7 +200,7 @@ impl Reader<'_> {
 
     /// For a plugin whose image depends on all three axes of its frame.
     fn frame(&mut self, plugin: &Plugin) -> Result<Affine3A> {
-        self.correct_if(plugin.looks_without_up());
+        self.note_correction_if(plugin.looks_without_up());
         plugin.transform("to_world")
     }
 }

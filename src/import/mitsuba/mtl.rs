@@ -123,7 +123,7 @@ impl Reader<'_> {
                 (None, _) => None,
             };
             let is_first = bsdf.as_ref().map(|bsdf| bsdf.index) == first;
-            self.correct_if(!is_first);
+            self.note_correction_if(!is_first);
             let read = |reader: &mut Self| bsdf.map(|bsdf| reader.bsdf(&bsdf)).transpose();
             materials.push(if is_first { read(self)? } else { self.as_added(read)? });
         }
@@ -141,7 +141,11 @@ impl Reader<'_> {
         let model_path = self.search_path.file_of(shape)?;
         let folder = model_path.parent().unwrap_or(Path::new(""));
         let Some(path) = self.find_beside(folder, library) else {
-            self.left_out.add_named(&shape.place, "these material libraries are missing", library);
+            self.unsupported.add_named(
+                &shape.place,
+                "these material libraries are missing",
+                library,
+            );
             return Ok(None);
         };
         if !self.libraries.contains_key(&path) {
@@ -173,7 +177,7 @@ impl Reader<'_> {
             let mut map = || {
                 let found = self.find_beside(folder, rest.trim());
                 if found.is_none() {
-                    self.left_out.add_named(place, "these textures are missing", rest.trim());
+                    self.unsupported.add_named(place, "these textures are missing", rest.trim());
                 }
                 found
             };

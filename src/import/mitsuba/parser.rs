@@ -10,7 +10,7 @@ use super::xml::{self, Element};
 use crate::error::Result;
 use crate::files;
 use crate::import::assets::{Assets, locate};
-use crate::import::left_out::LeftOut;
+use crate::import::unsupported::Unsupported;
 use glam::Affine3A;
 use std::collections::HashMap;
 use std::path::Path;
@@ -39,7 +39,7 @@ const PLUGIN_TAGS: [&str; 13] = [
 struct Parser<'a> {
     defaults: &'a mut Defaults,
     assets: &'a mut Assets,
-    left_out: &'a mut LeftOut,
+    unsupported: &'a mut Unsupported,
     search_path: SearchPath,
     plugins: Unlinked,
     elements: usize,
@@ -68,7 +68,7 @@ pub fn parse(
     path: &Path,
     defaults: &mut Defaults,
     assets: &mut Assets,
-    left_out: &mut LeftOut,
+    unsupported: &mut Unsupported,
 ) -> Result<(Vec<Rc<Plugin>>, SearchPath)> {
     let root = xml::parse(&files::decode(&assets.bytes(path)?), path)?;
     if root.tag != "scene" {
@@ -79,7 +79,7 @@ pub fn parse(
     let mut parser = Parser {
         defaults,
         assets,
-        left_out,
+        unsupported,
         search_path: SearchPath::new(folder),
         plugins: Unlinked::default(),
         elements: 0,
@@ -215,7 +215,7 @@ impl Parser<'_> {
             self.value(element).unwrap_or_else(|cause| Value::Unreadable(cause.to_string()));
         let property = Property::new(&name, value, place);
         if let Some(&position) = content.positions.get(&name) {
-            self.left_out.add_named(place, "these are given twice, and the later holds", &name);
+            self.unsupported.add_named(place, "these are given twice, and the later holds", &name);
             content.properties[position] = property;
         } else {
             content.positions.insert(name, content.properties.len());
@@ -228,7 +228,7 @@ impl Parser<'_> {
         match element.tag.as_str() {
             "transform" => self.transform(&element.children),
             "animation" => {
-                self.left_out.add(&element.place, "an animation stands still at its start");
+                self.unsupported.add(&element.place, "an animation stands still at its start");
                 self.transform(element.children.first().map_or(&[], |first| &first.children))
             }
             tag => self.attributes(element)?.value(tag),
@@ -240,7 +240,7 @@ impl Parser<'_> {
         let mut lacks_up = false;
         for step in steps {
             let attributes = self.attributes(step)?;
-            matrix = attributes.transform_step(&step.tag, self.left_out)? * matrix;
+            matrix = attributes.transform_step(&step.tag, self.unsupported)? * matrix;
             lacks_up |= step.tag.eq_ignore_ascii_case("lookat") && attributes.up()?.is_none();
             if !matrix.is_finite() {
                 return Err(step.place.error("the transform is too large"));

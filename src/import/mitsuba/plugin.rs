@@ -28,7 +28,7 @@ pub struct Plugin {
     pub is_legacy: bool,
     pub properties: Vec<Property>,
     pub children: Vec<Child>,
-    /// Whether a warning has said that it is read as something else.
+    /// Whether a warning has said that it is replaced by an approximation.
     pub is_substituted: Cell<bool>,
 }
 
@@ -137,7 +137,7 @@ impl Plugin {
         }
     }
 
-    /// For a property that we have only some values of: those that `is_ours` accepts.
+    /// Marks a property as applied only if `is_ours` says that its value is supported.
     pub fn accept(&self, name: &str, is_ours: impl FnOnce(&Value) -> bool) {
         if self.find(name).is_some_and(|property| is_ours(&property.value)) {
             self.property(name);
@@ -229,7 +229,7 @@ impl Plugin {
     }
 }
 
-/// Whether a transform keeps angles: it turns, mirrors, moves and scales evenly.
+/// Whether a transform is a similarity: rotation, reflection, translation and uniform scale.
 pub fn is_similarity(transform: Affine3A) -> bool {
     let products = transform.matrix3.transpose() * transform.matrix3;
     let scale = products.x_axis.x;

@@ -38,9 +38,9 @@ impl Request for MeshKey {
 
 /// The file of an environment map.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct SkyKey(pub PathBuf);
+pub struct EnvmapKey(pub PathBuf);
 
-impl Request for SkyKey {
+impl Request for EnvmapKey {
     type Content = Picture;
 
     fn fetch(&self, assets: &mut Assets) -> Result<Picture> {
@@ -48,7 +48,7 @@ impl Request for SkyKey {
     }
 }
 
-/// Each result comes with its hashes and warnings, which count only once it is taken.
+/// Prefetched files. Their hashes and warnings are merged only when a result is used.
 pub struct Batch<R: Request>(HashMap<R, (Result<R::Content>, Assets)>);
 
 impl<R: Request> Default for Batch<R> {
@@ -80,7 +80,7 @@ impl<R: Request> Batch<R> {
 pub struct Prefetched {
     pub images: Batch<ImageKey>,
     pub meshes: Batch<MeshKey>,
-    pub skies: Batch<SkyKey>,
+    pub skies: Batch<EnvmapKey>,
 }
 
 impl Prefetched {
@@ -104,7 +104,7 @@ impl Prefetched {
             match plugin.kind.as_str() {
                 "obj" | "ply" => meshes.extend(MeshKey::new(plugin, search_path)),
                 "bitmap" => images.extend(BitmapTexture::new(plugin, search_path).map(|it| it.key)),
-                "envmap" => skies.extend(search_path.file_of(plugin).map(SkyKey)),
+                "envmap" => skies.extend(search_path.file_of(plugin).map(EnvmapKey)),
                 _ => {}
             }
         }

@@ -44,7 +44,7 @@ fn vertical_slope(sensor: &Plugin, film_size: Vec2) -> Result<f32> {
     Ok(libm::tanf(sensor.number("fov", 0.0, 1e-4..=179.9)?.to_radians() / 2.0) * height / span)
 }
 
-/// The part of the film that is rendered, in shares of its sides from the top left.
+/// The part of the film that is rendered, in fractions of its sides from the top left.
 #[derive(Clone, Copy, PartialEq)]
 struct CropWindow {
     center: Vec2,
@@ -63,7 +63,7 @@ impl Reader<'_> {
             Vec2::from(size.unwrap_or(self.data.size).map(|side| side as f32)) / crop.size;
         // Mitsuba's cameras look along +z, with +x to the left.
         let to_world = self.frame(sensor)? * Affine3A::from_scale(Vec3::new(-1.0, 1.0, -1.0));
-        // Nothing moves, and only a thin lens has a focus.
+        // The shutter has no effect without animation, nor the focus distance without a thin lens.
         sensor.ignore(&["shutter_open", "shutter_close", "focus_distance"]);
         let mut clip = Clip {
             near: sensor.number("near_clip", 1e-2, NOT_NEGATIVE)?,
@@ -92,14 +92,14 @@ impl Reader<'_> {
             is_stretched = !is_similarity(to_world);
         }
         if is_stretched {
-            self.left_out.add(&sensor.place, "a sensor is not stretched by its transform");
+            self.unsupported.add(&sensor.place, "a sensor is not stretched by its transform");
         }
 
         let offset = |name| sensor.number(name, 0.0, -1e3..=1e3);
         let principal_point =
             Vec2::new(offset("principal_point_offset_x")?, offset("principal_point_offset_y")?);
         let right_and_down = (principal_point + (crop.center - WHOLE_FILM.center)) / crop.size;
-        self.correct_if(crop != WHOLE_FILM);
+        self.note_correction_if(crop != WHOLE_FILM);
         let camera = &mut self.data.camera;
         camera.shift = Vec2::new(right_and_down.x, 0.0 - right_and_down.y);
         camera.clip = Some(clip);
@@ -117,7 +117,7 @@ impl Reader<'_> {
                 camera.aperture = sensor.number("aperture_radius", 0.0, NOT_NEGATIVE)?;
                 let focus = sensor.number("focus_distance", clip.far, 1e-12..=f32::INFINITY)?;
                 camera.focus = Some(focus.min(1e12));
-                self.correct_if(!sensor.has("focus_distance") && clip.far != 1e4);
+                self.note_correction_if(!sensor.has("focus_distance") && clip.far != 1e4);
             }
             _ => self.substitute(sensor, "perspective"),
         }

@@ -43,7 +43,7 @@ fn start(bytes: &[u8], version: u8, index: usize) -> Result<usize, String> {
 struct Stream<'a>(ZlibDecoder<&'a [u8]>);
 
 impl Stream<'_> {
-    /// Memory grows only with what the file truly holds.
+    /// Allocates as data arrives, so that a wrong count cannot exhaust memory.
     fn bytes(&mut self, count: u64) -> Result<Vec<u8>, &'static str> {
         let mut bytes = Vec::new();
         match self.0.by_ref().take(count).read_to_end(&mut bytes) {

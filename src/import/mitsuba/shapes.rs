@@ -41,7 +41,7 @@ impl Reader<'_> {
         match shape.kind.as_str() {
             "instance" => self.add_instance(shape, group),
             "merge" => {
-                self.correct_if(true);
+                self.note_correction_if(true);
                 self.as_added(|reader| {
                     reader.place_group(shape, Affine3A::IDENTITY, &shape.place, group)
                 })
@@ -67,7 +67,7 @@ impl Reader<'_> {
         material: Option<Material>,
         emission: Option<Emission>,
     ) -> Result<Object> {
-        self.correct_if(material.is_none() && emission.is_some_and(|it| !it.emits()));
+        self.note_correction_if(material.is_none() && emission.is_some_and(|it| !it.emits()));
         let grey = Material { black_side: Some(Face::Back), ..Material::GREY };
         let label =
             if matches!(geometry, Geometry::Mesh(_)) { shape.text("filename")? } else { None };
@@ -84,20 +84,20 @@ impl Reader<'_> {
         Ok(object)
     }
 
-    /// In Mitsuba an emitter's holes emit too, while ours emit only where they are solid.
+    /// Mitsuba's emitters ignore an alpha mask, while ours emit only where they are opaque.
     fn emit_through_mask(&mut self, object: &mut Object) {
         let Some(opacity) = object.material.opacity else { return };
         if !object.emission.emits() {
             return;
         }
         if opacity.map.is_some() {
-            self.left_out.add(&object.place, "the holes of a textured mask do not emit");
+            self.unsupported.add(&object.place, "the holes of a textured mask do not emit");
         } else if opacity.factor == 0.0 {
             object.material = Material::new(Vec3::ONE, BsdfModel::ThinGlass { ior: 1.0 });
-            self.correct_if(true);
+            self.note_correction_if(true);
         } else if opacity.factor < 1.0 {
             object.emission.radiance /= opacity.factor.max(1e-6);
-            self.correct_if(true);
+            self.note_correction_if(true);
         }
     }
 
@@ -109,11 +109,12 @@ impl Reader<'_> {
             "disk" => flat(Outline::Disk, Vec3::ZERO, 1.0, to_world),
             _ => {
                 if !is_similarity(to_world) {
-                    self.left_out.add(&plugin.place, "a sphere is not stretched by its transform");
+                    self.unsupported
+                        .add(&plugin.place, "a sphere is not stretched by its transform");
                 }
                 // A reflection turns a sphere inside out in Mitsuba 3 only.
                 is_mirrored &= !plugin.is_legacy;
-                self.correct_if(is_mirrored);
+                self.note_correction_if(is_mirrored);
                 Shape::Sphere {
                     center: to_world
                         .transform_point3(plugin.point("center")?.unwrap_or(Vec3::ZERO)),
@@ -128,13 +129,13 @@ impl Reader<'_> {
         let shows_texture = is_textured(&object);
         if shows_texture && plugin.kind != "rectangle" {
             let message = "textures lie on disks and spheres otherwise than in Mitsuba";
-            self.left_out.add(&plugin.place, message);
+            self.unsupported.add(&plugin.place, message);
         }
         plugin.ignore(&["face_normals"]);
         if plugin.flag("flip_normals", false)? != is_mirrored {
             let is_glass = object.material.model.flags().transmission;
             match &mut object.geometry {
-                // Glass is best given its true front, but swapped edges would transpose a texture.
+                // Glass needs the right geometric normal, but swapping the edges would transpose a texture.
                 Geometry::Shape(Shape::Flat { edge_u, edge_v, .. })
                     if is_glass && !shows_texture =>
                 {
@@ -142,10 +143,10 @@ impl Reader<'_> {
                 }
                 _ => turn_over(&mut object),
             }
-            self.correct_if(is_glass && shows_texture);
+            self.note_correction_if(is_glass && shows_texture);
         }
         if !shape.has_area() {
-            self.left_out.add(&plugin.place, "a shape without an area is left out");
+            self.unsupported.add(&plugin.place, "a shape without an area is left out");
             return Ok(());
         }
         group.add(object)
@@ -172,9 +173,9 @@ impl Reader<'_> {
                 Some(mesh) => (mesh.into(), Affine3A::IDENTITY),
                 None => (Arc::clone(&part.mesh), to_world),
             };
-            self.correct_if(transform != to_world);
+            self.note_correction_if(transform != to_world);
             let object = self.object(shape, Geometry::Mesh(mesh), material, emission)?;
-            self.correct_if(shape.kind == "cylinder" && is_textured(&object));
+            self.note_correction_if(shape.kind == "cylinder" && is_textured(&object));
             group.add(Object { transform, ..object })?;
         }
         Ok(())
@@ -187,11 +188,11 @@ impl Reader<'_> {
                 // Mitsuba's cube has normals of its own, which a reflection leaves outside.
                 options.is_mirrored &= options.face_normals;
                 options.face_normals = true;
-                self.correct_if(options.is_mirrored);
+                self.note_correction_if(options.is_mirrored);
                 meshes::cube()
             }
             "cylinder" => {
-                self.left_out.add(&shape.place, "the shape \"cylinder\" is read as triangles");
+                self.unsupported.add(&shape.place, "the shape \"cylinder\" is read as triangles");
                 meshes::cylinder(shape)?
             }
             _ => return self.model_from_file(shape),
@@ -203,7 +204,7 @@ impl Reader<'_> {
         let key = MeshKey::new(shape, &self.search_path)?;
         if let Some(known) = self.caches.models.get(&key) {
             if matches!(key.format, Format::Obj | Format::Ply) {
-                self.assets.count_again(&key.path);
+                self.assets.hash_again(&key.path);
             }
             return Ok(Rc::clone(known));
         }
@@ -241,9 +242,11 @@ impl Reader<'_> {
         }
         let found = serialized::decode(&self.caches.serialized_files[&path], index)
             .map_err(|cause| invalid!("{}: {cause}", path.display()))?;
-        found.repairs.iter().for_each(|repair| self.left_out.add(&shape.place, *repair));
+        found.repairs.iter().for_each(|repair| self.unsupported.add(&shape.place, *repair));
         // Mitsuba 3 ignores the file's flag.
-        self.correct_if(found.uses_face_normals && !options.face_normals && !shape.is_legacy);
+        self.note_correction_if(
+            found.uses_face_normals && !options.face_normals && !shape.is_legacy,
+        );
         options.face_normals |= found.uses_face_normals && shape.is_legacy;
         Ok(options.apply(found.mesh))
     }

@@ -5,18 +5,18 @@ use super::text::parse_numbers;
 use glam::{DMat3, DVec3, Vec3};
 use std::sync::LazyLock;
 
-/// By columns.
+/// Column-major.
 const XYZ_TO_SRGB: DMat3 = DMat3::from_cols(
     DVec3::new(3.240_479, -0.969_256, 0.055_648),
     DVec3::new(-1.537_150, 1.875_991, -0.204_043),
     DVec3::new(-0.498_535, 0.041_556, 1.057_311),
 );
-/// So many wavelengths are summed, as in Mitsuba 3: a narrow line then has the same weight.
+/// The number of wavelengths summed. It is Mitsuba 3's, so that a narrow line gets the same weight.
 const STEPS: usize = 1000;
 
 /// What a colour is for, which decides its conversion and its range.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Role {
+pub enum ColorUse {
     /// From 0 to 1.
     Reflectance,
     Emission,

@@ -3,7 +3,7 @@
 use super::Reader;
 use super::images::BitmapTexture;
 use super::plugin::{NOT_NEGATIVE, Plugin, Property, Value};
-use super::spectra::{Role, Spectrum, equal_energy_white};
+use super::spectra::{ColorUse, Spectrum, equal_energy_white};
 use super::text::parse_numbers;
 use crate::error::Result;
 use crate::files;
@@ -77,13 +77,13 @@ fn described_spectrum(plugin: &Plugin) -> Result<Spectrum> {
 }
 
 impl Reader<'_> {
-    /// A constant is brought into the range of its role, with a warning.
+    /// A constant is clamped to the range of its use, with a warning.
     pub(super) fn color(
         &mut self,
         plugin: &Plugin,
         name: &str,
         default: f32,
-        role: Role,
+        role: ColorUse,
     ) -> Result<Color> {
         let mut color = match (plugin.texture(name), plugin.has(name)) {
             (Some(texture), _) => self.texture(texture, role)?,
@@ -91,57 +91,61 @@ impl Reader<'_> {
             (None, false) => Color::constant(Vec3::splat(default)),
         };
         if color.factor.min_element() < 0.0 {
-            self.left_out.add(&plugin.place, "a negative colour is read as 0");
+            self.unsupported.add(&plugin.place, "a negative colour is read as 0");
         }
-        let is_bounded = role == Role::Reflectance && color.texture.is_none();
+        let is_bounded = role == ColorUse::Reflectance && color.texture.is_none();
         if is_bounded && color.factor.max_element() > 1.0 {
-            self.left_out.add(&plugin.place, "a reflectance above 1 is read as 1");
-            self.correct_if(true);
+            self.unsupported.add(&plugin.place, "a reflectance above 1 is read as 1");
+            self.note_correction_if(true);
         }
         let limit = if is_bounded { 1.0 } else { MAX_COORDINATE };
         color.factor = color.factor.clamp(Vec3::ZERO, Vec3::splat(limit));
-        if role == Role::Scalar && color.factor != Vec3::splat(color.factor.x) {
+        if role == ColorUse::Scalar && color.factor != Vec3::splat(color.factor.x) {
             color.factor = Vec3::splat(color.factor.element_sum() / 3.0);
-            self.correct_if(true);
+            self.note_correction_if(true);
             if plugin.is_legacy {
-                self.left_out.add_named(&plugin.place, "these colours are read as grey", name);
+                self.unsupported.add_named(&plugin.place, "these colours are read as grey", name);
             }
         }
         Ok(color)
     }
 
     pub(super) fn scalar(&mut self, plugin: &Plugin, name: &str, default: f32) -> Result<Scalar> {
-        let Color { factor, texture } = self.color(plugin, name, default, Role::Scalar)?;
+        let Color { factor, texture } = self.color(plugin, name, default, ColorUse::Scalar)?;
         Ok(Scalar { factor: factor.x, map: texture.map(ScalarMap::luminance) })
     }
 
-    /// For a property that cannot vary over our surfaces.
+    /// The mean colour, for a property that we cannot texture.
     pub(super) fn mean_color(
         &mut self,
         plugin: &Plugin,
         name: &str,
         default: f32,
-        role: Role,
+        role: ColorUse,
     ) -> Result<Vec3> {
         let Color { factor, texture } = self.color(plugin, name, default, role)?;
         let Some(texture) = texture else { return Ok(factor) };
-        self.left_out.add_named(&plugin.place, "these textures are replaced by their means", name);
+        self.unsupported.add_named(
+            &plugin.place,
+            "these textures are replaced by their means",
+            name,
+        );
         Ok(factor * self.data.textures[texture].mean())
     }
 
     /// As [`Reader::mean_color`], for one number.
     pub(super) fn mean_scalar(&mut self, plugin: &Plugin, name: &str, default: f32) -> Result<f32> {
-        Ok(self.mean_color(plugin, name, default, Role::Scalar)?.x)
+        Ok(self.mean_color(plugin, name, default, ColorUse::Scalar)?.x)
     }
 
-    fn constant(&mut self, plugin: &Plugin, name: &str, role: Role) -> Result<Vec3> {
+    fn constant(&mut self, plugin: &Plugin, name: &str, role: ColorUse) -> Result<Vec3> {
         let not_a_color =
             || plugin.place.error(format!("\"{name}\" must be a colour or a texture"));
         let property @ Property { value, place, .. } =
             plugin.property(name).ok_or_else(not_a_color)?;
         match value {
-            Value::UniformSpectrum(power) if role == Role::Emission && !plugin.is_legacy => {
-                self.correct_if(*power != 0.0);
+            Value::UniformSpectrum(power) if role == ColorUse::Emission && !plugin.is_legacy => {
+                self.note_correction_if(*power != 0.0);
                 Ok(equal_energy_white() * *power)
             }
             Value::Number(grey) | Value::UniformSpectrum(grey) => Ok(Vec3::splat(*grey)),
@@ -160,20 +164,20 @@ impl Reader<'_> {
     }
 
     /// Clipped to the gamut, as in Mitsuba.
-    fn spectrum_to_rgb(&mut self, plugin: &Plugin, spectrum: &Spectrum, role: Role) -> Vec3 {
-        self.correct_if(true);
+    fn spectrum_to_rgb(&mut self, plugin: &Plugin, spectrum: &Spectrum, role: ColorUse) -> Vec3 {
+        self.note_correction_if(true);
         if plugin.is_legacy {
             self.warn_of_legacy(plugin, "spectra");
             return spectrum.with_zero_ends().emitted_color().max(Vec3::ZERO);
         }
         match role {
-            Role::Emission => spectrum.emitted_color().max(Vec3::ZERO),
-            Role::Reflectance => spectrum.reflected_color().clamp(Vec3::ZERO, Vec3::ONE),
-            Role::Unbounded | Role::Scalar => spectrum.reflected_color().max(Vec3::ZERO),
+            ColorUse::Emission => spectrum.emitted_color().max(Vec3::ZERO),
+            ColorUse::Reflectance => spectrum.reflected_color().clamp(Vec3::ZERO, Vec3::ONE),
+            ColorUse::Unbounded | ColorUse::Scalar => spectrum.reflected_color().max(Vec3::ZERO),
         }
     }
 
-    fn texture(&mut self, plugin: &Plugin, role: Role) -> Result<Color> {
+    fn texture(&mut self, plugin: &Plugin, role: ColorUse) -> Result<Color> {
         if let Some(&known) = self.caches.colors.get(&(plugin.index, role)) {
             return Ok(known);
         }
@@ -183,13 +187,13 @@ impl Reader<'_> {
             "scale" => {
                 let inner = match plugin.child("texture") {
                     Some(texture) => self.texture(texture, role)?,
-                    None => self.color(plugin, "value", 1.0, Role::Unbounded)?,
+                    None => self.color(plugin, "value", 1.0, ColorUse::Unbounded)?,
                 };
-                let scale = self.mean_color(plugin, "scale", 1.0, Role::Unbounded)?;
+                let scale = self.mean_color(plugin, "scale", 1.0, ColorUse::Unbounded)?;
                 Color { factor: inner.factor * scale, ..inner }
             }
             "uniform" | "rawconstant" | "srgb" | "d65" | "regular" | "irregular" | "blackbody" => {
-                self.correct_if(true);
+                self.note_correction_if(true);
                 self.as_added(|reader| reader.spectrum_plugin(plugin, role))?
             }
             _ => {
@@ -201,15 +205,15 @@ impl Reader<'_> {
         Ok(color)
     }
 
-    fn spectrum_plugin(&mut self, plugin: &Plugin, role: Role) -> Result<Color> {
+    fn spectrum_plugin(&mut self, plugin: &Plugin, role: ColorUse) -> Result<Color> {
         let factor = match plugin.kind.as_str() {
             "uniform" | "rawconstant" => {
                 plugin.ignore(&["wavelength_min", "wavelength_max"]);
-                self.mean_color(plugin, "value", 1.0, Role::Unbounded)?
+                self.mean_color(plugin, "value", 1.0, ColorUse::Unbounded)?
             }
             "srgb" => {
                 plugin.ignore(&["unbounded"]);
-                self.mean_color(plugin, "color", 1.0, Role::Unbounded)?
+                self.mean_color(plugin, "color", 1.0, ColorUse::Unbounded)?
             }
             // D65 is sRGB's white. In RGB mode, Mitsuba does not scale a texture inside it.
             "d65" => match plugin.child("texture") {
@@ -218,7 +222,7 @@ impl Reader<'_> {
                     return self.texture(texture, role);
                 }
                 None => {
-                    let color = self.mean_color(plugin, "color", 1.0, Role::Unbounded)?;
+                    let color = self.mean_color(plugin, "color", 1.0, ColorUse::Unbounded)?;
                     color * plugin.number("scale", 1.0, NOT_NEGATIVE)?
                 }
             },
@@ -228,15 +232,15 @@ impl Reader<'_> {
         Ok(Color::constant(factor))
     }
 
-    fn checkerboard(&mut self, plugin: &Plugin, role: Role) -> Result<Color> {
+    fn checkerboard(&mut self, plugin: &Plugin, role: ColorUse) -> Result<Color> {
         let mut colors = [
             self.mean_color(plugin, "color0", 0.4, role)?,
             self.mean_color(plugin, "color1", 0.2, role)?,
         ];
-        // Mitsuba 3 swaps the squares when it asks for one number.
-        if role == Role::Scalar && !plugin.is_legacy {
+        // Mitsuba 3 swaps a checkerboard's colours when it is evaluated as a scalar.
+        if role == ColorUse::Scalar && !plugin.is_legacy {
             colors.reverse();
-            self.correct_if(true);
+            self.note_correction_if(true);
         }
         Ok(self.add_texture(Mapped {
             inner: Arc::new(Texture::Checker { colors, repeat: [2.0; 2] }),
@@ -248,7 +252,7 @@ impl Reader<'_> {
     fn bitmap(&mut self, plugin: &Plugin) -> Result<Color> {
         plugin.ignore(&["max_anisotropy", "cache", "accel", "format"]);
         let BitmapTexture { key, wrap } = BitmapTexture::new(plugin, &self.search_path)?;
-        self.correct_if(key.needs_editing());
+        self.note_correction_if(key.needs_editing());
         if !self.caches.images.contains_key(&key) {
             let loaded = self.prefetched.images.take(&key, self.assets);
             self.caches

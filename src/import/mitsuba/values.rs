@@ -4,7 +4,7 @@ use super::plugin::Value;
 use super::spectra::Spectrum;
 use super::text::parse_numbers;
 use crate::error::Result;
-use crate::import::left_out::LeftOut;
+use crate::import::unsupported::Unsupported;
 use crate::picture::raster::srgb_to_linear;
 use crate::scene::data::Place;
 use glam::{Affine3A, Mat3, Mat4, Vec3, Vec4};
@@ -114,7 +114,7 @@ impl Attributes {
     }
 
     /// One step of a `<transform>`.
-    pub fn transform_step(&self, tag: &str, left_out: &mut LeftOut) -> Result<Affine3A> {
+    pub fn transform_step(&self, tag: &str, unsupported: &mut Unsupported) -> Result<Affine3A> {
         match tag {
             "translate" => Ok(Affine3A::from_translation(self.vector(0.0)?)),
             "scale" => Ok(Affine3A::from_scale(self.vector(1.0)?)),
@@ -125,17 +125,17 @@ impl Attributes {
                     .ok_or_else(|| self.place.error("a rotation needs an axis"))?;
                 if (given.length() - 1.0).abs() > 1e-3 && self.number("angle")? != 0.0 {
                     let message = "a rotation's axis is normalised, which Mitsuba 3 does not do";
-                    left_out.add(&self.place, message);
+                    unsupported.add(&self.place, message);
                 }
                 Ok(Affine3A::from_axis_angle(axis, self.number("angle")?.to_radians()))
             }
-            "matrix" => self.matrix(left_out),
+            "matrix" => self.matrix(unsupported),
             "lookat" | "lookAt" => self.look_at(),
             _ => Err(self.place.error(format!("<{tag}> cannot stand in a transform"))),
         }
     }
 
-    fn matrix(&self, left_out: &mut LeftOut) -> Result<Affine3A> {
+    fn matrix(&self, unsupported: &mut Unsupported) -> Result<Affine3A> {
         let numbers = self.numbers("value")?;
         let matrix = match numbers.len() {
             9 => Mat4::from_mat3(Mat3::from_cols_slice(&numbers).transpose()),
@@ -145,7 +145,7 @@ impl Attributes {
             }
         };
         if !matrix.row(3).abs_diff_eq(Vec4::W, 1e-4) {
-            left_out.add(&self.place, "the last row of a matrix is read as 0 0 0 1");
+            unsupported.add(&self.place, "the last row of a matrix is read as 0 0 0 1");
         }
         Ok(Affine3A::from_mat4(matrix))
     }

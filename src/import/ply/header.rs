@@ -9,7 +9,7 @@ pub enum Encoding {
     BigEndian,
 }
 
-/// The type of a number. A whole one has its size in bytes.
+/// A PLY number type. An integer type carries its size in bytes.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scalar {
     Signed(usize),

@@ -4,8 +4,8 @@ mod body;
 mod header;
 
 use super::assets::Assets;
-use super::left_out::LeftOut;
 use super::polygon::split_face;
+use super::unsupported::Unsupported;
 use crate::error::Result;
 use crate::files;
 use crate::geometry::Mesh;
@@ -20,35 +20,35 @@ use std::path::Path;
 
 /// What a property is for.
 #[derive(Clone, Copy, PartialEq)]
-enum Role {
+enum Semantic {
     Position(usize),
     Normal(usize),
     Uv(usize),
     Corners,
     Color,
-    /// A scanner's or an editor's note, which no image shows.
+    /// Scanner or editor metadata, which does not affect the image.
     Note,
     Unknown,
 }
 
-impl Role {
-    fn of(element: &Element, property: &Property) -> Role {
+impl Semantic {
+    fn of(element: &Element, property: &Property) -> Semantic {
         let is_list = property.length.is_some();
         match (element.name.as_str(), is_list, property.name.as_str()) {
-            ("vertex", false, "x") => Role::Position(0),
-            ("vertex", false, "y") => Role::Position(1),
-            ("vertex", false, "z") => Role::Position(2),
-            ("vertex", false, "nx") => Role::Normal(0),
-            ("vertex", false, "ny") => Role::Normal(1),
-            ("vertex", false, "nz") => Role::Normal(2),
-            ("vertex", false, "u" | "s" | "texture_u" | "texture_s") => Role::Uv(0),
-            ("vertex", false, "v" | "t" | "texture_v" | "texture_t") => Role::Uv(1),
-            ("face", true, "vertex_indices" | "vertex_index") => Role::Corners,
+            ("vertex", false, "x") => Semantic::Position(0),
+            ("vertex", false, "y") => Semantic::Position(1),
+            ("vertex", false, "z") => Semantic::Position(2),
+            ("vertex", false, "nx") => Semantic::Normal(0),
+            ("vertex", false, "ny") => Semantic::Normal(1),
+            ("vertex", false, "nz") => Semantic::Normal(2),
+            ("vertex", false, "u" | "s" | "texture_u" | "texture_s") => Semantic::Uv(0),
+            ("vertex", false, "v" | "t" | "texture_v" | "texture_t") => Semantic::Uv(1),
+            ("face", true, "vertex_indices" | "vertex_index") => Semantic::Corners,
             ("vertex", _, "red" | "green" | "blue" | "alpha" | "r" | "g" | "b" | "a") => {
-                Role::Color
+                Semantic::Color
             }
-            (_, _, "confidence" | "intensity" | "quality" | "flags") => Role::Note,
-            _ => Role::Unknown,
+            (_, _, "confidence" | "intensity" | "quality" | "flags") => Semantic::Note,
+            _ => Semantic::Unknown,
         }
     }
 }
@@ -56,7 +56,7 @@ impl Role {
 struct Reader<'a> {
     file: Place,
     body: Body<'a>,
-    left_out: LeftOut,
+    unsupported: Unsupported,
     /// Without its triangles, since the faces may come before the vertices.
     mesh: Mesh,
     /// The count of vertices in the header.
@@ -80,7 +80,7 @@ pub fn load(path: &Path, assets: &mut Assets) -> Result<Mesh> {
     let mut reader = Reader {
         file: Place::file(&name),
         body: Body::new(&header, rows, &name),
-        left_out: LeftOut::default(),
+        unsupported: Unsupported::default(),
         mesh: Mesh::default(),
         vertex_count: vertices.map(|element| element.count).sum(),
         corners: Vec::new(),
@@ -90,7 +90,7 @@ pub fn load(path: &Path, assets: &mut Assets) -> Result<Mesh> {
     for element in filled {
         reader.read(element)?;
         let has_float_corners = |property: &Property| {
-            Role::of(element, property) == Role::Corners
+            Semantic::of(element, property) == Semantic::Corners
                 && matches!(property.scalar, Scalar::Float | Scalar::Double)
         };
         if element.properties.iter().any(has_float_corners) {
@@ -101,12 +101,12 @@ pub fn load(path: &Path, assets: &mut Assets) -> Result<Mesh> {
         return Err(reader.file.error(format!("it has no faces, and {line:?} is not understood")));
     }
     reader.note_unread(&header);
-    let Reader { file, mut left_out, mut mesh, corners, arities, .. } = reader;
+    let Reader { file, mut unsupported, mut mesh, corners, arities, .. } = reader;
     triangulate(&mut mesh, &corners, &arities);
     for note in mesh.mend() {
-        left_out.add(&file, note);
+        unsupported.add(&file, note);
     }
-    assets.findings.warnings.extend(left_out.warnings());
+    assets.findings.warnings.extend(unsupported.warnings());
     Ok(mesh)
 }
 
@@ -114,7 +114,7 @@ fn is_binary(bytes: &[u8]) -> bool {
     Header::read(bytes, "").is_ok_and(|(header, _)| header.encoding != Encoding::Text)
 }
 
-/// Refuses counts that `size` bytes or the limits cannot hold, before anything is made for them.
+/// Refuses counts beyond the limits or the file's `size` in bytes, before allocating.
 fn check_counts(header: &Header, size: usize, file: &Place) -> Result<()> {
     for Element { name, count, properties } in &header.elements {
         if name == "face" {
@@ -146,11 +146,11 @@ fn triangulate(mesh: &mut Mesh, mut corners: &[u32], arities: &[u32]) {
 
 impl Reader<'_> {
     fn read(&mut self, element: &Element) -> Result<()> {
-        let roles: Vec<Role> =
-            element.properties.iter().map(|property| Role::of(element, property)).collect();
-        let has_positions = (0..3).all(|axis| roles.contains(&Role::Position(axis)));
-        let has_normals = roles.contains(&Role::Normal(0));
-        let has_uvs = roles.contains(&Role::Uv(0));
+        let roles: Vec<Semantic> =
+            element.properties.iter().map(|property| Semantic::of(element, property)).collect();
+        let has_positions = (0..3).all(|axis| roles.contains(&Semantic::Position(axis)));
+        let has_normals = roles.contains(&Semantic::Normal(0));
+        let has_uvs = roles.contains(&Semantic::Uv(0));
         if element.name == "vertex" && !has_positions {
             return Err(self.file.error("the vertices need the properties x, y and z"));
         }
@@ -168,9 +168,9 @@ impl Reader<'_> {
                 }
                 let value = self.body.number(property.scalar)? as f32;
                 match role {
-                    Role::Position(axis) => position[axis] = value,
-                    Role::Normal(axis) => normal[axis] = value,
-                    Role::Uv(axis) => uv[axis] = value,
+                    Semantic::Position(axis) => position[axis] = value,
+                    Semantic::Normal(axis) => normal[axis] = value,
+                    Semantic::Uv(axis) => uv[axis] = value,
                     _ => {}
                 }
             }
@@ -182,13 +182,19 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn read_list(&mut self, length: Scalar, scalar: Scalar, role: Role, row: usize) -> Result<()> {
+    fn read_list(
+        &mut self,
+        length: Scalar,
+        scalar: Scalar,
+        role: Semantic,
+        row: usize,
+    ) -> Result<()> {
         let given = self.body.number(length)?;
         let length = given as u32;
         if f64::from(length) != given {
             return Err(self.body.error(format!("a list cannot have {given} items")));
         }
-        if role != Role::Corners {
+        if role != Semantic::Corners {
             return (0..length).try_for_each(|_| self.body.number(scalar).map(drop));
         }
         self.budget.reserve(0, length.saturating_sub(2) as usize, &self.file)?;
@@ -207,35 +213,37 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Warns of all that the file holds and the mesh does not.
+    /// Warns of the elements and properties that are ignored.
     fn note_unread(&mut self, header: &Header) {
-        let Reader { file, body, left_out, .. } = self;
+        let Reader { file, body, unsupported, .. } = self;
         for element in header.elements.iter().filter(|element| element.count > 0) {
             if !["vertex", "face"].contains(&element.name.as_str()) {
-                left_out.add_named(file, "these elements are ignored", &element.name);
+                unsupported.add_named(file, "these elements are ignored", &element.name);
                 continue;
             }
-            let role = |property| Role::of(element, property);
-            if element.properties.iter().any(|property| role(property) == Role::Color) {
-                left_out.add(file, "vertex colours are ignored");
+            let role = |property| Semantic::of(element, property);
+            if element.properties.iter().any(|property| role(property) == Semantic::Color) {
+                unsupported.add(file, "vertex colours are ignored");
             }
-            for property in element.properties.iter().filter(|&p| role(p) == Role::Unknown) {
+            for property in element.properties.iter().filter(|&p| role(p) == Semantic::Unknown) {
                 let name = format!("{}.{}", element.name, property.name);
-                left_out.add_named(file, "these properties are ignored", &name);
+                unsupported.add_named(file, "these properties are ignored", &name);
             }
         }
         if header.names_texture {
-            left_out.add(file, "the texture that a comment names is ignored");
+            unsupported.add(file, "the texture that a comment names is ignored");
         }
         for line in &header.skipped {
-            left_out.add_named(file, "these lines of the header are not understood", line);
+            unsupported.add_named(file, "these lines of the header are not understood", line);
         }
         if let Some(line) = body.first_long_line {
             let place = Place::file(format!("{}:{line}", file.prefix));
-            left_out.add(&place, "numbers past those that the header lists for a row are ignored");
+            unsupported
+                .add(&place, "numbers past those that the header lists for a row are ignored");
         }
         if !body.is_finished() {
-            left_out.add(file, "the file holds more rows than its header counts; they are ignored");
+            unsupported
+                .add(file, "the file holds more rows than its header counts; they are ignored");
         }
     }
 }

@@ -26,7 +26,7 @@ enum Origin {
     File { text: String, lines: FxHashMap<String, usize> },
     /// Made for a file in another format.
     Generated,
-    /// Changed by settings from the caller, who is then at fault, and the values that they gave.
+    /// Changed by the caller's settings, whose values are `given`. Errors are then usage errors.
     Overridden { given: Vec<Value> },
 }
 
@@ -119,7 +119,7 @@ impl Document {
         if settings.is_empty() {
             return Ok(());
         }
-        // What was wrong before is not the caller's fault.
+        // Report the file's own errors first, with their lines.
         self.keys()?;
         let given = settings.iter().map(|setting| settings::apply(&mut self.table, setting));
         self.origin = Origin::Overridden { given: given.collect::<Result<_>>()? };
@@ -185,7 +185,7 @@ impl Document {
         }
     }
 
-    /// A hash of the keys that decide the true image, but for the size and the filter.
+    /// A hash of the keys that affect the converged image, except the size and the filter.
     pub fn hash(&self, is_bare_model: bool) -> String {
         let mut table = self.table.clone();
         for key in ["version", "summary", "image", "regions"] {
@@ -206,7 +206,7 @@ impl Document {
     }
 }
 
-/// One spelling for all texts with the same keys and values. Stored fingerprints depend on it.
+/// A canonical form that ignores key order and number format. Stored fingerprints depend on it.
 fn canonical(value: &Value) -> String {
     let number = |number: f64| format!("{:016x}", (number + 0.0).to_bits());
     match value {

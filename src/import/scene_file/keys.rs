@@ -138,9 +138,9 @@ typed_table! {
     k: MetalIndex,
     specular: Color,
     nonlinear: bool,
-    metallic: Share,
+    metallic: Fraction,
     metallic_texture: String,
-    opacity: Share,
+    opacity: Fraction,
     opacity_texture: String,
 }
 

@@ -9,9 +9,9 @@ use glam::Vec3;
 use std::collections::BTreeMap;
 
 fn model(keys: &MaterialKeys) -> BsdfModel {
-    let alpha = |usual| {
-        let usual = if keys.roughness_texture.is_some() { 1.0 } else { usual };
-        keys.roughness.map_or(usual, |alpha| alpha.0)
+    let alpha = |default| {
+        let default = if keys.roughness_texture.is_some() { 1.0 } else { default };
+        keys.roughness.map_or(default, |alpha| alpha.0)
     };
     let roughness =
         Roughness { alpha: alpha(0.0), distribution: keys.distribution.unwrap_or_default() };
@@ -61,7 +61,7 @@ impl Document {
         let texture = find("texture", &keys.texture)?;
         let has_base =
             matches!(keys.kind, MaterialKind::Diffuse | MaterialKind::Plastic | MaterialKind::Pbr);
-        let usual = if has_base && texture.is_none() { Material::GREY.color } else { Vec3::ONE };
+        let default = if has_base && texture.is_none() { Material::GREY.color } else { Vec3::ONE };
         let opacity = Opacity {
             factor: keys.opacity.map_or(1.0, |share| share.0),
             map: find("opacity_texture", &keys.opacity_texture)?.map(ScalarMap::luminance),
@@ -74,7 +74,7 @@ impl Document {
             metallic_map: find("metallic_texture", &keys.metallic_texture)?
                 .map(ScalarMap::luminance),
             opacity: (opacity.factor < 1.0 || opacity.map.is_some()).then_some(opacity),
-            ..Material::new(keys.color.map_or(usual, |color| color.0.0), model(keys))
+            ..Material::new(keys.color.map_or(default, |color| color.0.0), model(keys))
         })
     }
 }

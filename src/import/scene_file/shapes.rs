@@ -117,7 +117,7 @@ impl ShapeReader<'_> {
         data: &mut SceneData,
         assets: &mut Assets,
     ) -> Result<()> {
-        // A few lines can ask for more than any memory, so what the keys tell is counted first.
+        // Check the size limits before tessellating: a few lines can ask for billions of triangles.
         let mut budget = Budget::default();
         for (index, keys) in shapes.iter().enumerate().filter(|(_, keys)| keys.file.is_none()) {
             let place = self.document.place(&["shapes", &index.to_string()]);

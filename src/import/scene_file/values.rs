@@ -79,7 +79,7 @@ checked!(Repeats(v: [f32; 2]) if v.iter().all(|r| (1e-6..=1e6).contains(r)), "tw
 checked!(Shift(v: [f32; 2]) if v.iter().all(|s| s.abs() <= 1e3), "two numbers, each within ±1000");
 checked!(Fov(v: f32) if (1e-4..180.0).contains(&v), "an angle in degrees, above 0 and below 180");
 checked!(Alpha(v: f32) if v == 0.0 || (0.001..=1.0).contains(&v), "0, or a number from 0.001 to 1");
-checked!(Share(v: f32) if (0.0..=1.0).contains(&v), "a number from 0 to 1");
+checked!(Fraction(v: f32) if (0.0..=1.0).contains(&v), "a number from 0 to 1");
 checked!(Angle(v: f32) if (0.0..=180.0).contains(&v), "an angle in degrees, from 0 to 180");
 checked!(MetalIndex(v: Triple) if v.0.min_element() >= 0.0 && v.0.max_element() <= 1e3, "one number or three, each from 0 to 1000");
 checked!(Ior(v: f32) if (0.1..=10.0).contains(&v), "a number from 0.1 to 10");

@@ -60,9 +60,7 @@ def _toml(value: Any, *, in_table: bool = False) -> str:
 
 def _definition(value: Any) -> str:
     """A value as a Mitsuba scene spells it."""
-    if isinstance(value, Iterable) and not isinstance(value, str) and np.ndim(value) > 0:
-        return ",".join(map(_definition, value))
-    return _toml(value)
+    return ",".join(map(_toml, value)) if np.ndim(value) > 0 else _toml(value)
 
 
 def _assignments(given: Any, spell: Callable[[Any], str]) -> list[str]:

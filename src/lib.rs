@@ -69,7 +69,7 @@ mod report;
 #[cfg(feature = "cli")]
 mod cli;
 
-#[cfg(feature = "report")]
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod embedding;
 

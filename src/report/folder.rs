@@ -65,6 +65,16 @@ impl Folder {
             .map_err(Error::io("move", &from))
     }
 
+    /// Writes `index.html`. Another program's page of that name is moved into `earlier`.
+    pub(super) fn write_page(&self, html: String) -> Result<()> {
+        const NAME: &str = "index.html";
+        let is_ours = |page: Vec<u8>| memchr::memmem::find(&page, b"<p id=\"verdict\">").is_some();
+        if !std::fs::read(self.path.join(NAME)).is_ok_and(is_ours) {
+            self.set_aside(NAME)?;
+        }
+        self.write(NAME, html)
+    }
+
     pub(super) fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
         files::write(&self.path.join(name), bytes)
     }

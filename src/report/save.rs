@@ -255,7 +255,7 @@ impl Comparison {
             baseline: &self.baseline,
             exposure: details.presentation.exposure.unwrap_or(0.0),
         };
-        folder.write("index.html", page.html())
+        folder.write_page(page.html())
     }
 }
 
@@ -293,7 +293,7 @@ impl Convergence {
             baseline: &self.baseline,
             exposure: 0.0,
         };
-        folder.write("index.html", page.html())
+        folder.write_page(page.html())
     }
 }
 

@@ -33,6 +33,8 @@ pub struct SceneData {
     pub regions: Vec<(String, Region)>,
     /// A model on its own must have a face, and gets a neutral sky if nothing emits.
     pub is_bare_model: bool,
+    /// A bare model but for its suns, which may light nothing. Fingerprints tell the two apart.
+    pub is_sunlit_model: bool,
     /// Whether a floor and a soft light are added.
     pub studio: bool,
 }
@@ -74,6 +76,7 @@ impl SceneData {
             objects: Vec::new(),
             regions: Vec::new(),
             is_bare_model: false,
+            is_sunlit_model: false,
             studio: false,
         }
     }

@@ -26,6 +26,9 @@ const ENOUGH_REFLECTING: f32 = 0.15;
 /// helmet has 0.15, and 0.28 from close before its visor.
 const ENOUGH_LIT: f32 = 0.4;
 
+/// Less than this is black even at 10 stops more.
+const NO_LIGHT: f32 = 1e-7;
+
 /// Renders a scene with fixed samples, and gives each pixel's largest channel.
 pub type Preview = fn(&Scene) -> Vec<f32>;
 
@@ -35,6 +38,9 @@ pub struct SkyTrial {
     pub views: Vec<Camera>,
     /// The image's camera, if the sky is added.
     pub under_sky: Camera,
+    /// Point lights and suns are there to light the model, so any light of theirs is enough. An
+    /// emitting material may be a mere detail.
+    pub has_lamps: bool,
 }
 
 impl SkyTrial {
@@ -48,7 +54,11 @@ impl SkyTrial {
 impl Scene {
     /// Adds the sky if the emitters light too little, and returns whether it did.
     pub(super) fn add_sky_if_dark(&mut self, trial: SkyTrial, preview: Preview) -> bool {
-        let fractions = LitFractions::of(&self.trial_pixels(trial.size, trial.views, preview));
+        let pixels = self.trial_pixels(trial.size, trial.views, preview);
+        if trial.has_lamps && pixels.iter().any(|pixel| pixel.alone - pixel.emitted > NO_LIGHT) {
+            return false;
+        }
+        let fractions = LitFractions::of(&pixels);
         if fractions.reflecting >= ENOUGH_REFLECTING || fractions.lit >= ENOUGH_LIT {
             return false;
         }
@@ -133,7 +143,7 @@ impl LitFractions {
         };
         let seen = count(&|pixel| pixel.with_sky > 0.0);
         let mean = pixels.iter().map(|pixel| pixel.alone).sum::<f32>() / seen.max(1.0);
-        let threshold = VISIBLE.min(FRACTION_OF_MEAN * mean);
+        let threshold = (FRACTION_OF_MEAN * mean).clamp(NO_LIGHT, VISIBLE);
         let lit = count(&|pixel| pixel.alone > threshold);
         let reflecting = count(&|pixel| pixel.alone - pixel.emitted > threshold);
         let dark = count(&|pixel| pixel.alone <= threshold && pixel.with_sky > VISIBLE);

@@ -94,8 +94,8 @@ impl Scene {
     /// The warning for an image of `region` that is all black, with its likely cause.
     pub(crate) fn black_warning(&self, region: Region) -> String {
         let probe = self.probe(&self.camera, region);
-        let has_emitter = self.surfaces.all.iter().any(|surface| surface.emission.emits())
-            || self.lights.take_samples();
+        let has_emitting_shape = self.surfaces.all.iter().any(|surface| surface.emission.emits());
+        let has_emitter = has_emitting_shape || self.lights.take_samples();
         let cause = if !has_emitter
             && self.lights.environment.is_black()
             && self.lights.suns.is_empty()
@@ -111,10 +111,12 @@ impl Scene {
             "the camera sees no shape; check its position and look_at"
         } else if self.layout.bounces == 0 {
             "max_bounces is 0, and the camera sees nothing that emits"
+        } else if self.lights.take_samples() && probe.facing_light == 0 && !has_emitting_shape {
+            "the lights point away from all that is seen"
         } else if self.lights.take_samples() && probe.facing_light == 0 {
             "the emitters face away from all that is seen; emission_side = \"back\" turns one round"
         } else if probe.lit == 0 {
-            "no light reaches what the camera sees; is it inside a closed shape, or outside the room?"
+            "no light reaches what the camera sees; is it inside a closed shape, outside the room, or lit by a sun through glass?"
         } else {
             "what is lit has a black material, or there are too few samples"
         };

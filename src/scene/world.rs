@@ -41,6 +41,7 @@ impl World {
             point_lights,
             objects,
             is_bare_model,
+            is_sunlit_model,
             summary: _,
             filter: _,
             integrator: _,
@@ -49,7 +50,8 @@ impl World {
             regions: _,
             studio: _,
         } = data;
-        let may_get_sky = *is_bare_model && sky.radiance.is_none() && sky.image.is_none();
+        let may_get_sky =
+            (*is_bare_model || *is_sunlit_model) && sky.radiance.is_none() && sky.image.is_none();
         let (flat, mut environment) =
             rayon::join(|| Flattened::new(take(objects)), || environment(take(sky)));
         let flat = flat?;
@@ -57,7 +59,7 @@ impl World {
 
         let has_emitters = flat.surfaces.iter().any(|surface| surface.emission.emits())
             || !point_lights.is_empty();
-        let has_neutral_sky = may_get_sky && !has_emitters;
+        let has_neutral_sky = may_get_sky && !has_emitters && !*is_sunlit_model;
         if has_neutral_sky {
             environment = NEUTRAL_SKY;
         }
@@ -69,11 +71,16 @@ impl World {
         let views_at =
             |size, has_emitters| views(camera, size, &flat.shapes, has_emitters, lit_from_outside);
         let mut sky_trial = None;
-        // A point light is there to light the model. An emitting material may be a mere detail.
-        if may_get_sky && has_emitters && !lit_from_outside && point_lights.is_empty() {
-            let under_sky = views_at(size, false)?.remove(0);
-            let size = SkyTrial::size_for(*own_size);
-            sky_trial = Some(SkyTrial { size, views: views_at(size, true)?, under_sky });
+        if may_get_sky && !has_neutral_sky {
+            let intensities = point_lights.iter().map(|light| light.intensity);
+            let mut strengths = intensities.chain(suns.iter().map(|sun| sun.irradiance));
+            let trial_size = SkyTrial::size_for(*own_size);
+            sky_trial = Some(SkyTrial {
+                size: trial_size,
+                views: views_at(trial_size, has_emitters)?,
+                under_sky: views_at(size, false)?.remove(0),
+                has_lamps: strengths.any(|strength| strength != Vec3::ZERO),
+            });
         }
         let mut world = World {
             views: views_at(size, has_emitters)?,
@@ -120,7 +127,7 @@ impl World {
         }
         let trial_views = sky_trial
             .iter_mut()
-            .flat_map(|SkyTrial { views, under_sky, size: _ }| views.iter_mut().chain([under_sky]));
+            .flat_map(|SkyTrial { views, under_sky, .. }| views.iter_mut().chain([under_sky]));
         for Camera { position, optics: _ } in views.iter_mut().chain(trial_views) {
             *position += offset;
         }

@@ -2,7 +2,7 @@
 
 use crate::Folder;
 use crate::plugins::with_plugin;
-use rooks::embedding::{Given, call};
+use rooks::embedding::function_sampler;
 use serde_json::{Value, json};
 use std::sync::Arc;
 
@@ -107,11 +107,10 @@ fn a_function_is_checked_as_far_as_its_table_goes() {
             random.build(setup).unwrap().fill(pixels, indices, dimension / 2, xs, ys);
             is_in_table.then(|| both[dimension as usize % 2].clone())
         };
-    let mut given = Given::default();
-    given.add_function("mine", rooks::Kind::Sequence, 3, Arc::new(values)).unwrap();
-    let checkup = call(vec!["check".into(), "mine".into()], &given, "", &()).unwrap();
-    let [json, text] = checkup.printed().unwrap();
-    let report: Value = serde_json::from_str(&json).unwrap();
+    let mine = function_sampler("mine", rooks::Kind::Sequence, 3, Arc::new(values)).unwrap();
+    let checkup = rooks::check(&mine, &Default::default(), &()).unwrap();
+    let report = json!(checkup);
+    let text = checkup.notes.concat();
     assert_eq!((&report["count"], &report["dims"]), (&json!(100), &json!(6)));
     assert!(faults(&report).is_empty() && text.contains("only 100 samples"), "{text}");
 }

@@ -285,3 +285,29 @@ fn a_hidden_mesh_keeps_its_texture_in_the_fingerprint_as_when_it_was_shown() {
     image::RgbImage::from_pixel(1, 1, [9; 3].into()).save(texture).unwrap();
     assert_ne!(assets(&scene), before);
 }
+
+#[test]
+fn a_lamp_that_lights_nothing_leaves_the_default_sky_on() {
+    let folder = Folder::new();
+    for kind in ["directional", "spot", "point"] {
+        let color = |change: &dyn Fn(&mut Value)| {
+            let mut scene = with_lamp(scene(&folder), kind);
+            change(&mut scene);
+            folder.write("scene.gltf", scene.to_string());
+            folder.render("scene.gltf --size 1x1 --spp 256").pixels()[0][0]
+        };
+        let switch_off = |scene: &mut Value| {
+            scene["extensions"]["KHR_lights_punctual"]["lights"][0]["intensity"] = 0.into();
+        };
+        let move_behind = |scene: &mut Value| {
+            let lamp = scene["nodes"][1]["extensions"].take();
+            let node =
+                json!({"translation": [0, 0, -1], "rotation": [0, 1, 0, 0], "extensions": lamp});
+            scene["nodes"].as_array_mut().unwrap().push(node);
+            scene["scenes"][0]["nodes"] = json!([0, 2, 3]);
+        };
+        // A white square under the sky of 0.8.
+        assert_near(color(&switch_off).into(), 0.8, 0.02, kind);
+        assert_near(color(&move_behind).into(), 0.8, 0.02, kind);
+    }
+}

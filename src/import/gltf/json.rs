@@ -36,14 +36,17 @@ pub struct Entry<'a> {
 
 impl Document {
     pub fn parse(text: &str, name: &str) -> Result<Document> {
-        let root = serde_json::from_str(text).map_err(|cause| {
-            let place = Place::file(format!("{name}:{}", cause.line()));
-            if cause.is_eof() {
-                place.error("the glTF's JSON is cut short")
-            } else {
-                place.error(format!("the glTF is not valid JSON at column {}", cause.column()))
-            }
-        })?;
+        let parsed = serde_json::from_str(text);
+        let root = parsed.or_else(|_| serde_json::from_str(&super::lenient::mend(text))).map_err(
+            |cause| {
+                let place = Place::file(format!("{name}:{}", cause.line()));
+                if cause.is_eof() {
+                    place.error("the glTF's JSON is cut short")
+                } else {
+                    place.error(format!("the glTF is not valid JSON at column {}", cause.column()))
+                }
+            },
+        )?;
         Ok(Document { name: name.to_owned(), root, marks: RefCell::default() })
     }
 

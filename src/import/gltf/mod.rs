@@ -4,6 +4,7 @@ mod accessor;
 mod buffers;
 mod cameras;
 mod json;
+mod lenient;
 mod lights;
 mod materials;
 mod meshes;
@@ -77,6 +78,7 @@ pub fn read(path: &Path, data: &mut SceneData, assets: &mut Assets) -> Result<()
     let mut unsupported = reader.unsupported;
     unread::warn(root, &mut unsupported);
     data.is_bare_model = data.suns.is_empty();
+    data.is_sunlit_model = !data.suns.is_empty();
     assets.findings.warnings.extend(unsupported.warnings());
     Ok(())
 }

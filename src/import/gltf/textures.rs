@@ -78,7 +78,10 @@ impl<'a> Reader<'a> {
             given.get("offset").numbers([0.0; 2])?.into(),
         );
         let texture = info.get("index").required()?.link("textures")?;
-        let sampler = texture.get("sampler").link("samplers")?;
+        let sampler = texture.get("sampler").link("samplers").unwrap_or_else(|cause| {
+            self.assets.findings.warnings.push(format!("{cause}; the default sampler is used"));
+            texture.peek("no sampler")
+        });
         // Minification filters are not needed: pixel samples already average over the footprint.
         sampler.ignore(&["minFilter"]);
         let wrap = [self.wrap(sampler.get("wrapS"))?, self.wrap(sampler.get("wrapT"))?];

@@ -1,6 +1,6 @@
 //! Finds the line and the cause of an error in an OBJ, since `tobj` tells neither.
 
-use super::statements::{self, Statement};
+use super::statements::{self, Statement, is_non_finite};
 use crate::error::{Error, Result, invalid};
 
 const KINDS: [&str; 3] = ["vertex", "texture coordinate", "normal"];
@@ -24,7 +24,8 @@ pub fn find(text: &str, file: &str, totals: Counts) -> Error {
 }
 
 fn check_vertex(statement: &Statement, kind: &str, least: usize) -> Result<()> {
-    statement.words().try_for_each(|word| statement.number(word).map(drop))?;
+    let mut unmended = statement.words().filter(|word| kind == KINDS[0] || !is_non_finite(word));
+    unmended.try_for_each(|word| statement.number(word).map(drop))?;
     let count = statement.words().count();
     if count < least {
         let keyword = statement.keyword;

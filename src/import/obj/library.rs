@@ -1,8 +1,8 @@
 //! MTL material libraries: finding them, reading them, and loading their textures.
 
 use super::material::Keys;
-use super::statements::{self, Statement};
-use crate::error::{Result, list};
+use super::statements::{self, Statement, is_non_finite};
+use crate::error::{Result, invalid, list};
 use crate::files;
 use crate::import::assets::{Assets, Channels, locate};
 use crate::material::Material;
@@ -26,6 +26,10 @@ struct Entry {
     map: Option<Map>,
     /// Whether a colour is given as a spectrum in another file.
     spectral: bool,
+    /// Whether a colour was below 0 or not finite.
+    has_mended_color: bool,
+    /// The first line that cannot be read. It is an error only if a face has this material.
+    fault: Option<String>,
 }
 
 /// A `map_Kd`, with the scale and the offset of its options `-s` and `-o`.
@@ -85,6 +89,7 @@ pub fn looks(
     let mut loaded = HashMap::new();
     let mut too_bright = vec![];
     let mut spectral = Vec::new();
+    let mut mended = Vec::new();
     let mut translucent = Vec::new();
     let mut lost_glass = Vec::new();
     for name in used {
@@ -96,6 +101,12 @@ pub fn looks(
             looks.push(None);
             continue;
         };
+        if let Some(fault) = &entry.fault {
+            return Err(invalid!("{fault}"));
+        }
+        if entry.has_mended_color {
+            mended.push(name.clone());
+        }
         let mut texture = None;
         if let Some(Map { folder, file, repeat, offset }) = &entry.map {
             if *offset != [0.0; 2] || file.contains("\\ ") {
@@ -160,6 +171,7 @@ pub fn looks(
         (no_material, "no library defines the material", "; grey is used"),
         (no_texture, "texture not found:", "; the plain colour is used"),
         (too_bright, "Kd is above 1 in", "; it is scaled down"),
+        (mended, "a colour is below 0 or not finite in", "; such a channel is read as 0"),
         (spectral, "a colour is a spectrum file in", "; grey is used"),
         (translucent, "partial transparency is ignored in", ""),
         (
@@ -190,28 +202,8 @@ fn read(path: &Path, text: &str, entries: &mut BTreeMap<String, Entry>) -> Resul
             found.push((statement.name(), Entry { keys, ..Entry::default() }));
         }
         let Some((_, entry)) = found.last_mut() else { return Ok(()) };
-        let scalar = || {
-            statement.number(statement.rest.split_whitespace().next().unwrap_or_default()).map(Some)
-        };
-        let is_spectral = statement.rest.to_lowercase().starts_with("spectral");
-        let keys = &mut entry.keys;
-        match keyword.as_str() {
-            "kd" | "ks" | "ke" if is_spectral => entry.spectral = true,
-            "kd" => keys.kd = Some(color(&statement)?),
-            "ks" => keys.ks = color(&statement)?,
-            "ke" => entry.emission = color(&statement)?,
-            "ns" => keys.ns = scalar()?,
-            "ni" => keys.ni = scalar()?,
-            "illum" => keys.illum = scalar()?,
-            // These only help to tell what the others mean, so a strange one is ignored.
-            "ka" => keys.ka = color(&statement).ok(),
-            "tf" => keys.tf = color(&statement).ok(),
-            "d" => keys.d = scalar().unwrap_or(None),
-            "tr" => keys.tr = scalar().unwrap_or(None),
-            "pr" => keys.pr = scalar().unwrap_or(None),
-            "pm" => keys.pm = scalar().unwrap_or(None),
-            "map_kd" => entry.map = map(path.parent().unwrap_or(path), statement.rest),
-            _ => {}
+        if let Err(fault) = entry.apply(&keyword, &statement, path) {
+            entry.fault.get_or_insert(fault.to_string());
         }
         Ok(())
     })?;
@@ -221,7 +213,46 @@ fn read(path: &Path, text: &str, entries: &mut BTreeMap<String, Entry>) -> Resul
     Ok(())
 }
 
-fn color(statement: &Statement) -> Result<Vec3> {
+impl Entry {
+    /// Takes in one statement of the library at `path`.
+    fn apply(&mut self, keyword: &str, statement: &Statement, path: &Path) -> Result<()> {
+        let scalar = || {
+            statement.number(statement.rest.split_whitespace().next().unwrap_or_default()).map(Some)
+        };
+        let is_spectral = statement.rest.to_lowercase().starts_with("spectral");
+        let mended = &mut self.has_mended_color;
+        let keys = &mut self.keys;
+        match keyword {
+            "kd" | "ks" | "ke" if is_spectral => self.spectral = true,
+            "kd" => keys.kd = Some(color(statement, mended)?),
+            "ks" => keys.ks = color(statement, mended)?,
+            "ke" => self.emission = color(statement, mended)?,
+            "ns" => keys.ns = scalar()?,
+            "ni" => keys.ni = scalar()?,
+            "illum" => keys.illum = scalar()?,
+            // These only help to tell what the others mean, so a strange one is ignored.
+            "ka" => keys.ka = hint(statement),
+            "tf" => keys.tf = hint(statement),
+            "d" => keys.d = scalar().unwrap_or(None),
+            "tr" => keys.tr = scalar().unwrap_or(None),
+            "pr" => keys.pr = scalar().unwrap_or(None),
+            "pm" => keys.pm = scalar().unwrap_or(None),
+            "map_kd" => self.map = map(path.parent().unwrap_or(path), statement.rest),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// The colour, unless anything is wrong with it.
+fn hint(statement: &Statement) -> Option<Vec3> {
+    let mut is_mended = false;
+    let color = color(statement, &mut is_mended).ok()?;
+    (!is_mended).then_some(color)
+}
+
+/// A channel that is below 0 or not finite is read as 0, and sets `is_mended`.
+fn color(statement: &Statement, is_mended: &mut bool) -> Result<Vec3> {
     // From CIE XYZ to linear sRGB, by columns (IEC 61966-2-1).
     const FROM_XYZ: Mat3 = Mat3::from_cols_array(&[
         3.2406, -0.9689, 0.0557, -1.5372, 1.8758, -0.2040, -0.4986, 0.0415, 1.0570,
@@ -229,13 +260,17 @@ fn color(statement: &Statement) -> Result<Vec3> {
     let mut words = statement.rest.split_whitespace().peekable();
     let is_xyz = words.next_if(|word| word.eq_ignore_ascii_case("xyz")).is_some();
     let linear = |color: Vec3| if is_xyz { (FROM_XYZ * color).max(Vec3::ZERO) } else { color };
-    match words.map(|word| statement.number(word)).collect::<Result<Vec<f32>>>()?[..] {
-        [grey] if grey >= 0.0 => Ok(linear(Vec3::splat(grey))),
-        [r, g, b] | [r, g, b, _] if r.min(g).min(b) >= 0.0 => Ok(linear(Vec3::new(r, g, b))),
-        _ => Err(statement.error(format!(
-            "{}: a colour is one number or three, none below 0",
-            statement.keyword
-        ))),
+    let channel = |word| {
+        let number = if is_non_finite(word) { -1.0 } else { statement.number(word)? };
+        *is_mended |= number < 0.0;
+        Ok(number.max(0.0))
+    };
+    match words.map(channel).collect::<Result<Vec<f32>>>()?[..] {
+        [grey] => Ok(linear(Vec3::splat(grey))),
+        [r, g, b] | [r, g, b, _] => Ok(linear(Vec3::new(r, g, b))),
+        _ => {
+            Err(statement.error(format!("{}: a colour is one number or three", statement.keyword)))
+        }
     }
 }
 

@@ -5,7 +5,7 @@
 
 use super::faults::{self, Counts};
 use super::model::{Face, Model};
-use super::statements::{self, Statement};
+use super::statements::{self, Statement, is_non_finite};
 use crate::error::Result;
 use crate::geometry::MAX_PRIMITIVES;
 use std::collections::HashMap;
@@ -74,7 +74,7 @@ impl Mended {
         self.text.push_str(keyword);
         let mut words = statement.words();
         for word in words.by_ref().take(kept) {
-            self.text.extend([" ", word]);
+            self.text.extend([" ", if kind > 0 && is_non_finite(word) { "nan" } else { word }]);
         }
         // A texture coordinate may lack its second number, and `tobj` ignores a third.
         self.text.push_str(if keyword == "vt" { " 0\n" } else { "\n" });

@@ -67,6 +67,7 @@ pub fn load(
             parts.push(Submesh { mesh: mesh.into(), look });
         }
     }
+    assets.findings.warnings.extend(triangulator.warnings(path));
     let degenerate = triangulator.degenerate;
     if degenerate > 0 && !parts.is_empty() {
         assets

@@ -25,10 +25,11 @@ pub fn parse(path: &Path, assets: &mut Assets) -> Result<Model> {
 
 /// `tobj` accepts NaN, and indices into a list that is empty.
 fn is_sound(mesh: &tobj::Mesh, faces: &[Face]) -> bool {
-    let in_range = |list: &[f32]| list.iter().all(|number| number.abs() <= MAX_COORDINATE);
     let dangles = |face: &Face| {
         (face.has_uvs && mesh.texcoords.is_empty()) || (face.has_normals && mesh.normals.is_empty())
     };
-    [&mesh.positions, &mesh.texcoords, &mesh.normals].iter().all(|list| in_range(list))
+    let can_be_mended = |number: &f32| number.abs() <= MAX_COORDINATE || !number.is_finite();
+    mesh.positions.iter().all(|number| number.abs() <= MAX_COORDINATE)
+        && mesh.texcoords.iter().chain(&mesh.normals).all(can_be_mended)
         && !faces.iter().any(dangles)
 }

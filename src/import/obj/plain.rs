@@ -41,5 +41,6 @@ pub fn load_plain(
     };
     let meshes = model.faces.chunk_by(share_a_mesh).map(mesh);
     let meshes = meshes.filter(|(_, mesh)| !mesh.triangles.is_empty()).collect();
+    assets.findings.warnings.extend(triangulator.warnings(path));
     Ok(PlainModel { meshes, libraries: model.libraries, smooths_otherwise })
 }

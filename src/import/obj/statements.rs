@@ -121,3 +121,14 @@ impl Statement<'_> {
         self.rest.trim_matches('"').split_whitespace().collect::<Vec<_>>().join(" ")
     }
 }
+
+/// Whether `word` is NaN or infinite, as any C library prints that: `nan`, `-inf`, `-nan(ind)`, `1.#QNAN0`.
+pub fn is_non_finite(word: &str) -> bool {
+    match word.trim_start_matches(['-', '+']).as_bytes() {
+        [b'1', b'.', b'#', ..] => true,
+        [first @ (b'n' | b'N' | b'i' | b'I'), second, third, ..] => {
+            matches!(&[first, second, third].map(u8::to_ascii_lowercase), b"nan" | b"inf")
+        }
+        _ => false,
+    }
+}

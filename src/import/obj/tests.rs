@@ -127,3 +127,20 @@ fn bad_indices_and_numbers_are_errors_with_file_and_line() {
         assert!(cause.contains(&format!("room.{place}: ")), "{cause}");
     }
 }
+
+#[test]
+fn what_is_not_finite_is_mended_and_an_unused_material_refuses_nothing() {
+    let whole = area(&read(OBJ.as_bytes(), MTL.as_bytes()).unwrap());
+    for word in ["nan", "-inf", "-nan(ind)", "1.#QNAN0"] {
+        let corners = format!("vn {word} 0 1\nvt 0 {word}\nf 1/-1/-1 2/-1/-1 3/-1/-1 4/-1/-1");
+        let library =
+            MTL.replace("Ke 1", &format!("Kd {word} -1 0.5\nKe 1")) + "\nnewmtl unused\nKd x";
+        let model =
+            read(OBJ.replace("f 1 2 3 4", &corners).as_bytes(), library.as_bytes()).unwrap();
+        assert_eq!(area(&model), whole);
+        for warning in ["normals that are NaN", "coordinates that are NaN", "below 0 or not finite"]
+        {
+            assert!(model.1.concat().contains(warning), "{word}: {:?}", model.1);
+        }
+    }
+}

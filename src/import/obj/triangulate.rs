@@ -5,6 +5,8 @@ use crate::geometry::Mesh;
 use crate::import::polygon::split_face;
 use glam::Vec2;
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+use std::path::Path;
 
 pub struct Triangulator<'a> {
     model: &'a Model,
@@ -12,6 +14,8 @@ pub struct Triangulator<'a> {
     first_vertices: Vec<u32>,
     /// How many faces had no area.
     pub degenerate: usize,
+    /// What [`Mesh::mend`] did.
+    repairs: BTreeSet<&'static str>,
 }
 
 impl<'a> Triangulator<'a> {
@@ -20,7 +24,12 @@ impl<'a> Triangulator<'a> {
             model,
             first_vertices: vec![0; model.mesh.positions.len() / 3],
             degenerate: 0,
+            repairs: BTreeSet::new(),
         }
+    }
+
+    pub fn warnings(&self, file: &Path) -> impl Iterator<Item = String> {
+        self.repairs.iter().map(move |repair| format!("{}: {repair}", file.display()))
     }
 
     /// Corners that agree in all three indices become one vertex. The faces must all have normals or
@@ -71,6 +80,7 @@ impl<'a> Triangulator<'a> {
             split_face(&points, |triangle| mesh.triangles.push(triangle.map(|i| vertices[i])));
             self.degenerate += usize::from(mesh.triangles.len() == before);
         }
+        self.repairs.extend(mesh.mend());
         mesh
     }
 }

@@ -148,7 +148,7 @@ impl Replicates {
         if self.is_repeated(metric) {
             return false;
         }
-        let parts = Vec::from_iter(Part::new(self, metric, 1.0));
+        let parts = Vec::from_iter(WeightedFigure::new(self, metric, 1.0));
         let spreads = by_trials(&parts).zip(by_groups(&parts, metric));
         self.has_dependent_pixels()
             || spreads.is_some_and(|(trials, groups)| trials.exceeds(groups))
@@ -223,8 +223,8 @@ impl Replicates {
     }
 }
 
-/// One figure's part in a contrast.
-struct Part<'a> {
+/// One figure of a contrast.
+struct WeightedFigure<'a> {
     /// By which the logarithm moves with the mean term.
     slope: f64,
     means: Vec<f64>,
@@ -232,14 +232,14 @@ struct Part<'a> {
     counted: usize,
 }
 
-impl<'a> Part<'a> {
-    fn new(figure: &'a Replicates, metric: Metric, weight: f64) -> Option<Part<'a>> {
+impl<'a> WeightedFigure<'a> {
+    fn new(figure: &'a Replicates, metric: Metric, weight: f64) -> Option<WeightedFigure<'a>> {
         let images = if figure.is_repeated(metric) { 1 } else { figure.trials.len() };
         let mut means = figure.means(metric)?;
         means.truncate(images);
         let pooled = means.iter().sum::<f64>() / images as f64;
         let tallies = figure.tallies(metric).collect();
-        (pooled > 0.0).then_some(Part {
+        (pooled > 0.0).then_some(WeightedFigure {
             slope: weight / pooled,
             means,
             tallies,
@@ -297,7 +297,7 @@ fn unbounded_contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option
             // All figures have the same reference, so its noise cancels between equal ones.
             from_reference += weight * tally.reference_variance.sqrt() / mean;
         }
-        let part = Part::new(figure, metric, weight)?;
+        let part = WeightedFigure::new(figure, metric, weight)?;
         match part.means.len() {
             1 => single.push(part),
             _ if figure.needs_whole_trials(metric) => whole.push(part),
@@ -309,7 +309,7 @@ fn unbounded_contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option
     fixed.retain(|spread| spread.variance > 0.0);
     let mut floor: f64 = fixed.iter().map(|spread| spread.variance).sum();
     let mut spreads: Vec<Option<Spread>> = fixed.into_iter().map(Some).collect();
-    let mut add = |parts: &[Part], of_one_trial: Option<Spread>| {
+    let mut add = |parts: &[WeightedFigure], of_one_trial: Option<Spread>| {
         if let Some(counted) = parts.iter().map(|part| part.counted).min() {
             spreads.push(of_one_trial.map(|spread| spread.scaled(1.0 / counted as f64)));
         }
@@ -337,7 +337,7 @@ fn variance(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
 }
 
 /// The variance of one trial, from the spread of whole trials.
-fn by_trials(parts: &[Part]) -> Option<Spread> {
+fn by_trials(parts: &[WeightedFigure]) -> Option<Spread> {
     let trials = parts.iter().map(|part| part.means.len()).min()?;
     let sum = |trial: usize| parts.iter().map(|part| part.slope * part.means[trial]).sum();
     Some(Spread {
@@ -348,7 +348,7 @@ fn by_trials(parts: &[Part]) -> Option<Spread> {
 
 /// The variance of one trial, as the sum of the groups' variances. With one image, the groups'
 /// spread about each other stands in, which is too high where they truly differ.
-fn by_groups(parts: &[Part], metric: Metric) -> Option<Spread> {
+fn by_groups(parts: &[WeightedFigure], metric: Metric) -> Option<Spread> {
     let trials = parts.iter().map(|part| part.means.len()).min()?;
     let tallies: Vec<&[&Tally]> =
         parts.iter().map(|part| part.tallies.get(..trials)).collect::<Option<_>>()?;
@@ -357,7 +357,7 @@ fn by_groups(parts: &[Part], metric: Metric) -> Option<Spread> {
     let groups_of = |tally: &Tally| if by_pixels { tally.pixels.len() } else { tally.tiles.len() };
     let groups = all().map(|tally| groups_of(tally)).min().filter(|&groups| groups >= 2)?;
     let sum = |trial: usize, group: usize| -> f64 {
-        let share = |(part, tallies): (&Part, &&[&Tally])| {
+        let share = |(part, tallies): (&WeightedFigure, &&[&Tally])| {
             let Tally { pixels, tiles, .. } = tallies[trial];
             part.slope * f64::from(if by_pixels { pixels[group] } else { tiles[group] })
         };
@@ -382,7 +382,7 @@ fn by_groups(parts: &[Part], metric: Metric) -> Option<Spread> {
         let lost = length * (2.0 / std::f64::consts::PI).sqrt() / f64::from(TILE);
         spread.variance /= (1.0 - lost).powi(2);
     }
-    let shared = |(part, tallies): (&Part, &&[&Tally])| {
+    let shared = |(part, tallies): (&WeightedFigure, &&[&Tally])| {
         part.slope.powi(2) * tallies.iter().map(|tally| tally.shared).sum::<f64>() / trials as f64
     };
     spread.variance += parts.iter().zip(&tallies).map(shared).sum::<f64>();

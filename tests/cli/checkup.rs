@@ -52,7 +52,8 @@ fn pixels_that_share_a_key_are_named_by_their_offset() {
     for (keys, offsets) in [
         (1, json!([[1, -1]])),
         (2, json!([[1, 1]])),
-        (3, json!([[1, 1], [1, -1]])),
+        // Under x xor y the strongest offsets are the largest powers of two.
+        (3, json!([[128, 128], [128, -128]])),
         (4, json!([[1, -2]])),
         (5, json!([[8, 0], [0, 8]])),
         (6, json!([[0, 70], [100, 0]])),
@@ -110,7 +111,7 @@ fn a_function_is_checked_as_far_as_its_table_goes() {
     let mine = function_sampler("mine", rooks::Kind::Sequence, 3, Arc::new(values)).unwrap();
     let checkup = rooks::check(&mine, &Default::default(), &()).unwrap();
     let report = json!(checkup);
-    let text = checkup.notes.concat();
+    let text = checkup.to_string();
     assert_eq!((&report["count"], &report["dims"]), (&json!(100), &json!(6)));
     assert!(faults(&report).is_empty() && text.contains("only 100 samples"), "{text}");
 }

@@ -281,7 +281,7 @@ fn a_hidden_mesh_keeps_its_texture_in_the_fingerprint_as_when_it_was_shown() {
     scene["scenes"][0]["nodes"] = json!([0, 2, 3]);
     scene["nodes"][2]["extensions"] = json!({"KHR_node_visibility": {"visible": false}});
     let before = assets(&scene);
-    let texture = folder.path(scene["images"][0]["uri"].as_str().unwrap());
+    let texture = folder.path("my texture.png");
     image::RgbImage::from_pixel(1, 1, [9; 3].into()).save(texture).unwrap();
     assert_ne!(assets(&scene), before);
 }

@@ -15,6 +15,7 @@ mod commands;
 mod default_sky;
 mod explain;
 mod export;
+mod figures;
 mod formats;
 mod furnaces;
 mod gltf;

@@ -1,4 +1,4 @@
-//! What the Python package in python/ needs beyond the public API: samplers and integrands that call
+//! What the Python package in python/ needs beyond the public API: samplers, denoisers and integrands that call
 //! back into an interpreter, and the defaults and checks that it shares with the command line.
 //! Both are built from the same sources, so nothing here is stable.
 #![allow(missing_docs)]
@@ -7,6 +7,7 @@ use crate::analysis::integrand::{self, Integrand};
 use crate::error::{Result, usage};
 use crate::measure::Reference;
 use crate::picture::{Picture, Region, check_size};
+use crate::render::Denoiser;
 use crate::sampler::external::function::{Function, Values};
 use crate::sampler::external::generator::{Generator, Sets};
 use crate::sampler::{Kind, Properties, SamplerSpec};
@@ -17,7 +18,7 @@ pub use crate::cli::{run_command, thread_pool, values};
 pub use crate::import::load_scene;
 pub use crate::measure::sampler_list::{DEFAULT_SAMPLERS, EXPLAINED_SAMPLERS, Listed, resolve};
 pub use crate::render::defaults::*;
-pub use crate::render::{render_and_keep, render_reference_and_keep};
+pub use crate::render::{DenoiserInput, render_and_keep, render_reference_and_keep};
 pub use crate::report::export::export_files;
 pub use crate::report::folder::Folder;
 pub use crate::report::points_into_files;
@@ -47,6 +48,13 @@ pub fn generator_sampler(
     sets: Arc<Sets>,
 ) -> Result<SamplerSpec> {
     Ok(SamplerSpec::from_factory(name, Generator::new(name, properties, sets)?))
+}
+
+pub fn function_denoiser(
+    name: String,
+    function: impl Fn(&DenoiserInput) -> Result<Picture> + Send + Sync + 'static,
+) -> Denoiser {
+    Denoiser::new(name, Box::new(move |input, _| function(input)))
 }
 
 pub fn integrand(

@@ -98,6 +98,7 @@ pub use measure::{Points, PointsOptions, points};
 pub use observer::Observer;
 pub use picture::{Picture, Region};
 pub use points::Classes;
+pub use render::{Aov, Denoiser};
 pub use render::{ProgressiveOptions, ReferenceError, RenderOptions, RenderSummary, Shard, Timing};
 pub use render::{render, render_progressive, render_reference};
 #[cfg(feature = "report")]

@@ -102,3 +102,8 @@ pub(crate) use serialize_as_cells;
 pub fn serialize_count<S: Serializer>(mean: &f64, serializer: S) -> Result<S::Ok, S::Error> {
     Cell::count(*mean).serialize(serializer)
 }
+
+/// For a key that is left out where it is zero.
+pub(crate) fn is_zero(number: &u64) -> bool {
+    *number == 0
+}

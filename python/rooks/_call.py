@@ -117,6 +117,8 @@ def _convert(arguments: dict[str, Any], monitor: Monitor) -> None:
         arguments["sampler"] = _records.sampler(_records.default_name(sampler), sampler, monitor)
     if "samplers" in arguments:
         arguments["samplers"] = _sampler_list(arguments["samplers"], monitor)
+    if "denoise" in arguments:
+        arguments["denoise"] = _records.denoiser(arguments["denoise"])
     for key in arguments.keys() & {"image", "reference"}:
         arguments[key] = _records.image(key, arguments[key])
 

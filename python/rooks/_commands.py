@@ -29,6 +29,7 @@ class _Engine(Protocol):
 Path: TypeAlias = str | os.PathLike[str]
 Sampler: TypeAlias = Path | NDArray[Any] | Table | Callable[..., ArrayLike] | _Engine
 Samplers: TypeAlias = Sampler | Sequence[Sampler] | Mapping[str, Sampler]
+Denoiser: TypeAlias = str | Callable[..., ArrayLike]
 Image: TypeAlias = Path | NDArray[Any]
 Region: TypeAlias = str | Sequence[int]
 Counts: TypeAlias = int | str | Iterable[int]
@@ -85,6 +86,9 @@ def render(
     stop_after: int | None = None,
     adaptive: float | None = None,
     min_spp: int | None = None,
+    frame: int = 0,
+    denoise: Denoiser | None = None,
+    aov: str | Sequence[str] | None = None,
     time: Time | None = None,
     checkpoint: Path | None = None,
     checkpoint_every: Time | None = None,
@@ -100,8 +104,11 @@ def render(
     The sampler is by default the checkpoint's, or "tuned"; `spp` is an unfinished checkpoint's
     goal, or 64, or with `time` as many as fit. On Ctrl-C the `checkpoint` and the `output` are
     saved first.
+
+    `denoise` is "oidn", or a function of (color) or (color, albedo, normal) that returns the
+    image. Each `aov`, "albedo" or "normal", adds three channels after the colour's.
     """
-    return run(_native.render, locals())
+    return np.concatenate(run(_native.render, locals()), axis=2)
 
 
 def reference(
@@ -147,6 +154,8 @@ def compare(
     stop_after: int | None = None,
     adaptive: float | None = None,
     min_spp: int | None = None,
+    frame: int = 0,
+    denoise: Denoiser | None = None,
     output: Path | None = None,
     threads: int | None = None,
     quiet: bool = False,
@@ -157,7 +166,7 @@ def compare(
     A sampler is a name, an array, a `Table`, a function of (pixels, indices, dimension), or a
     `scipy.stats.qmc` engine; a dict names them. `reference` is an image, "split", "rendered" or
     "pairs". `precision`, as 0.02 or "2%", adds trials until the ratios are known that well.
-    The report has `results`, the best first, with `verdict`, `notes` and `images`.
+    `denoise` is as for `render`. The report has `results`, the best first, with `verdict`, `notes` and `images`.
     """
     return Report("compare", run(_native.compare, locals()))
 
@@ -173,6 +182,8 @@ def converge(
     metric: Metric = "rms",
     baseline: str | None = None,
     labels: Sequence[str] | None = None,
+    frame: int = 0,
+    denoise: Denoiser | None = None,
     restart: bool = False,
     output: Path | None = None,
     threads: int | None = None,
@@ -264,8 +275,20 @@ def check(
     return Report("check", run(_native.check, locals()))
 
 
+def _trials(name: str, entry: Any) -> list[tuple[str, Any]]:
+    """The images of one entry of `rank`, each with its name."""
+    if isinstance(entry, list | tuple) and not entry:
+        raise ValueError(f"images: {name} has no image")
+    first = entry[0] if isinstance(entry, list | tuple) or np.ndim(entry) == 4 else None
+    if not is_path(first) and np.ndim(first) < 3:
+        return [(name, entry)]
+    if len(entry) == 1:
+        return [(name, first)]
+    return [(f"{name}_seed{seed}", image) for seed, image in enumerate(entry)]
+
+
 def rank(
-    images: Sequence[Image] | Mapping[str, NDArray[Any]],
+    images: Sequence[Image] | Mapping[str, NDArray[Any] | Sequence[NDArray[Any]]],
     reference: Image,
     *,
     metric: Metric = "rms",
@@ -281,14 +304,16 @@ def rank(
     """Ranks images from any renderer: files, linear arrays shaped (H, W, 3), or arrays by name.
 
     Names such as "halton_16" and "halton_64" make a series, which gets `curves` and `slopes`.
+    Names such as "halton_seed1" and "halton_seed2" are trials of one entry, and so are several
+    arrays under one name, shaped (trials, H, W, 3). `reference` may be a built-in scene's name.
     """
     arguments = dict(locals())
     if is_path(images) or isinstance(images, np.ndarray) and images.ndim < 4:
         raise TypeError("images must be a list or a dict of images")
     if isinstance(images, Mapping):
-        if any(is_path(image) for image in images.values()):
+        named = [trial for name, entry in images.items() for trial in _trials(str(name), entry)]
+        if any(is_path(image) for _, image in named):
             raise TypeError("a dict names arrays; give files in a list, with labels")
-        named: list[tuple[str, Any]] = [(str(name), image) for name, image in images.items()]
     else:
         named = [(f"image{number}", image) for number, image in enumerate(images)]
     arguments["images"] = [_records.image(name, image) for name, image in named]

@@ -77,6 +77,11 @@ class IntegrandRecord(Record):
     values: Callable[[NDArray[np.float64]], NDArray[np.float64]]
 
 
+@dataclass(repr=False)
+class DenoiserRecord(Record):
+    denoise: Callable[[Any, Any, Any], str | ImageRecord]
+
+
 SamplerRecord = TableRecord | FunctionRecord | GeneratorRecord
 
 
@@ -198,6 +203,38 @@ def image(name: str, image: Any) -> str | ImageRecord:
         raise ValueError(f"image {name} has the shape {np.shape(image)}, not (H, W, 3) or (H, W)")
     rgb = np.broadcast_to(pixels[..., :3], (*pixels.shape[:2], 3))
     return ImageRecord(name, np.ascontiguousarray(rgb, dtype=np.float32))
+
+
+def denoiser(function: Any) -> str | DenoiserRecord:
+    """The name of a denoiser that the library knows, or else a record of a function."""
+    if isinstance(function, str):
+        return function
+    if not callable(function):
+        raise TypeError(f"denoise is a name or a function, not {type(function).__name__}")
+    name = default_name(function)
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except ValueError:
+        parameters = inspect.Signature().parameters.values()
+    # A guide goes to the parameter of its name, or else to a second or third that has no default.
+    names = [parameter.name for parameter in parameters]
+    needed = [
+        parameter.name
+        for parameter in parameters
+        if parameter.kind <= parameter.POSITIONAL_OR_KEYWORD and parameter.default is parameter.empty
+    ]
+    by_name = {"albedo", "normal"}.intersection(names)
+    by_place = 0 if set(needed[1:]) <= by_name else len(needed) - 1
+
+    def denoise(color: Any, albedo: Any, normal: Any) -> str | ImageRecord:
+        guides = {"albedo": albedo, "normal": normal}
+        if by_place:
+            denoised = function(color, *[albedo, normal][:by_place])
+        else:
+            denoised = function(color, **{key: guides[key] for key in by_name})
+        return image(f"from {name}", _reals(denoised, f"the result of denoiser {name}"))
+
+    return DenoiserRecord(name, denoise)
 
 
 def integrand(

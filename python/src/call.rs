@@ -1,6 +1,6 @@
 //! One call from Python: its arguments, and the threads that do its work.
 
-use crate::callbacks::{Image, Sampler};
+use crate::callbacks::{Denoiser, Image, Sampler};
 use crate::read::{self, Read, Value};
 use crate::watch::Watch;
 use pyo3::exceptions::{PyTypeError, PyValueError};
@@ -157,6 +157,16 @@ impl<'py> Call<'py> {
             let list: Vec<Listed> = list.into_iter().map(listed).collect::<rooks::Result<_>>()?;
             Ok(Samplers { specs: embedding::resolve(&list, default, is_adaptive)?, are_named })
         })
+    }
+
+    /// Sets `field` to the argument `denoise`. Returns false for a Python function, which a later run
+    /// could not tell from another of its name.
+    pub fn set_denoiser(&self, field: &mut Option<rooks::Denoiser>) -> PyResult<bool> {
+        let Some(denoiser) = self.record::<Option<Denoiser>>("denoise")? else { return Ok(true) };
+        let is_named = matches!(denoiser, Denoiser::Name(_));
+        let watch = self.watch();
+        *field = Some(self.run(move |_| denoiser.into_denoiser(watch))?);
+        Ok(is_named)
     }
 
     pub fn reference_choice(&self) -> PyResult<ReferenceChoice> {

@@ -1,10 +1,12 @@
-//! Samplers, images and integrands from Python. python/rooks/_records.py makes these records, and its
+//! Samplers, denoisers, images and integrands from Python. python/rooks/_records.py makes these records, and its
 //! callbacks return arrays of the right type and shape.
 
+use crate::report::picture_array;
 use crate::watch::Watch;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray3, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use rooks::embedding::DenoiserInput;
 use rooks::{BestCounts, ImageSource, Kind, Picture, Properties, SamplerSpec, Setup, embedding};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -92,6 +94,33 @@ impl Image<'_> {
             }
             Image::Path(path) => ImageSource::File(path),
         })
+    }
+}
+
+#[derive(FromPyObject)]
+pub enum Denoiser {
+    Name(String),
+    Function { name: String, denoise: Py<PyAny> },
+}
+
+impl Denoiser {
+    pub fn into_denoiser(self, watch: Arc<Watch>) -> rooks::Result<rooks::Denoiser> {
+        match self {
+            Denoiser::Name(name) => name.parse(),
+            Denoiser::Function { name, denoise } => {
+                let denoise = move |input: &DenoiserInput| {
+                    let denoised = watch.callback(|py| {
+                        let [color, albedo, normal] = [input.color, input.albedo, input.normal]
+                            .map(|picture| picture_array(py, picture));
+                        let record = denoise.bind(py).call1((color?, albedo?, normal?))?;
+                        record.extract::<ImageArray>()?.picture()
+                    });
+                    // The watch has kept the exception, and raises it.
+                    denoised.ok_or(rooks::Error::Cancelled)
+                };
+                Ok(embedding::function_denoiser(name, denoise))
+            }
+        }
     }
 }
 

@@ -16,6 +16,7 @@ use rooks::{RankOptions, RenderOptions};
 
 fn read_render_options(call: &Call, options: &mut RenderOptions) -> PyResult<()> {
     call.set(&mut options.seed, "seed", read::seed)?;
+    call.set(&mut options.frame, "frame", read::frame)?;
     call.set(&mut options.stop_after, "stop_after", read::count)?;
     call.set(&mut options.adaptive, "adaptive", read::number)?;
     if let Some(min_spp) = call.get("min_spp", read::count)? {
@@ -77,21 +78,23 @@ pub fn points<'py>(request: &Value<'py>) -> PyResult<Value<'py>> {
 }
 
 #[pyfunction]
-pub fn render<'py>(request: &Value<'py>) -> PyResult<Value<'py>> {
+pub fn render<'py>(request: &Value<'py>) -> PyResult<Vec<Value<'py>>> {
     let call = Call::new(request)?;
     let mut options = progressive_options(&call)?;
+    call.set(&mut options.aovs, "aov", read::aovs)?;
+    call.set_denoiser(&mut options.render.denoise)?;
     let spp = call.get("spp", read::count)?;
     let sampler = call.optional_sampler()?;
     let (scene, region) = call.scene()?;
     options.render.region = region;
-    let picture = call.finish(move |watch| {
+    let pictures = call.finish(move |watch| {
         let sampler = sampler.map_or_else(|| embedding::default_sampler(&options), Ok)?;
         options.render.spp =
             spp.unwrap_or_else(|| embedding::default_spp(&options, &sampler, watch));
         embedding::check_stop_after(&options.render)?;
         Ok(embedding::render_and_keep(&scene, &sampler, &options, watch)?.1)
     })?;
-    picture_array(request.py(), &picture)
+    pictures.iter().map(|picture| picture_array(request.py(), picture)).collect()
 }
 
 #[pyfunction]
@@ -138,7 +141,7 @@ pub fn compare(request: &Value) -> PyResult<Report> {
         return Err(conflict("time", "spp"));
     }
     let samplers = call.samplers(DEFAULT_SAMPLERS, options.render.adaptive.is_some())?;
-    options.resumable = samplers.are_named;
+    options.resumable = call.set_denoiser(&mut options.render.denoise)? && samplers.are_named;
     let (scene, region) = call.scene()?;
     options.render.region = region;
     let origin = call.origin.clone();
@@ -162,6 +165,8 @@ pub fn converge(request: &Value) -> PyResult<Report> {
     call.set(&mut options.seed, "seed", read::seed)?;
     call.set(&mut options.restart, "restart", read::flag)?;
     call.set(&mut options.metric, "metric", read::metric)?;
+    call.set(&mut options.frame, "frame", read::frame)?;
+    let is_denoiser_named = call.set_denoiser(&mut options.denoise)?;
     call.set(&mut options.labels, "labels", read::texts)?;
     call.set(&mut options.baseline, "baseline", read::text)?;
     options.reference = call.reference_choice()?;
@@ -174,7 +179,7 @@ pub fn converge(request: &Value) -> PyResult<Report> {
         let folder = output
             .map(|path| Folder::for_converge(&path, &scene, &samplers.specs, &options.reference))
             .transpose()?;
-        if samplers.are_named {
+        if samplers.are_named && is_denoiser_named {
             options.journal = folder.as_ref().map(Folder::journal);
         }
         let convergence = rooks::converge(&scene, &samplers.specs, &options, watch)?;

@@ -3,7 +3,7 @@
 
 use pyo3::prelude::*;
 use rooks::embedding::values::{self, MAX_COUNT};
-use rooks::{Metric, Region, Shard};
+use rooks::{Aov, Metric, Region, Shard};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -88,6 +88,16 @@ pub fn duration(value: &Value) -> Read<Duration> {
 
 pub fn metric(value: &Value) -> Read<Metric> {
     text(value)?.parse::<Metric>().map_err(|error| error.to_string())
+}
+
+pub fn frame(value: &Value) -> Read<u64> {
+    whole::<u64, 0, { u32::MAX as u64 }>(value)
+}
+
+/// Names, in a list or between commas.
+pub fn aovs(value: &Value) -> Read<Vec<Aov>> {
+    let parse = |name: &str| name.parse::<Aov>().map_err(|error| error.to_string());
+    texts(value)?.iter().flat_map(|names| names.split(',')).map(parse).collect()
 }
 
 pub fn shard(value: &Value) -> Read<Shard> {

@@ -1,6 +1,8 @@
 //! `rooks compare`
 
-use super::flags::{EarlyFlags, MetricFlags, SamplerFlags, SceneFlags, SheetFlags, output_folder};
+use super::flags::{
+    EarlyFlags, FrameFlags, MetricFlags, SamplerFlags, SceneFlags, SheetFlags, output_folder,
+};
 use super::terminal::Terminal;
 use super::values;
 use crate::error::Result;
@@ -20,6 +22,7 @@ use std::time::Duration;
   rooks compare cornell
   rooks compare teapots-square-light --samplers pmj02,sobol:scramble=xor --spp 100 --region lit
   rooks compare room.glb --size 128x72 --spp 16 --metric tonemapped --precision 2%
+  rooks compare cornell --spp 4 --denoise oidn --metric relmse --trials 8
   rooks compare blue-spheres --time 2s
   rooks compare glossy-plates --metric relmse --crop rough --exposure 1")]
 pub struct Args {
@@ -51,6 +54,8 @@ pub struct Args {
     #[command(flatten)]
     early: EarlyFlags,
     #[command(flatten)]
+    frame: FrameFlags,
+    #[command(flatten)]
     scene: SceneFlags,
     #[command(flatten)]
     sheet: SheetFlags,
@@ -61,7 +66,7 @@ impl Args {
         let samplers = self.samplers.parse(DEFAULT_SAMPLERS, self.early.adaptive.is_some())?;
         let (scene, render) = self.scene.load(self.spp, terminal)?;
         let options = CompareOptions {
-            render: self.early.apply(render)?,
+            render: self.frame.apply(self.early.apply(render)?)?,
             time: self.time,
             trials: self.trials,
             precision: self.precision,

@@ -1,6 +1,6 @@
 //! `rooks converge`
 
-use super::flags::{MetricFlags, SamplerFlags, SceneFlags, output_folder};
+use super::flags::{FrameFlags, MetricFlags, SamplerFlags, SceneFlags, output_folder};
 use super::terminal::Terminal;
 use super::values::{self, Counts};
 use crate::error::Result;
@@ -41,6 +41,8 @@ pub struct Args {
     #[command(flatten)]
     measure: MetricFlags,
     #[command(flatten)]
+    frame: FrameFlags,
+    #[command(flatten)]
     scene: SceneFlags,
 }
 
@@ -48,6 +50,7 @@ impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
         let samplers = self.samplers.parse(DEFAULT_SAMPLERS, false)?;
         let (scene, render) = self.scene.load(1, terminal)?;
+        let render = self.frame.apply(render)?;
         let reference = self.reference.map(ReferenceChoice::named).unwrap_or_default();
         let output = output_folder(self.output, "converge", &self.scene.stem());
         let folder = Folder::for_converge(&output, &scene, &samplers, &reference)?;
@@ -62,6 +65,8 @@ impl Args {
             metric: self.measure.metric,
             labels: self.measure.labels,
             baseline: self.measure.baseline,
+            frame: render.frame,
+            denoise: render.denoise,
         };
         terminal.catch_signals()?;
         let convergence = converge(&scene, &samplers, &options, terminal)?;

@@ -135,6 +135,25 @@ impl EarlyFlags {
     }
 }
 
+/// The flags of renders with few samples.
+#[derive(clap::Args)]
+pub struct FrameFlags {
+    /// Take a sequence's samples from index F × spp on, so that frames add up to one render
+    #[arg(long, value_name = "F", default_value = "0", allow_hyphen_values = true)]
+    #[arg(value_parser = values::whole::<u64, 0, { u32::MAX as u64 }>)]
+    pub frame: u64,
+    /// Denoise with `oidn`, Open Image Denoise; ROOKS_OIDN may name its library
+    #[arg(long, value_name = "NAME")]
+    denoise: Option<String>,
+}
+
+impl FrameFlags {
+    pub fn apply(&self, options: RenderOptions) -> Result<RenderOptions> {
+        let denoise = self.denoise.as_deref().map(str::parse).transpose()?;
+        Ok(RenderOptions { frame: self.frame, denoise, ..options })
+    }
+}
+
 #[derive(clap::Args)]
 pub struct SamplerFlags {
     /// Names from `rooks list`, options after colons; or `all` [default: random, stratified, halton,

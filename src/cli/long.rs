@@ -31,7 +31,16 @@ pub struct LongFlags {
 impl LongFlags {
     pub fn options(self, render: RenderOptions, images: Vec<PathBuf>) -> ProgressiveOptions {
         let LongFlags { checkpoint, checkpoint_every, restart, time, shard } = self;
-        ProgressiveOptions { render, images, checkpoint, checkpoint_every, restart, time, shard }
+        ProgressiveOptions {
+            render,
+            images,
+            checkpoint,
+            checkpoint_every,
+            restart,
+            time,
+            shard,
+            aovs: Vec::new(),
+        }
     }
 }
 

@@ -10,17 +10,19 @@ use std::path::PathBuf;
 /// Rank images from any renderer or denoiser by their error against a reference
 ///
 /// It writes sheet.png, sheet.pdf, errors.csv and index.html. Names such as halton_16.exr and
-/// halton_64.exr make a series, which also gets a curve and a slope.
+/// halton_64.exr make a series, which also gets a curve and a slope. Names such as halton_seed1.exr
+/// and halton_seed2.exr are trials of one entry, which narrow its interval.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   rooks rank noisy.exr denoised.exr --reference truth.exr --metric flip
-  rooks rank halton_*.exr sobol_*.exr --reference truth.exr --labels Halton,Sobol")]
+  rooks rank halton_*.exr sobol_*.exr --reference truth.exr --labels Halton,Sobol
+  rooks rank ours_seed*.exr theirs_seed*.exr --reference cornell")]
 pub struct Args {
     /// The images to judge: EXR, PFM, HDR, PNG or JPEG
     #[arg(required = true, value_name = "IMAGE")]
     images: Vec<PathBuf>,
-    /// The image that is taken as true
-    #[arg(long, value_name = "FILE")]
+    /// The image that is taken as true, or a built-in scene for its reference
+    #[arg(long, value_name = "FILE|SCENE")]
     reference: PathBuf,
     /// Only these pixels; the origin is the top left
     #[arg(long, value_name = "X,Y,W,H", allow_hyphen_values = true)]

@@ -6,13 +6,14 @@ use super::terminal::Terminal;
 use super::values;
 use crate::error::Result;
 use crate::render::defaults::default_reference_spp;
-use crate::render::{RenderOptions, render_reference};
+use crate::render::{RenderOptions, finished_reference_at, render_reference};
 use std::path::PathBuf;
 
 /// Render a reference, with its fingerprint and its own error in the header
 ///
 /// It can always be resumed: without --checkpoint the state is in FILE.checkpoint.exr, which is
 /// removed when the reference is complete. Only --restart replaces a complete one.
+/// A built-in scene's own reference is written at once, and only --restart renders it.
 #[derive(clap::Args)]
 #[command(mut_arg("adaptive", |flag| flag.hide(true)), mut_arg("min_spp", |flag| flag.hide(true)))]
 #[command(after_help = "Example:
@@ -38,10 +39,13 @@ impl Args {
         let spp = self.spp.unwrap_or_else(|| default_reference_spp(&options, terminal));
         let (scene, render) = self.scene.load(spp, terminal)?;
         options.render = self.early.apply(render)?;
+        let is_kept = options.images.iter().any(|path| finished_reference_at(path).is_some());
         terminal.catch_signals()?;
         let summary =
             render_reference(&scene, &options, terminal).map_err(long::explain_cancelled)?;
-        if let (None, [path]) = (summary.timing, &summary.files[..]) {
+        if let (None, [path]) = (summary.timing, &summary.files[..])
+            && is_kept
+        {
             let line =
                 format_args!("{} is already complete, at {} spp\n", path.display(), summary.spp);
             return terminal.print(&summary, line);

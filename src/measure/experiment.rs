@@ -3,17 +3,17 @@
 use super::measured::Measured;
 use super::metric::{Exposures, Metric, Moments};
 use super::ranking::Collector;
-use super::reference::{Target, Truth};
+use super::reference::{ReferenceChoice, Target, Truth};
 use super::stats::dependence::{Sampled, has_equal_pixels};
 use super::store::{Cost, Entry, Key, Render, Store};
 use super::trial_seed;
-use crate::error::Result;
+use crate::error::{Result, option_error};
 use crate::files::hash_text;
 use crate::math::hash::derive;
-use crate::observer::Observer;
+use crate::observer::{Notes, Observer};
 use crate::picture::{Picture, Region};
-use crate::render::header::ImageHeader;
-use crate::render::{RenderOptions, Renderer, setup};
+use crate::render::image::Image;
+use crate::render::{Denoiser, RenderOptions, Renderer, frame_note, setup};
 use crate::sampler::{SamplerSpec, Sharing, unverified_warning};
 use crate::scene::Scene;
 use std::time::Instant;
@@ -21,6 +21,8 @@ use std::time::Instant;
 /// A render under way, and the time that it has taken.
 pub struct TimedRenderer<'a> {
     renderer: Renderer<'a>,
+    denoiser: Option<Denoiser>,
+    /// Of rendering alone, without the denoiser and its guides.
     seconds: f64,
 }
 
@@ -33,6 +35,7 @@ impl<'a> TimedRenderer<'a> {
     ) -> Result<Self> {
         Ok(TimedRenderer {
             renderer: Renderer::prepared(scene, sampler, options, observer)?,
+            denoiser: options.denoise.clone(),
             seconds: 0.0,
         })
     }
@@ -51,7 +54,10 @@ impl<'a> TimedRenderer<'a> {
             spp: Some(film.counts().mean),
             clamped: self.renderer.clamped_share(),
         };
-        Ok(Render { picture: film.picture(), header: ImageHeader::of(film), cost })
+        // A denoiser turns black into almost black, which would then be ranked.
+        let denoiser = if film.is_black() { None } else { self.denoiser.as_ref() };
+        let Image { picture, header, .. } = self.renderer.image(denoiser, &[], observer)?;
+        Ok(Render { picture, header, cost })
     }
 }
 
@@ -60,6 +66,42 @@ impl<'a> TimedRenderer<'a> {
 pub struct Run<'a> {
     pub sampler: &'a SamplerSpec,
     pub options: RenderOptions,
+}
+
+/// Checks that images of these `options` can be measured, and notes what a reader should know.
+pub fn check_variant(
+    samplers: &[SamplerSpec],
+    options: &RenderOptions,
+    reference: &ReferenceChoice,
+    notes: &mut Notes,
+) -> Result<()> {
+    notes.extend(samplers.iter().filter_map(|sampler| frame_note(sampler, options.frame)));
+    let Some(name) = options.denoiser_name() else { return Ok(()) };
+    if *reference == ReferenceChoice::Pairs {
+        return Err(option_error!(
+            "denoise",
+            "much of a denoised image's error is bias, which pairs cannot show; take another reference, such as \"split\""
+        ));
+    }
+    if options.adaptive.is_some() {
+        return Err(option_error!(
+            "denoise",
+            "adaptive renders are ranked by their squared error times their samples, which does not hold after a denoiser"
+        ));
+    }
+    notes.add(format!(
+        "errors are of the images after the denoiser {name}, and include its bias; times leave it out, and there is no equivalent spp"
+    ));
+    Ok(())
+}
+
+/// The count to choose a reference by, for images of `count` samples and these `options`. Denoised,
+/// they have about the error of plain ones of 32 √count.
+pub fn reference_count(options: &RenderOptions, count: u64) -> u64 {
+    match options.denoise {
+        Some(_) => count.max((1024 * count).isqrt()),
+        None => count,
+    }
 }
 
 impl Run<'_> {
@@ -171,8 +213,17 @@ impl<'a> Experiment<'a> {
     }
 
     fn key(&self, run: &Run, trial: u32, count: u64) -> Key {
-        let RenderOptions { spp, stop_after, adaptive, min_spp, seed: _, region: _ } = run.options;
-        let mut study = self.study.clone();
+        let RenderOptions {
+            spp,
+            stop_after,
+            adaptive,
+            min_spp,
+            frame: _,
+            denoise: _,
+            seed: _,
+            region: _,
+        } = run.options;
+        let mut study = self.study.clone() + &run.options.variant();
         if stop_after.is_some() || adaptive.is_some() {
             study += &format!(" {spp} {adaptive:?} {min_spp}");
         }
@@ -206,7 +257,7 @@ impl<'a> Experiment<'a> {
                     renderers.iter_mut().map(|renderer| renderer.advance(count, observer));
                 let renders: Vec<Render> = renders.collect::<Result<_>>()?;
                 let measured = self.measure(run.sampler, &options[0], &renders, observer)?;
-                let entry = measured.entry(&self.target, trial, renders[0].cost);
+                let entry = self.entry_of(&measured, run, trial, renders[0].cost);
                 self.store.add(self.key(run, trial, count), entry, observer)?;
             }
         }
@@ -243,7 +294,7 @@ impl<'a> Experiment<'a> {
         }
         let measured = self.measure(run.sampler, &options[0], &renders, observer)?;
         let Render { picture, header, cost } = renders.swap_remove(0);
-        collector.count(&measured.entry(&self.target, trial, cost));
+        collector.count(&self.entry_of(&measured, run, trial, cost));
         collector.add_image(picture, Some(header), measured);
         Ok(())
     }
@@ -280,5 +331,15 @@ impl<'a> Experiment<'a> {
             &self.target,
             Some(Sampled { sharing, setup, pairs, has_equal_pixels }),
         ))
+    }
+
+    /// What is kept of a trial of `run`.
+    fn entry_of(&self, measured: &Measured, run: &Run, trial: u32, cost: Cost) -> Entry {
+        let mut entry = measured.entry(&self.target, trial, cost);
+        // A denoiser spreads each sample over many pixels, so no groups of them are independent.
+        for tally in entry.tallies.iter_mut().flatten() {
+            tally.needs_whole_trials |= run.options.denoise.is_some();
+        }
+        entry
     }
 }

@@ -14,7 +14,9 @@ use std::path::Path;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 const FORMAT: &str = "checkpoint";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
+/// Frame 0 is stored as this version. A reader of it would take any other frame for frame 0.
+const VERSION_WITHOUT_FRAMES: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -121,8 +123,8 @@ pub fn save(film: &Film, path: &Path) -> Result<()> {
         });
     let state = serde_json::json!(State { job: film.job.clone(), judged: film.judged });
     let checksum = checksum(&state, hashes.reduce(|| 0, u64::wrapping_add));
-    let header =
-        serde_json::json!(Header { format: FORMAT.to_owned(), version: VERSION, checksum, state });
+    let version = if film.job.frame == 0 { VERSION_WITHOUT_FRAMES } else { VERSION };
+    let header = serde_json::json!(Header { format: FORMAT.to_owned(), version, checksum, state });
     let readers: Vec<_> =
         (0..channels).map(|channel| move |i: usize| word(&film.pixels[i], channel)).collect();
     let planes = readers.iter().enumerate().map(|(i, bits)| Plane {

@@ -30,7 +30,8 @@ pub fn default_spp(
     sampler: &SamplerSpec,
     observer: &dyn Observer,
 ) -> u64 {
-    let is_unlimited = options.time.is_some() && !sampler.properties.needs_count;
+    let needs_count = sampler.properties.needs_count || options.render.frame > 0;
+    let is_unlimited = options.time.is_some() && !needs_count;
     checkpoint_goal_or(if is_unlimited { MAX_COUNT } else { DEFAULT_SPP }, options, observer)
 }
 

@@ -136,6 +136,10 @@ impl Film {
         Picture { width: region.width, height: region.height, pixels }
     }
 
+    pub fn is_black(&self) -> bool {
+        self.pixels.iter().all(|pixel| pixel.mean() == [0.0; 3])
+    }
+
     pub fn non_finite_samples(&self) -> u64 {
         self.pixels.iter().map(|pixel| u64::from(pixel.non_finite)).sum()
     }
@@ -160,6 +164,17 @@ impl Film {
         header: &str,
         permission: MayReplace,
     ) -> Result<()> {
+        self.save_with_layers(picture, &[], path, header, permission)
+    }
+
+    pub fn save_with_layers(
+        &self,
+        picture: &Picture,
+        layers: &[Plane],
+        path: &Path,
+        header: &str,
+        permission: MayReplace,
+    ) -> Result<()> {
         let count = |i: usize| (self.pixels[i].count as f32).to_bits();
         let error = |i: usize| {
             // Samples since the pixel was last judged have lowered its error, if only as random ones do.
@@ -171,6 +186,7 @@ impl Film {
             Plane { name: "error", integer: false, bits: &error },
         ];
         let about = About { attribute: Some(header), window: Some(self.job.window()), permission };
-        picture.save_with(path, if self.job.adaptive.is_some() { &extra } else { &[] }, about)
+        let extra: &[Plane] = if self.job.adaptive.is_some() { &extra } else { &[] };
+        picture.save_with(path, &[extra, layers].concat(), about)
     }
 }

@@ -1,13 +1,10 @@
 //! What rooks writes in the header of a finished image: which scene it shows, and how well.
 
 use super::film::Film;
-use crate::error::Result;
-use crate::files::{self, MayReplace};
 use crate::picture::Region;
 use crate::scene::Identity;
 use crate::scene::revision::first_revision;
 use serde::{Deserialize, Serialize};
-use std::path::PathBuf;
 
 pub const VERSION: u32 = 1;
 
@@ -38,6 +35,11 @@ pub struct ImageHeader {
     pub complete: bool,
     /// A reference's RMSE: first over all of it, then in each named region.
     pub errors: Vec<ReferenceError>,
+    #[serde(default, skip_serializing_if = "crate::record::is_zero")]
+    pub frame: u64,
+    /// The name of the denoiser that the pixels went through.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub denoiser: Option<String>,
 }
 
 /// The RMSE of a reference itself, in one region, from a second run of some of its pixels.
@@ -82,6 +84,8 @@ impl ImageHeader {
             errors: inside
                 .filter_map(|(name, region)| reference_error(film, name, region))
                 .collect(),
+            frame: job.frame,
+            denoiser: None,
         }
     }
 
@@ -117,17 +121,4 @@ fn reference_error(film: &Film, name: String, region: Region) -> Option<Referenc
         rms: (squares / (3 * pixels) as f64).sqrt(),
         pixels,
     })
-}
-
-/// Writes each image with its header, even if another fails. Pipes come last, since one may have no
-/// reader. With `restart`, an image may replace another finished reference.
-pub fn save_images(film: &Film, paths: &[PathBuf], restart: bool) -> Result<()> {
-    let picture = film.picture();
-    let header = ImageHeader::of(film).text();
-    let permission =
-        if restart { MayReplace::Reference } else { MayReplace::SameReference(&header) };
-    let (streams, plain): (Vec<_>, Vec<_>) = paths.iter().partition(|path| files::is_stream(path));
-    let save = |path: &PathBuf| film.save(&picture, path, &header, permission);
-    let results: Vec<Result<()>> = plain.into_iter().chain(streams).map(save).collect();
-    results.into_iter().collect()
 }

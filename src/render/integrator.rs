@@ -3,6 +3,8 @@
 //! It is a wavefront: a batch of paths takes each step together. That makes one call to the sampler
 //! for each pair of dimensions, and lets the active paths be compacted after every bounce.
 
+mod first_hit;
+
 use super::clamp::Clamp;
 use super::hidden::{Unscattered, skip_hidden_emitters};
 use super::paths::{Column2, Finished, Paths, SampleValues, Vertices};

@@ -1,7 +1,7 @@
 //! All that decides the bits of a render. Checkpoints and shards carry it, to be matched later.
 
 use super::options::{RenderOptions, Shard};
-use crate::error::{Result, usage};
+use crate::error::{Result, option_error, usage};
 use crate::math::hash::mix64;
 use crate::picture::{Region, Window};
 use crate::sampler::{Kind, MAX_COUNT, SamplerSpec, is_same_sampler};
@@ -66,6 +66,9 @@ pub struct Job {
     /// The earliest revision of the renderer that has added samples.
     #[serde(default = "first_revision")]
     pub renderer: u32,
+    /// The samples are those from index `frame` × `spp` on.
+    #[serde(default, skip_serializing_if = "crate::record::is_zero")]
+    pub frame: u64,
 }
 
 impl Job {
@@ -88,6 +91,21 @@ impl Job {
                 ));
             }
         }
+        let RenderOptions { frame, spp, .. } = *options;
+        if frame > 0 && sampler.kind() == Kind::Set {
+            let name = sampler.name();
+            return Err(option_error!(
+                "frame",
+                "it needs a sequence such as sobol, and {name} is a set; give each frame a seed of its own"
+            ));
+        }
+        if frame >= MAX_COUNT / spp {
+            let last = MAX_COUNT / spp - 1;
+            return Err(option_error!(
+                "frame",
+                "a pixel has {MAX_COUNT} samples, so at {spp} spp the last frame is {last}, not {frame}"
+            ));
+        }
         let region = scene.region_or_frame(options.region)?;
         Ok(Job {
             scene_name: scene.name.clone(),
@@ -101,6 +119,7 @@ impl Job {
             shard: Shard::WHOLE,
             reference: None,
             renderer: REVISION,
+            frame,
         })
     }
 
@@ -110,6 +129,22 @@ impl Job {
         options: &RenderOptions,
     ) -> Result<Job> {
         Ok(Job { reference: Some(scene.regions.clone()), ..Job::new(scene, sampler, options)? })
+    }
+
+    /// The sampler's index for a pixel's sample of this `number`, which is below `spp`.
+    pub fn index(&self, number: u64) -> u32 {
+        (self.frame * self.spp + number) as u32
+    }
+
+    /// The count for which `sampler` is built, to serve the first `spp` samples of this frame.
+    pub fn sampler_count(&self, sampler: &SamplerSpec, spp: u64) -> u64 {
+        // The built-in sequences that need their count go on past it, in a new pattern for each frame.
+        let is_table = sampler.properties.dimensions.is_some();
+        if self.needs_count && sampler.is_built_in() && !is_table {
+            spp
+        } else {
+            self.frame * self.spp + spp
+        }
     }
 
     /// Where the region lies in the whole image.
@@ -162,6 +197,10 @@ impl Job {
             compare("its sampler", &|job| job.sampler.clone());
         }
         compare("its seed", &|job| job.seed.to_string());
+        compare("its frame", &|job| job.frame.to_string());
+        if self.frame > 0 && self.frame == wanted.frame {
+            compare("its first sample", &|job| job.index(0).to_string());
+        }
         compare("its adaptive error", &adaptive);
         if self.scene.size == wanted.scene.size {
             compare("its region", &|job| job.region.to_string());

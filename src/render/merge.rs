@@ -2,7 +2,7 @@
 
 use super::checkpoint;
 use super::film::Film;
-use super::header::save_images;
+use super::image::Image;
 use super::job::Job;
 use super::options::Shard;
 use super::summary::RenderSummary;
@@ -40,7 +40,7 @@ pub fn merge(
         return Err(Error::WouldLoseWork { path: path.clone(), problem, restart_discards: false });
     }
     let film = join(&check_shards(shards, observer)?)?;
-    save_images(&film, &options.images, options.restart)?;
+    Image::of(&film).save(&film, &options.images, options.restart)?;
     if let Some(path) = &options.checkpoint {
         checkpoint::save(&film, path)?;
     }

@@ -1,13 +1,16 @@
-//! The integrator, the film, passes, checkpoints and shards.
+//! The integrator, the film, passes, checkpoints, shards, AOVs and denoisers.
 
 mod adaptive;
+mod aov;
 pub(crate) mod checkpoint;
 mod clamp;
 pub(crate) mod defaults;
+mod denoise;
 pub(crate) mod estimate;
 pub(crate) mod film;
 pub(crate) mod header;
 mod hidden;
+pub(crate) mod image;
 mod integrator;
 pub(crate) mod job;
 mod merge;
@@ -24,6 +27,8 @@ mod vertex;
 mod warps;
 mod whole_image;
 
+pub use aov::Aov;
+pub use denoise::{Denoiser, DenoiserInput};
 pub use header::ReferenceError;
 pub(crate) use integrator::Integrator;
 pub(crate) use merge::{MergeOptions, merge};
@@ -31,8 +36,9 @@ pub(crate) use monitor::Monitor;
 pub use options::{ProgressiveOptions, RenderOptions, Shard};
 pub(crate) use preview::preview;
 pub use progressive::{render_and_keep, render_progressive};
+pub(crate) use reference::finished_reference_at;
 pub use reference::{render_reference, render_reference_and_keep};
 pub use renderer::render;
-pub(crate) use renderer::{Renderer, Strategy, plan, table_notes};
+pub(crate) use renderer::{Renderer, Strategy, frame_note, plan, table_notes};
 pub use summary::{RenderSummary, Timing};
 pub(crate) use warps::setup;

@@ -1,11 +1,12 @@
 //! How to render.
 
+use super::{Aov, Denoiser};
 use crate::picture::Region;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 /// How to render. Start from [`RenderOptions::new`], and set the fields that you need.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct RenderOptions {
     /// Samples in each pixel, from 1 to 2^32. With `adaptive`, the most.
@@ -20,12 +21,58 @@ pub struct RenderOptions {
     pub adaptive: Option<f32>,
     /// With `adaptive`, the count that every pixel takes.
     pub min_spp: u64,
+    /// Takes a sequence's samples from index `frame` × `spp` on, so that frames add up to one render.
+    pub frame: u64,
+    /// Denoises the finished image, with its albedo and normal as guides. The denoiser sees only
+    /// the `region`.
+    pub denoise: Option<Denoiser>,
+}
+
+/// The cache knows renders by this text, so later fields show only where they are set.
+impl std::fmt::Debug for RenderOptions {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let RenderOptions { spp, seed, region, stop_after, adaptive, min_spp, frame, denoise } =
+            self;
+        let mut fields = f.debug_struct("RenderOptions");
+        fields.field("spp", spp).field("seed", seed).field("region", region);
+        fields
+            .field("stop_after", stop_after)
+            .field("adaptive", adaptive)
+            .field("min_spp", min_spp);
+        if *frame > 0 {
+            fields.field("frame", frame);
+        }
+        if denoise.is_some() {
+            fields.field("denoise", denoise);
+        }
+        fields.finish()
+    }
 }
 
 impl RenderOptions {
     /// `spp` samples in every pixel, with seed 0.
     pub fn new(spp: u64) -> RenderOptions {
-        RenderOptions { spp, seed: 0, region: None, stop_after: None, adaptive: None, min_spp: 16 }
+        RenderOptions {
+            spp,
+            seed: 0,
+            region: None,
+            stop_after: None,
+            adaptive: None,
+            min_spp: 16,
+            frame: 0,
+            denoise: None,
+        }
+    }
+
+    pub(crate) fn denoiser_name(&self) -> Option<String> {
+        self.denoise.as_ref().map(|denoiser| denoiser.name().to_owned())
+    }
+
+    /// The frame and the denoiser, to follow a title; empty for a plain render.
+    pub(crate) fn variant(&self) -> String {
+        let frame = (self.frame > 0).then(|| format!(", frame {}", self.frame));
+        let denoiser = self.denoiser_name().map(|name| format!(", denoised by {name}"));
+        frame.into_iter().chain(denoiser).collect()
     }
 
     /// The count at which rendering ends.
@@ -85,6 +132,8 @@ pub struct ProgressiveOptions {
     pub time: Option<Duration>,
     /// Renders only this shard into the checkpoint, to be merged with the others.
     pub shard: Option<Shard>,
+    /// Further layers of each `.exr` of the images.
+    pub aovs: Vec<Aov>,
 }
 
 impl ProgressiveOptions {
@@ -98,6 +147,7 @@ impl ProgressiveOptions {
             restart: false,
             time: None,
             shard: None,
+            aovs: Vec::new(),
         }
     }
 

@@ -115,7 +115,7 @@ impl Passes<'_> {
                 let wanted = if pixel.closed { 0 } else { item.goal.saturating_sub(pixel.count) };
                 let count = wanted.min(integrator.free_slots() as u64) as usize;
                 if count > 0 {
-                    integrator.add(position(next), pixel.count as u32, count);
+                    integrator.add(position(next), job.index(pixel.count), count);
                     spans.push(Span { pixel: next, first_index: pixel.count, count });
                 }
                 next += usize::from(count as u64 == wanted);
@@ -142,7 +142,7 @@ impl Passes<'_> {
             }
             if let Some(second_sampler) = self.second_sampler {
                 for span in spans.iter().filter(|span| job.renders_twice(position(span.pixel))) {
-                    integrator.add(position(span.pixel), span.first_index as u32, span.count);
+                    integrator.add(position(span.pixel), job.index(span.first_index), span.count);
                     add_finite(
                         &mut pixels[span.pixel].second,
                         integrator.trace(second_sampler, second_sampler.seed).iter(),

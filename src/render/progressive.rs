@@ -2,11 +2,11 @@
 
 use super::checkpoint;
 use super::film::Film;
-use super::header::save_images;
+use super::image::Image;
 use super::job::{Job, Split};
 use super::monitor::Monitor;
 use super::options::{ProgressiveOptions, Shard};
-use super::renderer::{Renderer, Strategy, plan, table_notes};
+use super::renderer::{Renderer, Strategy, frame_note, plan, table_notes};
 use super::summary::{RenderSummary, Timing};
 use crate::error::{Error, Result, invalid, option_error, usage};
 use crate::files::{self, Lock, MayReplace};
@@ -53,13 +53,13 @@ pub fn render_progressive(
     Ok(render_and_keep(scene, sampler, options, observer)?.0)
 }
 
-/// As [`render_progressive`], with the picture too.
+/// As [`render_progressive`], with the picture too, and after it those of the AOVs.
 pub fn render_and_keep(
     scene: &Scene,
     sampler: &SamplerSpec,
     options: &ProgressiveOptions,
     observer: &dyn Observer,
-) -> Result<(RenderSummary, Picture)> {
+) -> Result<(RenderSummary, Vec<Picture>)> {
     let as_stored = options
         .resumed_checkpoint()
         .and_then(checkpoint::stored_sampler)
@@ -164,7 +164,7 @@ pub(super) struct LongRender<'a> {
 
 impl LongRender<'_> {
     fn check(&self) -> Result<()> {
-        let ProgressiveOptions { images, checkpoint, time, shard, .. } = self.options;
+        let ProgressiveOptions { images, checkpoint, time, shard, aovs, render, .. } = self.options;
         if !Strategy::of(self.sampler).can_pause() && (checkpoint.is_some() || time.is_some()) {
             let name = self.sampler.name();
             return Err(usage!(
@@ -178,7 +178,16 @@ impl LongRender<'_> {
             Some(_) if checkpoint.is_none() => {
                 return Err(option_error!("shard", "it needs a checkpoint"));
             }
+            Some(_) if render.denoise.is_some() || !aovs.is_empty() => {
+                return Err(option_error!(
+                    "shard",
+                    "a denoiser and AOVs need the whole image; merge the shards into a checkpoint, and render from that"
+                ));
+            }
             _ => {}
+        }
+        if (1..aovs.len()).any(|i| aovs[..i].contains(&aovs[i])) {
+            return Err(option_error!("aov", "one is given twice"));
         }
         if self.options.checkpoint_every == Some(Duration::ZERO) {
             return Err(option_error!("checkpoint_every", "it must be above zero"));
@@ -248,14 +257,26 @@ impl LongRender<'_> {
         }
         let files: Vec<PathBuf> =
             images.iter().filter(|path| !files::is_stream(path)).cloned().collect();
-        save_images(film, &files, *restart)
+        Image::of(film).save(film, &files, *restart)
     }
 
-    /// The images are written even if the checkpoint cannot be.
-    fn save_at_end(&self, film: &Film) -> Result<()> {
-        let ProgressiveOptions { images, restart, .. } = self.options;
-        let of_checkpoint = self.save_checkpoint(film);
-        let of_images = save_images(film, images, *restart);
+    /// The images are written even if the checkpoint cannot be, and as they are if the denoiser fails
+    /// or is cancelled.
+    fn save_at_end(&self, renderer: &mut Renderer) -> Result<Image> {
+        let ProgressiveOptions { images, restart, aovs, render, .. } = self.options;
+        let of_checkpoint = self.save_checkpoint(&renderer.film);
+        let developed = renderer.image(render.denoise.as_ref(), aovs, self.observer);
+        let film = &renderer.film;
+        let (image, of_denoiser) = match developed {
+            Ok(image) => (image, Ok(())),
+            Err(cause) => {
+                if !images.is_empty() {
+                    self.observer.warning("the images are written without denoising or AOVs");
+                }
+                (Image::of(film), Err(cause))
+            }
+        };
+        let of_images = image.save(film, images, *restart);
         match (&of_checkpoint, &of_images) {
             (Err(_), Err(cause)) => self.observer.warning(&cause.to_string()),
             (Err(_), Ok(())) => {
@@ -266,7 +287,11 @@ impl LongRender<'_> {
             }
             (Ok(()), _) => {}
         }
-        of_checkpoint.and(of_images)
+        of_checkpoint.and(of_images)?;
+        match of_denoiser {
+            Ok(()) | Err(Error::Cancelled) => Ok(image),
+            Err(cause) => Err(cause),
+        }
     }
 
     /// Returns whether the goal was reached.
@@ -311,7 +336,7 @@ impl LongRender<'_> {
         format!("stopped at {}{of_goal} samples a pixel; {outlook}", film.reached().unwrap_or(goal))
     }
 
-    pub fn run(&self, job: Job) -> Result<(RenderSummary, Picture)> {
+    pub fn run(&self, job: Job) -> Result<(RenderSummary, Vec<Picture>)> {
         let LongRender { scene, sampler, options, observer } = *self;
         let started = Instant::now();
         let goal = options.render.goal();
@@ -319,8 +344,9 @@ impl LongRender<'_> {
             .notes
             .iter()
             .chain(&sampler.count_note(job.spp))
+            .chain(&frame_note(sampler, job.frame))
             .for_each(|note| observer.note(note));
-        table_notes(sampler, scene, job.region, job.spp, 1)
+        table_notes(sampler, scene, job.region, job.sampler_count(sampler, job.spp), 1)
             .iter()
             .for_each(|note| observer.note(note));
         self.check()?;
@@ -347,25 +373,29 @@ impl LongRender<'_> {
         let finished = self.render(&mut renderer, goal, samples_left)?;
         let seconds = (started.elapsed() - renderer.setup_time).as_secs_f64();
         let setup_seconds = (loading_time + renderer.setup_time).as_secs_f64();
-        let film = &renderer.film;
-        if !finished && film.samples_taken() == 0 {
+        if !finished && renderer.film.samples_taken() == 0 {
             if observer.is_cancelled() {
                 return Err(Error::Cancelled);
             }
             return Err(invalid!("stopped before the first sample, so nothing is written"));
         }
-        self.save_at_end(film)?;
+        let Image { picture, header, aovs } = self.save_at_end(&mut renderer)?;
+        let film = &renderer.film;
 
         if let Some(warning) = film.non_finite_warning() {
             observer.warning(&warning);
         }
-        let picture = film.picture();
-        if finished && film.job.shard == Shard::WHOLE && picture.is_black() {
+        if finished && film.job.shard == Shard::WHOLE && film.is_black() {
             observer.warning(&scene.black_warning(film.job.region));
         }
         let samples_per_second = (film.samples_taken() - taken_before) as f64 / seconds;
         let timing = Some(Timing { seconds, setup_seconds, samples_per_second });
-        let mut summary = RenderSummary { timing, files, ..RenderSummary::of_film(film) };
+        let mut summary = RenderSummary {
+            timing,
+            files,
+            denoiser: header.denoiser,
+            ..RenderSummary::of_film(film)
+        };
         if film.samples_taken() > taken_before {
             summary.clamped = pixels_before.map(|before| film.clamped_share(&before));
             summary.clamped_in_this_run = summary.clamped.is_some() && taken_before > 0;
@@ -374,7 +404,12 @@ impl LongRender<'_> {
             summary.cancelled = Some(self.stop_note(film, goal));
         } else if !finished {
             observer.note(&self.stop_note(film, goal));
+        } else if summary.denoiser != options.render.denoiser_name()
+            || aovs.len() < options.aovs.len()
+        {
+            summary.cancelled =
+                Some("the render is complete, but has no denoising or AOVs".to_owned());
         }
-        Ok((summary, picture))
+        Ok((summary, [picture].into_iter().chain(aovs.into_iter().map(|(_, aov)| aov)).collect()))
     }
 }

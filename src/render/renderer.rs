@@ -1,6 +1,9 @@
 //! A render under way, and the choice of how its samples are placed.
 
+use super::aov::{Aov, Aovs, MAX_AOV_SPP};
+use super::denoise::{Denoiser, DenoiserInput};
 use super::film::Film;
+use super::image::Image;
 use super::job::Job;
 use super::monitor::Monitor;
 use super::options::RenderOptions;
@@ -28,12 +31,12 @@ use std::time::{Duration, Instant};
 ///
 /// # Errors
 ///
-/// If an option is out of range or does not fit the sampler, if the sampler cannot be made, or if
-/// it gives a value outside [0, 1).
+/// If an option is out of range or does not fit the sampler, if the sampler cannot be made, if
+/// it gives a value outside [0, 1), or if the denoiser fails.
 pub fn render(scene: &Scene, sampler: &SamplerSpec, options: &RenderOptions) -> Result<Picture> {
     let mut renderer = Renderer::new(scene, sampler, options)?;
     renderer.finish(options.goal(), &())?;
-    Ok(renderer.film.picture())
+    Ok(renderer.image(options.denoise.as_ref(), &[], &())?.picture)
 }
 
 /// How a render's samples are placed.
@@ -61,7 +64,20 @@ pub fn plan(scene: &Scene, sampler: &SamplerSpec, options: &RenderOptions) -> Re
     if let Strategy::WholeImage(_) = Strategy::of(sampler) {
         whole_image::check(scene, sampler.name(), job.region, options)?;
     }
+    if job.frame > 0 {
+        sampler.check_count(job.sampler_count(sampler, job.spp))?;
+    }
     Ok(job)
+}
+
+/// What a user should know of a later `frame` of `sampler`.
+pub fn frame_note(sampler: &SamplerSpec, frame: u64) -> Option<String> {
+    (frame > 0 && sampler.properties.needs_count).then(|| {
+        let name = sampler.name();
+        format!(
+            "{name} is laid out for its count, so its frames may not add up to one longer render"
+        )
+    })
 }
 
 struct Samplers {
@@ -108,12 +124,23 @@ impl<'a> Renderer<'a> {
     /// Makes the sampler and its tables for the first `spp` samples, unless that is done. Says
     /// whether it got that far.
     pub fn prepare(&mut self, spp: u64, monitor: &Monitor) -> Result<bool> {
-        let planned = self.film.job.spp;
-        let count = match self.spec.properties.slow_table_length {
-            Some(_) if self.film.is_complete(spp) => 1,
-            Some(length) => length.min(spp.next_power_of_two()).min(planned),
+        let has_slow_tables = self.spec.properties.slow_table_length.is_some();
+        let is_idle = has_slow_tables && self.film.is_complete(spp);
+        self.prepare_count(if is_idle { 1 } else { self.table_count(spp) }, monitor)
+    }
+
+    /// The count to build the sampler for, so that it serves the first `spp` samples.
+    fn table_count(&self, spp: u64) -> u64 {
+        let job = &self.film.job;
+        let planned = job.sampler_count(self.spec, job.spp);
+        let needed = job.sampler_count(self.spec, spp);
+        match self.spec.properties.slow_table_length {
+            Some(length) => length.min(needed.next_power_of_two()).min(planned),
             None => planned,
-        };
+        }
+    }
+
+    fn prepare_count(&mut self, count: u64, monitor: &Monitor) -> Result<bool> {
         if self.samplers.as_ref().is_some_and(|samplers| samplers.count >= count) {
             return Ok(true);
         }
@@ -163,6 +190,33 @@ impl<'a> Renderer<'a> {
         };
         sampler.check()?;
         Ok(arrived)
+    }
+
+    /// The film so far, through the `denoiser` if there is one, and with the `wanted` AOVs.
+    pub fn image(
+        &mut self,
+        denoiser: Option<&Denoiser>,
+        wanted: &[Aov],
+        observer: &dyn Observer,
+    ) -> Result<Image> {
+        let mut image = Image::of(&self.film);
+        if denoiser.is_none() && wanted.is_empty() {
+            return Ok(image);
+        }
+        let count = self.table_count(self.film.counts().most.min(MAX_AOV_SPP));
+        let is_ready = self.prepare_count(count, &Monitor::new(observer))?;
+        let (true, Some(samplers)) = (is_ready, &self.samplers) else {
+            return Err(Error::Cancelled);
+        };
+        let aovs = Aovs::trace(self.scene, &samplers.main, &self.film, observer)?;
+        if let Some(denoiser) = denoiser {
+            let Aovs { albedo, normal } = &aovs;
+            let input = DenoiserInput { color: &image.picture, albedo, normal };
+            image.picture = denoiser.apply(&input, observer)?;
+            image.header.denoiser = Some(denoiser.name().to_owned());
+        }
+        image.aovs = wanted.iter().map(|&aov| (aov, aovs.get(aov).clone())).collect();
+        Ok(image)
     }
 
     /// The fraction of the energy that the scene's clamp has taken away, if the film began empty.

@@ -37,6 +37,12 @@ pub struct RenderSummary {
     /// Whether that share leaves out the samples that a checkpoint already held.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub clamped_in_this_run: bool,
+    /// As [`RenderOptions::frame`](crate::RenderOptions::frame).
+    #[serde(skip_serializing_if = "crate::record::is_zero")]
+    pub frame: u64,
+    /// The name of the denoiser that the image went through.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub denoiser: Option<String>,
     /// `None` if nothing had to be rendered.
     #[serde(flatten)]
     pub timing: Option<Timing>,
@@ -76,6 +82,8 @@ impl RenderSummary {
             non_finite_samples: 0,
             clamped: None,
             clamped_in_this_run: false,
+            frame: header.frame,
+            denoiser: header.denoiser,
             timing: None,
             files: Vec::new(),
             cancelled: None,

@@ -179,7 +179,8 @@ impl Comparison {
         let samplers: Vec<String> =
             table.records().flatten().filter_map(|row| Some(row.get(0)?.to_owned())).collect();
         let job = |header: &ImageHeader| {
-            (header.fingerprint.clone(), header.region, header.seed, header.spp)
+            let variant = (header.frame, header.denoiser.clone());
+            (header.fingerprint.clone(), header.region, header.seed, header.spp, variant)
         };
         let jobs: Vec<_> =
             self.results.iter().filter_map(|row| row.header.as_ref().map(job)).collect();

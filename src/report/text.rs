@@ -226,6 +226,12 @@ impl Display for RenderSummary {
         if self.least_spp < self.most_spp {
             write!(f, " ({} to {})", self.least_spp, self.most_spp)?;
         }
+        if self.frame > 0 {
+            write!(f, ", frame {}", self.frame)?;
+        }
+        if let Some(name) = &self.denoiser {
+            write!(f, ", denoised by {name}")?;
+        }
         if let Some(error) = self.reference_errors.first() {
             write!(f, ", reference RMSE {}", number(error.rms))?;
         }
@@ -234,15 +240,12 @@ impl Display for RenderSummary {
             write!(f, ", the clamp took away {:.2}% of the light{scope}", 100.0 * share)?;
         }
         if let Some(timing) = self.timing {
-            let files: Vec<String> =
-                self.files.iter().map(|path| path.display().to_string()).collect();
             let millions = timing.samples_per_second / 1e6;
-            write!(
-                f,
-                ", {:.2} s, {millions:.1} million samples a second; wrote {}",
-                timing.seconds,
-                files.join(", ")
-            )?;
+            write!(f, ", {:.2} s, {millions:.1} million samples a second", timing.seconds)?;
+        }
+        let files: Vec<String> = self.files.iter().map(|path| path.display().to_string()).collect();
+        if !files.is_empty() {
+            write!(f, "; wrote {}", files.join(", "))?;
         }
         Ok(())
     }

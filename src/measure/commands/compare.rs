@@ -2,7 +2,7 @@
 
 use super::compare_job::{ComparisonJob, add_random};
 use crate::error::{Result, option_error};
-use crate::measure::experiment::Run;
+use crate::measure::experiment::{Run, check_variant, reference_count};
 use crate::measure::metric::Metric;
 use crate::measure::presentation::Presentation;
 use crate::measure::reference::{Plan, ReferenceChoice, ReferenceSummary, Target};
@@ -27,7 +27,7 @@ const WORTH_KEEPING: f64 = 0.25;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CompareOptions {
-    /// The count, the seed and the region.
+    /// The count, the seed, the region, the frame and the denoiser.
     pub render: RenderOptions,
     /// Gives each sampler this long, in place of the count.
     pub time: Option<Duration>,
@@ -73,6 +73,7 @@ impl CompareOptions {
             (_, Some(stop), _) => format!("the first {stop} of {spp} spp"),
             _ => format!("{spp} spp"),
         };
+        let budget = budget + &self.render.variant();
         if trials > 1 { format!("{budget}, {trials} trials") } else { budget }
     }
 
@@ -119,6 +120,12 @@ pub struct Comparison {
     pub verdict: String,
     /// The label of the sampler that ratios are over.
     pub baseline: String,
+    /// As [`RenderOptions::frame`].
+    #[serde(skip_serializing_if = "crate::record::is_zero")]
+    pub frame: u64,
+    /// The name of the denoiser that rooks put each image through.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub denoiser: Option<String>,
     /// For each series of images that [`rank`](crate::rank) found.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub slopes: Vec<SlopeRow>,
@@ -173,6 +180,7 @@ pub fn compare(
     let names: Vec<&str> = samplers.iter().map(SamplerSpec::name).collect();
     let baseline = options.presentation.check(&names, region)?;
     let reference = Plan::new(scene, region, &options.reference, options.metric, &mut notes)?;
+    check_variant(samplers, &render, &options.reference, &mut notes)?;
     reference.check_pairs(samplers, render.adaptive.is_some(), &mut notes)?;
 
     let random = "random".parse()?;
@@ -190,7 +198,7 @@ pub fn compare(
     let mut job = ComparisonJob { scene, region, samplers, options, runs, random, baseline, notes };
     let searches = if options.time.is_some() { 3.0 } else { 0.0 };
     reference.announce(
-        count,
+        reference_count(&render, count),
         (job.renders_each() + searches) * (count * job.runs.len() as u64) as f64,
         observer,
     )?;

@@ -4,7 +4,7 @@ use super::compare::{CompareOptions, Comparison, Details};
 use super::equal_time;
 use super::precision::{self, Precision};
 use crate::error::Result;
-use crate::measure::experiment::{Experiment, Run};
+use crate::measure::experiment::{Experiment, Run, reference_count};
 use crate::measure::metric::Metric;
 use crate::measure::presentation::Presentation;
 use crate::measure::ranking::{self, Collector, Ranking};
@@ -29,17 +29,20 @@ const CHEAP_SAMPLES: u64 = 1 << 25;
 const CURVE_DIVISORS: [u64; 2] = [16, 4];
 
 /// The place among `runs` of plain random sampling, which is added if it is not there. The
-/// equivalent spp then is the same whichever samplers are listed.
-pub fn add_random<'a>(runs: &mut Vec<Run<'a>>, random: &'a SamplerSpec) -> usize {
+/// equivalent spp then is the same whichever samplers are listed. Denoised images have none: their
+/// squared error does not fall in proportion to the count.
+pub fn add_random<'a>(runs: &mut Vec<Run<'a>>, random: &'a SamplerSpec) -> Option<usize> {
     let given = runs[0].options.clone();
+    if given.denoise.is_some() {
+        return None;
+    }
     let is_plain_random =
         |run: &Run| run.sampler.identity == random.identity && run.options.adaptive.is_none();
-    runs.iter().position(is_plain_random).unwrap_or_else(|| {
+    runs.iter().position(is_plain_random).or_else(|| {
         let spp = if given.adaptive.is_some() { given.goal().min(64) } else { given.goal() };
-        let options =
-            RenderOptions { seed: given.seed, region: given.region, ..RenderOptions::new(spp) };
+        let options = RenderOptions { spp, stop_after: None, adaptive: None, ..given };
         runs.push(Run { sampler: random, options });
-        runs.len() - 1
+        Some(runs.len() - 1)
     })
 }
 
@@ -83,7 +86,7 @@ pub struct ComparisonJob<'a> {
     pub options: &'a CompareOptions,
     /// One for each sampler, and perhaps one more for `random`.
     pub runs: Vec<Run<'a>>,
-    pub random: usize,
+    pub random: Option<usize>,
     pub baseline: usize,
     pub notes: Notes<'a>,
 }
@@ -133,7 +136,7 @@ impl ComparisonJob<'_> {
         // Timed counts vary from run to run; a power of two lets the next run find the same reference.
         let count =
             fitting.iter().max().map_or(options.render.goal(), |most| most.next_power_of_two());
-        let target = reference.target(count, observer)?;
+        let target = reference.target(reference_count(&options.render, count), observer)?;
         let mut experiment = Experiment::new(scene, target, store, options.render.seed, metric);
         for (run, &fitting) in self.runs.iter_mut().zip(&fitting) {
             self.notes.extend(run.sampler.capped_note(fitting));
@@ -182,7 +185,7 @@ impl ComparisonJob<'_> {
         }
 
         let mut results = rows(&self.runs, collectors, presentation, &target);
-        let random = results[self.random].clone();
+        let random = self.random.map(|place| results[place].clone());
         results.truncate(listed);
         let baseline = results[self.baseline].label.clone();
         let is_adaptive = options.render.adaptive.is_some();
@@ -196,7 +199,7 @@ impl ComparisonJob<'_> {
             baseline: self.baseline,
             is_adaptive,
             curves: &curves,
-            random: Some(&random),
+            random: random.as_ref(),
             more_trials,
         };
         let verdict = ranking.apply(&mut results);
@@ -213,6 +216,8 @@ impl ComparisonJob<'_> {
             metric,
             verdict,
             baseline,
+            frame: options.render.frame,
+            denoiser: options.render.denoiser_name(),
             slopes: Vec::new(),
             curves: Vec::new(),
             details: Details {

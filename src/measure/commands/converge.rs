@@ -2,7 +2,7 @@
 
 use super::compare_job::{add_random, rows, warn_of_black};
 use crate::error::Result;
-use crate::measure::experiment::{Experiment, Run};
+use crate::measure::experiment::{Experiment, Run, check_variant, reference_count};
 use crate::measure::metric::Metric;
 use crate::measure::presentation::Presentation;
 use crate::measure::ranking::{self, Collector, Ranking};
@@ -16,7 +16,7 @@ use crate::measure::store::Store;
 use crate::measure::verdict::MoreTrials;
 use crate::observer::{Notes, Observer, Uncounted};
 use crate::picture::Region;
-use crate::render::{RenderOptions, plan, table_notes};
+use crate::render::{Denoiser, RenderOptions, plan, table_notes};
 use crate::sampler::SamplerSpec;
 use crate::scene::Scene;
 use std::path::PathBuf;
@@ -45,6 +45,10 @@ pub struct ConvergeOptions {
     pub labels: Vec<String>,
     /// As [`Presentation::baseline`].
     pub baseline: Option<String>,
+    /// As [`RenderOptions::frame`], at each count.
+    pub frame: u64,
+    /// As [`RenderOptions::denoise`].
+    pub denoise: Option<Denoiser>,
 }
 
 impl Default for ConvergeOptions {
@@ -60,6 +64,8 @@ impl Default for ConvergeOptions {
             metric: Metric::Rms,
             labels: Vec::new(),
             baseline: None,
+            frame: 0,
+            denoise: None,
         }
     }
 }
@@ -90,6 +96,12 @@ pub struct Convergence {
     pub verdict: String,
     /// The label of the sampler that ratios are over.
     pub baseline: String,
+    /// As [`RenderOptions::frame`].
+    #[serde(skip_serializing_if = "crate::record::is_zero")]
+    pub frame: u64,
+    /// The name of the denoiser that each image went through.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub denoiser: Option<String>,
     #[serde(skip)]
     pub(crate) details: Details,
 }
@@ -144,8 +156,10 @@ pub fn converge(
         None => default_counts(scene, region, samplers, reference.given.is_some()),
     };
     let study = Study { scene, region, samplers, options, counts, presentation, baseline };
+    let render = study.render_options(study.top());
+    check_variant(samplers, &render, &options.reference, &mut notes)?;
     for sampler in samplers {
-        plan(scene, sampler, &study.run(sampler, study.top()).options)?;
+        plan(scene, sampler, &render)?;
         sampler.check_count(study.top())?;
         notes.extend(table_notes(sampler, scene, region, study.top(), options.trials));
     }
@@ -197,16 +211,22 @@ impl Study<'_> {
         self.counts[self.counts.len() - 1]
     }
 
+    fn render_options(&self, spp: u64) -> RenderOptions {
+        let ConvergeOptions { seed, region, frame, ref denoise, .. } = *self.options;
+        RenderOptions { seed, region, frame, denoise: denoise.clone(), ..RenderOptions::new(spp) }
+    }
+
     fn run<'a>(&self, sampler: &'a SamplerSpec, spp: u64) -> Run<'a> {
-        let ConvergeOptions { seed, region, .. } = *self.options;
-        Run { sampler, options: RenderOptions { seed, region, ..RenderOptions::new(spp) } }
+        Run { sampler, options: self.render_options(spp) }
     }
 
     fn tasks(&self) -> Vec<Task<'_>> {
         let mut tasks = Vec::new();
         for trial in 0..self.options.trials {
             for sampler in self.samplers {
-                let together = if sampler.properties.needs_count { 1 } else { self.counts.len() };
+                // A later frame starts at another index for each count.
+                let needs_count = sampler.properties.needs_count || self.options.frame > 0;
+                let together = if needs_count { 1 } else { self.counts.len() };
                 for counts in self.counts.chunks(together) {
                     tasks.push(Task {
                         run: self.run(sampler, counts[counts.len() - 1]),
@@ -231,10 +251,12 @@ impl Study<'_> {
         let spp_of = |tasks: &[Task]| tasks.iter().map(|task| task.run.options.spp).sum::<u64>();
         let mut tasks = self.tasks();
         let is_fresh = store.entries.is_empty();
+        let render = self.render_options(self.top());
+        let reference_count = reference_count(&render, self.top());
         if is_fresh {
-            reference.announce(self.top(), spp_of(&tasks) as f64, observer)?;
+            reference.announce(reference_count, spp_of(&tasks) as f64, observer)?;
         }
-        let target = reference.target(self.top(), observer)?;
+        let target = reference.target(reference_count, observer)?;
         let pixels = region.area() as u64 * if target.needs_second_render() { 2 } else { 1 };
         let mut experiment = Experiment::new(scene, target, store, seed, metric);
 
@@ -270,14 +292,15 @@ impl Study<'_> {
                 all - tasks.len()
             ));
         }
-        if !is_fresh && tasks.len() == all && options.reference == ReferenceChoice::Automatic {
+        let may_be_released =
+            options.reference == ReferenceChoice::Automatic && render.variant().is_empty();
+        if !is_fresh && tasks.len() == all && may_be_released {
             observer.note("the journal has none of these renders; one that an earlier release began may need its reference named, \"pairs\" or \"rendered\"");
         }
         if !is_fresh {
-            reference.announce(self.top(), spp_of(&tasks) as f64, observer)?;
+            reference.announce(reference_count, spp_of(&tasks) as f64, observer)?;
         }
-        if random == samplers.len() {
-            let run = &shown[random];
+        if let Some(run) = shown.get(samplers.len()) {
             tasks.splice(
                 0..0,
                 (1..trials).map(|trial| Task {
@@ -299,14 +322,14 @@ impl Study<'_> {
         let curves = self.curves(&experiment);
         let target = experiment.target;
         let mut shown = rows(&shown, collectors, &self.presentation, &target);
-        let random = shown[random].clone();
+        let random = random.map(|place| shown[place].clone());
         shown.truncate(samplers.len());
         let ranking = Ranking {
             metric,
             baseline,
             is_adaptive: false,
             curves: &[],
-            random: Some(&random),
+            random: random.as_ref(),
             more_trials: MoreTrials::ByCount,
         };
         ranking.apply(&mut shown);
@@ -326,10 +349,11 @@ impl Study<'_> {
             text => format!("At {} spp, {text}", self.top()),
         };
         let title = format!(
-            "{}, {} to {} spp, {trials} trial(s)",
+            "{}, {} to {} spp{}, {trials} trial(s)",
             target.subject(&scene.name),
             self.counts[0],
-            self.top()
+            self.top(),
+            render.variant()
         );
         Ok(Convergence {
             scene: scene.name.clone(),
@@ -343,6 +367,8 @@ impl Study<'_> {
             notes: notes.kept,
             metric,
             verdict,
+            frame: render.frame,
+            denoiser: render.denoiser_name(),
             details: Details {
                 title,
                 target,

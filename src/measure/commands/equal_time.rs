@@ -33,7 +33,7 @@ pub fn fitting_count(
     let mut count = 1;
     let mut full_tries = 0;
     let fitting = loop {
-        let options = RenderOptions { spp: count, ..options.clone() };
+        let options = RenderOptions { spp: count, denoise: None, ..options.clone() };
         let render = TimedRenderer::new(scene, sampler, &options, observer)?
             .advance(count, &Uncounted(observer))?;
         let fitting =

@@ -12,3 +12,4 @@ pub mod integrate;
 pub mod points;
 mod precision;
 pub mod rank;
+mod rank_names;

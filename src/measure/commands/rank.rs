@@ -1,7 +1,8 @@
 //! Ranks images that were made elsewhere.
 
 use super::compare::{Comparison, Details};
-use crate::error::{Error, Result, invalid, usage};
+use super::rank_names::{Series, series};
+use crate::error::{Result, invalid, usage};
 use crate::measure::measured::Measured;
 use crate::measure::metric::{Difference, Metric};
 use crate::measure::presentation::Presentation;
@@ -12,7 +13,7 @@ use crate::measure::stats::curve::{Curve, Subject};
 use crate::measure::stats::curve_rows::CurvePoint;
 use crate::measure::store::{CachedWork, Cost};
 use crate::measure::verdict::MoreTrials;
-use crate::observer::{Notes, Observer};
+use crate::observer::{Notes, Observer, check_cancelled};
 use crate::picture::Region;
 use crate::render::header::ImageFormat;
 use crate::sampler::BestCounts;
@@ -33,74 +34,11 @@ pub struct RankOptions {
     pub presentation: Presentation,
 }
 
-/// The images of one sampler, at rising counts.
-struct Series<'a> {
-    name: String,
-    images: Vec<(Option<u64>, &'a ImageSource)>,
-}
-
-/// The name and the count in a stem such as `halton_16`, `halton-16spp` or `halton_spp0016`.
-fn name_and_count(stem: &str) -> Option<(&str, u64)> {
-    let (name, last) = stem.rsplit_once(['_', '-', '.'])?;
-    let digits = last.strip_suffix("spp").or(last.strip_prefix("spp")).unwrap_or(last);
-    let count = digits.parse().ok().filter(|&count| count > 0)?;
-    (!name.is_empty()).then_some((name, count))
-}
-
-/// A number in a name is a count only if some name comes with two of them, or all names with one.
-fn series<'a>(images: &[&'a ImageSource]) -> Result<Vec<Series<'a>>> {
-    let are_distinct =
-        |names: &[String]| names.iter().enumerate().all(|(i, name)| !names[..i].contains(name));
-    let name = |image: &ImageSource, shorten: fn(&Path) -> PathBuf| match image {
-        ImageSource::File(path) => shorten(path).display().to_string(),
-        ImageSource::Picture { name, .. } => name.clone(),
-    };
-    let shortenings: [fn(&Path) -> PathBuf; 3] = [
-        |path| path.file_stem().unwrap_or_default().into(),
-        |path| path.with_extension(""),
-        Path::to_path_buf,
-    ];
-    let full_name = |image: &ImageSource| name(image, Path::to_path_buf);
-    let candidates = shortenings
-        .map(|shorten| images.iter().map(|image| name(image, shorten)).collect::<Vec<_>>());
-    let Some(names) = candidates.into_iter().find(|names| are_distinct(names)) else {
-        return Err(usage!("an image is given twice"));
-    };
-    let parts: Vec<Option<(&str, u64)>> = names.iter().map(|name| name_and_count(name)).collect();
-    let counted: Vec<String> = parts.iter().flatten().map(|(name, _)| (*name).to_owned()).collect();
-    let has_counts = !are_distinct(&counted) || counted.len() == names.len();
-
-    let mut all: Vec<Series> = Vec::new();
-    for ((&image, whole), part) in images.iter().zip(&names).zip(parts) {
-        let (name, count) = match part {
-            Some((name, count)) if has_counts => (name, Some(count)),
-            _ => (whole.as_str(), None),
-        };
-        match all.iter_mut().find(|series| series.name == name) {
-            None => all.push(Series { name: name.to_owned(), images: vec![(count, image)] }),
-            Some(series)
-                if count.is_some()
-                    && series.images.iter().all(|(own, _)| own.is_some() && *own != count) =>
-            {
-                series.images.push((count, image));
-            }
-            Some(series) => {
-                let other = full_name(series.images[0].1);
-                return Err(usage!(
-                    "{} and {other} are both \"{name}\", but not at two counts; rename one",
-                    full_name(image)
-                ));
-            }
-        }
-    }
-    all.iter_mut().for_each(|series| series.images.sort_by_key(|(count, _)| *count));
-    Ok(all)
-}
-
 /// Ranks `images` by their error against `reference`, as [`compare`](crate::compare) ranks samplers.
 ///
 /// Names such as `halton_16.exr` and `halton_64.exr` make a series, which has a curve and a slope.
-/// Series are ranked at the highest count that all of them have.
+/// Series are ranked at the highest count that all of them have. Names such as `halton_seed1.exr`
+/// and `halton_seed2.exr` are trials of one entry. The `reference` may be a built-in scene's name.
 ///
 /// # Errors
 ///
@@ -158,9 +96,9 @@ pub fn rank_images(
     let target = Target::of_image(&truth, truth.place, &[]);
 
     let has = |series: &Series, count: u64| {
-        series.images.iter().any(|(own, _)| own.is_none_or(|own| own == count))
+        series.levels.iter().any(|level| level.count.is_none_or(|own| own == count))
     };
-    let counts = all.iter().flat_map(|series| &series.images).filter_map(|(count, _)| *count);
+    let counts = all.iter().flat_map(|series| &series.levels).filter_map(|level| level.count);
     let common = counts.clone().filter(|&count| all.iter().all(|series| has(series, count))).max();
     if common.is_none() && counts.count() > 0 {
         notes.add("no count is common to all names, so each is ranked at its highest".to_owned());
@@ -168,33 +106,40 @@ pub fn rank_images(
     observer.stage("images", judged.len() as u64);
     let mut results = Vec::new();
     let mut curves = Vec::new();
-    for (number, Series { name, images }) in all.iter().enumerate() {
+    let mut trial_counts = Vec::new();
+    let mut has_denoised = false;
+    for (number, Series { name, levels }) in all.iter().enumerate() {
         let label = presentation.label(number, name);
         let shown =
-            images.iter().position(|(count, _)| *count == common).unwrap_or(images.len() - 1);
+            levels.iter().position(|level| level.count == common).unwrap_or(levels.len() - 1);
         let mut points = Vec::new();
-        for (i, (count, image)) in images.iter().enumerate() {
-            let image = cut_like(image.read(observer)?, &whole, truth.place, &mut notes)?;
-            let count = count.or(image.header.as_ref().map(|header| header.spp));
-            let measured = Measured::new(&image.picture, None, &target, None);
-            let entry = measured.entry(
-                &target,
-                0,
-                Cost { spp: count.map(|count| count as f64), ..Cost::default() },
-            );
-            let replicates = [entry.trial(0)].into_iter().collect();
+        for (i, level) in levels.iter().enumerate() {
+            let mut collector = Collector::new(&target, metric);
+            let mut count = level.count;
+            for (trial, (_, image)) in (0..).zip(&level.trials) {
+                let image = cut_like(image.read(observer)?, &whole, truth.place, &mut notes)?;
+                if let Some(header) = &image.header {
+                    has_denoised |= header.denoiser.is_some();
+                    notes.extend(count_note(
+                        &image.name,
+                        *count.get_or_insert(header.spp),
+                        header.spp,
+                    ));
+                }
+                let measured = Measured::new(&image.picture, None, &target, None);
+                let cost = Cost { spp: count.map(|count| count as f64), ..Cost::default() };
+                collector.count(&measured.entry(&target, trial, cost));
+                collector.add_image(image.picture, None, measured);
+                observer.progress(1);
+                check_cancelled(observer)?;
+            }
+            let replicates = collector.replicates[0].clone();
             points.extend(
                 count.map(|count| CurvePoint::new(count, replicates, None, target.whole().floor)),
             );
             if i == shown {
-                let mut collector = Collector::new(&target, metric);
-                collector.count(&entry);
-                collector.add_image(image.picture, None, measured);
+                trial_counts.push(collector.trials());
                 results.push(collector.into_row(name, label, count.unwrap_or(0), &target));
-            }
-            observer.progress(1);
-            if observer.is_cancelled() {
-                return Err(Error::Cancelled);
             }
         }
         if !points.is_empty() {
@@ -211,7 +156,14 @@ pub fn rank_images(
 
     let is_random =
         |row: &&ComparisonRow| RANDOM_NAMES.contains(&row.sampler.as_str()) && row.planned_spp > 0;
-    let random = results.iter().find(is_random).cloned();
+    // A denoised image's squared error does not fall in proportion to the count.
+    let random = if has_denoised { None } else { results.iter().find(is_random).cloned() };
+    let trials = trial_counts.iter().copied().min().unwrap_or(1);
+    if let Some(most) = trial_counts.iter().max().filter(|&&most| most > trials) {
+        notes.add(format!(
+            "the names have from {trials} to {most} seeds; each figure is of all that its name has"
+        ));
+    }
     let baseline_label = results[baseline].label.clone();
     let more_trials = MoreTrials::Unavailable;
     let verdict = Ranking {
@@ -230,16 +182,19 @@ pub fn rank_images(
     let scene =
         Path::new(&truth.name).file_name().unwrap_or_default().to_string_lossy().into_owned();
     let budget = common.map_or(String::new(), |count| format!(", {count} spp"));
+    let budget = if trials > 1 { format!("{budget}, {trials} trials") } else { budget };
     Ok(Comparison {
         region: target.region,
         seed: 0,
-        trials: 1,
+        trials,
         reference: target.summary.clone(),
         results,
         notes: notes.kept,
         metric,
         verdict,
         baseline: baseline_label,
+        frame: 0,
+        denoiser: None,
         slopes: curves.iter().map(Curve::slopes).collect(),
         curves: curves.iter().flat_map(|curve| curve.points.clone()).collect(),
         details: Details {
@@ -258,6 +213,13 @@ pub fn rank_images(
             presentation: presentation.clone(),
         },
         scene,
+    })
+}
+
+/// A note if an image that is `taken` to have some count has another by its header.
+fn count_note(name: &str, taken: u64, by_header: u64) -> Option<String> {
+    (taken != by_header).then(|| {
+        format!("{name} is taken to have {taken} spp, and has {by_header} by its header; a seed is written as in _seed2")
     })
 }
 

@@ -1,9 +1,10 @@
 //! An image from elsewhere, and the part of a larger one that its file says it is.
 
 use crate::error::{Result, invalid, suggest, usage};
-use crate::files::guard::Label;
+use crate::files::{self, guard::Label};
+use crate::import::built_in_names;
 use crate::observer::Observer;
-use crate::picture::{Decoded, Picture, Region};
+use crate::picture::{Decoded, Picture, Purpose, Region};
 use crate::render::header::{ImageHeader, ReferenceError};
 use std::path::PathBuf;
 
@@ -11,7 +12,7 @@ use std::path::PathBuf;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum ImageSource {
-    /// EXR, PFM, HDR, PNG or JPEG.
+    /// EXR, PFM, HDR, PNG or JPEG; or a built-in scene's name, for its reference.
     File(PathBuf),
     /// Linear values in memory.
     Picture {
@@ -47,7 +48,14 @@ impl ImageSource {
             }
         };
         let name = path.display().to_string();
-        let decoded = Decoded::load(path)?;
+        let decoded = match files::embedded(&format!("references/{name}.exr")) {
+            Some(bytes) if !path.is_file() => Decoded::new(bytes, &name, Purpose::Viewing)?,
+            _ if !path.exists() && !name.contains(['.', '/', '\\']) => {
+                let hint = suggest(&name, built_in_names());
+                return Err(usage!("\"{name}\" is neither a built-in scene nor a file; {hint}"));
+            }
+            _ => Decoded::load(path)?,
+        };
         decoded.notes.iter().for_each(|note| observer.note(note));
         if decoded.alpha.is_some() {
             observer.note(&format!("{name}: its alpha is ignored"));

@@ -1,6 +1,6 @@
 //! A sampler in a shared library. include/rooks_plugin.h declares its functions.
 //!
-//! This is the crate's only unsafe code. Calling into a library cannot be done without it: what the
+//! Calling into a library cannot be done without unsafe code: what the
 //! library does is the word of the user who names it.
 #![allow(unsafe_code)]
 

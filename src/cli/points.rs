@@ -46,7 +46,7 @@ pub struct Args {
     /// Give a Mitsuba scene's $NAME a value, in place of its default; it repeats
     #[arg(short = 'D', long, value_name = "NAME=VALUE", requires = "scene")]
     define: Vec<String>,
-    /// The image size of the render, for zsobol and screen=blue [default: the scene's, or 256x256]
+    /// The image size of the render, for blue, zsobol and screen=blue [default: the scene's, or 256x256]
     #[arg(long, value_name = "WxH", value_parser = values::size)]
     size: Option<[u32; 2]>,
 }

@@ -3,7 +3,7 @@
 use super::terminal::Terminal;
 use crate::error::Result;
 use crate::files;
-use crate::sampler::search::{lattice, tuned_tables};
+use crate::sampler::search::{lattice, tiles, tuned_tables};
 use crate::sampler::sequence::tuning::{LATTICE_PAIRS, vector_text};
 use std::path::PathBuf;
 
@@ -11,9 +11,10 @@ use std::path::PathBuf;
 enum Subject {
     Tuned,
     Lattice,
+    Blue,
 }
 
-/// Search a sampler's tables again; it gives tuned.txt or lattice.txt of crates/sampler/assets
+/// Search a sampler's tables again; it gives tuned.txt, lattice.txt or blue.bin of crates/sampler/assets
 #[derive(clap::Args)]
 pub struct Args {
     /// Whose tables
@@ -26,10 +27,11 @@ pub struct Args {
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
         files::check_ordinary_outputs([&self.output], &[])?;
-        let text = match self.sampler {
-            Subject::Tuned => tuned_tables(terminal).text(),
-            Subject::Lattice => vector_text(&lattice::search(LATTICE_PAIRS)),
+        let bytes = match self.sampler {
+            Subject::Tuned => tuned_tables(terminal).text().into_bytes(),
+            Subject::Lattice => vector_text(&lattice::search(LATTICE_PAIRS)).into_bytes(),
+            Subject::Blue => tiles::search(terminal),
         };
-        files::write(&self.output, text)
+        files::write(&self.output, bytes)
     }
 }

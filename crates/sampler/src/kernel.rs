@@ -57,17 +57,22 @@ impl<S: Simd> Packet<S> {
     }
 
     /// The index shuffled for `group`, which decorrelates padded groups of dimensions. Group 0
-    /// keeps the plain order. It is an Owen scramble that leaves 0 in place, so aligned blocks
-    /// stay aligned blocks and each power-of-two prefix keeps its members.
+    /// keeps the plain order.
     #[inline(always)]
     pub fn shuffled_index(&self, group: u32) -> Ints<S> {
         if group == 0 {
             return self.index;
         }
-        let key = self.key(group, 255);
-        (owen_reversed(self.index.reverse_bits(), key) ^ owen_reversed(self.splat(0), key))
-            .reverse_bits()
+        shuffled(self.index, self.key(group, 255))
     }
+}
+
+/// An Owen scramble of `index` that leaves 0 in place, so aligned blocks stay aligned blocks and
+/// each power-of-two prefix keeps its members.
+#[inline(always)]
+pub fn shuffled<S: Simd>(index: Ints<S>, key: Ints<S>) -> Ints<S> {
+    let zero = Ints::splat(index.simd, 0);
+    (owen_reversed(index.reverse_bits(), key) ^ owen_reversed(zero, key)).reverse_bits()
 }
 
 /// A sampler that computes each packet on its own.

@@ -1,7 +1,9 @@
 //! Every sampler of this crate, in the order that they are listed.
 
 use super::entry::Entry;
-use super::sequence::{faure, halton, lattice, pmj, pmj02, pmj02opt, random, sobol, tuned, zsobol};
+use super::sequence::{
+    blue, faure, halton, lattice, pmj, pmj02, pmj02opt, random, sobol, tuned, zsobol,
+};
 use super::set::{jittered, orthogonal};
 
 pub const ALL: &[Entry] = &[
@@ -19,6 +21,7 @@ pub const ALL: &[Entry] = &[
     sobol::SOBOL_PADDED,
     zsobol::ZSOBOL,
     tuned::TUNED,
+    blue::BLUE,
     faure::SZ,
     faure::OA_PROGRESSIVE,
     lattice::LATTICE,

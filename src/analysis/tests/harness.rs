@@ -130,11 +130,30 @@ fn a_product_over_twelve_dimensions_is_integrated_without_bias_at_prime_counts_t
     });
 }
 
+/// A count at which the pixels of `name` complement each other.
+fn bluest_count(name: &str) -> usize {
+    if name == "blue:best-at=1" { 1 } else { 4 }
+}
+
+/// Whether, in each of ten pairs, the errors of 4 by 4 pixels cancel. Over independent pixels the
+/// ratio of variances is 1, with a standard error of 0.09.
+fn neighbours_cancel(name: &str) -> bool {
+    let sets = draw(name, [4096, bluest_count(name), 20]);
+    (0..10).all(|pair| {
+        let errors = estimates(&sets, |point| point[2 * pair] * point[2 * pair + 1] - 0.25);
+        let mut sums = [0.0; 256];
+        for (pixel, error) in errors.iter().enumerate() {
+            sums[pixel / 1024 * 64 + pixel % 256 / 4] += error;
+        }
+        let squares = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
+        squares(&sums) < 0.6 * squares(&errors)
+    })
+}
+
 #[test]
 fn pixels_are_uncorrelated_unless_they_are_meant_to_complement_each_other() {
     for_all(|name, properties| {
-        // Pixels complement each other only at a power of two.
-        let count = if properties.has(Claim::ScreenBlueNoise) { 4 } else { 5 };
+        let count = if properties.has(Claim::ScreenBlueNoise) { bluest_count(name) } else { 5 };
         let sets = draw(name, [4096, count, 4]);
         for (axis, step) in [(0, 1), (0, 256), (2, 1), (2, 256)]
             .into_iter()
@@ -237,6 +256,7 @@ fn holds(claim: Claim, name: &str, count: usize) -> bool {
         Claim::BlueNoise => {
             each(&pairs[..1], &|points| distance::nearest(points, &()).unwrap().mean > 0.032)
         }
+        Claim::ScreenBlueNoise if name.starts_with("blue") => neighbours_cancel(name),
         Claim::ScreenBlueNoise => pairs
             .iter()
             .all(|&axes| net(&[0, 1, 256, 257].map(|pixel| sets.projection(pixel, axes)).concat())),
@@ -290,6 +310,7 @@ fn random_has_none_of_the_properties() {
     ] {
         assert!(!holds(claim, "random", 64), "{claim:?}");
     }
+    assert!(!neighbours_cancel("random"));
 }
 
 #[test]

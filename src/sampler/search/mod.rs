@@ -6,6 +6,7 @@ mod bumps;
 pub mod lattice;
 pub mod orders;
 pub mod scrambles;
+pub mod tiles;
 mod walsh;
 
 use crate::observer::Observer;

@@ -34,7 +34,6 @@ pub fn level_weight(level: usize) -> f64 {
 
 /// The shift-averaged covariances of the two families of integrands.
 pub struct Families {
-    /// Of half-planes at every angle and offset. By Crofton's formula it falls with the distance.
     edges: Vec<f64>,
     smooth: Smooth,
 }
@@ -55,14 +54,20 @@ fn shifted(table: &[f64]) -> Vec<f64> {
     result
 }
 
+/// The shift-averaged covariance of half-planes at every angle and offset, on the grid. By
+/// Crofton's formula it falls with the distance.
+pub fn edge_covariance() -> Vec<f64> {
+    let distance = |i: usize| (((i / GRID).pow(2) + (i % GRID).pow(2)) as f64).sqrt();
+    let plain: Vec<f64> = (0..GRID * GRID).map(|i| -distance(i) / GRID as f64).collect();
+    let mut edges = shifted(&shifted(&plain));
+    let mean = edges.iter().sum::<f64>() / edges.len() as f64;
+    edges.iter_mut().for_each(|value| *value -= mean);
+    edges
+}
+
 impl Families {
     pub fn tabulate() -> Families {
-        let distance = |i: usize| (((i / GRID).pow(2) + (i % GRID).pow(2)) as f64).sqrt();
-        let plain: Vec<f64> = (0..GRID * GRID).map(|i| -distance(i) / GRID as f64).collect();
-        let mut edges = shifted(&shifted(&plain));
-        let mean = edges.iter().sum::<f64>() / edges.len() as f64;
-        edges.iter_mut().for_each(|value| *value -= mean);
-        Families { edges, smooth: Smooth::tabulate() }
+        Families { edges: edge_covariance(), smooth: Smooth::tabulate() }
     }
 
     /// What a point adds to the variance of edges, and to that of smooth functions.

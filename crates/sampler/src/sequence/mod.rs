@@ -1,5 +1,6 @@
 //! Progressive samplers: good at every prefix.
 
+pub mod blue;
 pub mod digital;
 pub mod faure;
 pub(crate) mod halton;

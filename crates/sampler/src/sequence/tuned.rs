@@ -16,9 +16,9 @@ use std::sync::LazyLock;
 const SWAP: u32 = SCRAMBLES as u32;
 
 /// A pair's generator matrices as 32-bit fractions: by the index's bit, the axis and the scramble.
-type Generators = [[[u32; SCRAMBLES]; 2]; 32];
+pub(super) type Generators = [[[u32; SCRAMBLES]; 2]; 32];
 
-static GENERATORS: LazyLock<Vec<Generators>> = LazyLock::new(|| {
+pub(super) static GENERATORS: LazyLock<Vec<Generators>> = LazyLock::new(|| {
     let TunedTables { scrambles, orders } = TunedTables::shipped();
     let column = |order: &[u32], bit: usize| {
         let index = if bit < LEVELS { gf2_product(order, 1 << bit) } else { 1 << bit };
@@ -71,7 +71,7 @@ struct Tuned {
 /// The point at an `index` of at most `bits` bits, where all lanes have the same `choice` of
 /// scramble and axis order.
 #[inline(always)]
-fn uniform_product<S: Simd>(
+pub(super) fn uniform_product<S: Simd>(
     generators: &Generators,
     choice: u32,
     index: Ints<S>,

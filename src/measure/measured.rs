@@ -1,7 +1,7 @@
 //! The one function that measures an image.
 
 use super::metric::{Difference, Metric, Moments};
-use super::reference::{Halves, Target, Truth};
+use super::reference::{Target, Truth};
 use super::stats::dependence::{Dependence, Sampled};
 use super::stats::tally::{Tally, Trial};
 use super::store::{Cost, Entry};
@@ -41,17 +41,17 @@ impl Measured {
     ) -> Measured {
         let difference =
             Difference { picture, reference: second_render.unwrap_or(&target.picture) };
-        let plain = |metric: Metric| metric.terms(&difference, target.exposures);
         let terms = |&metric: &Metric| match &target.truth {
-            Truth::Image => Some(Terms { values: plain(metric)?, uncorrected: None }),
+            Truth::Image => {
+                let values = target.terms_against_each(metric, picture)?.pop()?;
+                Some(Terms { values, uncorrected: None })
+            }
             Truth::Pairs(_) if metric.definition().is_absolute => {
-                let values = plain(metric)?.iter().map(|square| square / 2.0).collect();
+                let values = metric.terms(&difference)?.iter().map(|square| square / 2.0).collect();
                 Some(Terms { values, uncorrected: None })
             }
             Truth::Pairs(None) => None,
-            Truth::Split(halves) | Truth::Pairs(Some(halves)) => {
-                against_halves(metric, picture, halves, target)
-            }
+            Truth::Split(_) | Truth::Pairs(Some(_)) => against_halves(metric, picture, target),
         };
         let brightness = || {
             difference.pixels().map(|pair| pair.map(|pair| pair.map(|color| color.element_sum())))
@@ -144,33 +144,25 @@ impl Measured {
 }
 
 /// The terms against the mean of two halves, less what the halves' own noise adds to them.
-fn against_halves(
-    metric: Metric,
-    picture: &Picture,
-    [first, second]: &Halves,
-    target: &Target,
-) -> Option<Terms> {
-    let between =
-        |picture, reference| metric.terms(&Difference { picture, reference }, target.exposures);
-    let uncorrected = between(picture, &target.picture)?;
-    let values = match metric {
+fn against_halves(metric: Metric, picture: &Picture, target: &Target) -> Option<Terms> {
+    match metric {
         // The mean's own squared error is a quarter of the halves' squared difference. For the rms,
         // what remains is (x - first) (x - second), which is unbiased.
         Metric::Rms | Metric::Blurred | Metric::Tonemapped => {
-            let own = between(first, second)?;
-            uncorrected.iter().zip(own).map(|(term, own)| term - own / 4.0).collect()
+            let uncorrected = metric.terms(&Difference { picture, reference: &target.picture })?;
+            let own = target.terms_between_halves(metric)?;
+            let values = uncorrected.iter().zip(own).map(|(term, own)| term - own / 4.0).collect();
+            Some(Terms { values, uncorrected: Some(uncorrected) })
         }
         // The jackknife: against either half, the noise adds twice as much.
         Metric::RelativeMse | Metric::Flip | Metric::LdrFlip => {
-            let against_each = between(picture, first)?.into_iter().zip(between(picture, second)?);
-            uncorrected
-                .iter()
-                .zip(against_each)
-                .map(|(term, (a, b))| 2.0 * term - (a + b) / 2.0)
-                .collect()
+            let [uncorrected, first, second] =
+                target.terms_against_each(metric, picture)?.try_into().ok()?;
+            let corrected = |i: usize| 2.0 * uncorrected[i] - (first[i] + second[i]) / 2.0;
+            let values = (0..uncorrected.len()).map(corrected).collect();
+            Some(Terms { values, uncorrected: Some(uncorrected) })
         }
-    };
-    Some(Terms { values, uncorrected: Some(uncorrected) })
+    }
 }
 
 /// The pixels of `region`, as indices into an image of this `width`.

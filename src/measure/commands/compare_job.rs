@@ -159,6 +159,7 @@ impl ComparisonJob<'_> {
             self.runs[..listed].iter().map(|run| lower_points(&mut experiment, run, observer));
         let lower_points: Vec<Vec<CurvePoint>> = lower_points.collect::<Result<_>>()?;
         let mut target = experiment.target;
+        target.free_shared_terms();
         if !target.has_reference() {
             target.show_mean(
                 &collectors[..listed].iter().map(Collector::picture).collect::<Vec<_>>(),

@@ -1,7 +1,7 @@
 //! A picture beside its reference.
 
 use crate::error::{Result, invalid};
-use crate::picture::{Picture, Region};
+use crate::picture::Picture;
 use glam::{DVec3, DVec4, Vec3};
 
 /// Two pictures of one size. Pixels that are not finite in both are left out of every figure.
@@ -37,21 +37,32 @@ impl<'a> Difference<'a> {
     /// Each pixel's mean squared difference after a Gaussian blur with σ = 1 pixel. The kernel
     /// reaches three pixels, and is normalised over the pixels that it finds.
     pub fn blurred_squares(&self) -> Vec<f64> {
-        let Picture { width, height, .. } = *self.picture;
-        let weights = [0.0, 1.0, 4.0, 9.0].map(|square: f64| (-square / 2.0).exp());
-        let blur = |line: &[DVec4], stride: u32, at: u32, length: u32| -> DVec4 {
-            let near = at.saturating_sub(3)..(at + 4).min(length);
-            near.map(|i| line[(i * stride) as usize] * weights[i.abs_diff(at) as usize]).sum()
-        };
+        const REACH: usize = 3;
+        let width = self.picture.width as usize;
+        let weights = [9.0, 4.0, 1.0, 0.0, 1.0, 4.0, 9.0].map(|square: f64| (-square / 2.0).exp());
         let with_weight = |[value, truth]: [DVec3; 2]| (value - truth).extend(1.0);
-        let gaps: Vec<DVec4> = self.pixels().map(|p| p.map_or(DVec4::ZERO, with_weight)).collect();
-        let frame = Region::new(0, 0, width, height);
-        let blurred_down: Vec<DVec4> =
-            frame.positions().map(|[x, y]| blur(&gaps[x as usize..], width, y, height)).collect();
-        let square = |([x, y], gap): ([u32; 2], &DVec4)| {
-            let sum = blur(&blurred_down[(y * width) as usize..], 1, x, width);
-            if gap.w > 0.0 { (sum.truncate() / sum.w).length_squared() / 3.0 } else { 0.0 }
-        };
-        frame.positions().zip(&gaps).map(square).collect()
+        let mut gaps = self.pixels().map(|pixel| pixel.map_or(DVec4::ZERO, with_weight));
+        // The rows within reach, each with zeros at both ends. Those outside the image are all zeros.
+        let mut rows = vec![vec![DVec4::ZERO; width + 2 * REACH]; weights.len()];
+        let mut blurred_down = rows[0].clone();
+        let mut squares = Vec::with_capacity(self.picture.pixels.len());
+        for lowest in 0..self.picture.height as usize + REACH {
+            rows.rotate_left(1);
+            rows[2 * REACH][REACH..][..width].fill_with(|| gaps.next().unwrap_or_default());
+            if lowest < REACH {
+                continue;
+            }
+            for (x, sum) in blurred_down.iter_mut().enumerate() {
+                *sum = (0..weights.len()).map(|tap| rows[tap][x] * weights[tap]).sum();
+            }
+            let square = |(near, own): (&[DVec4], &DVec4)| {
+                let sum: DVec4 = (0..weights.len()).map(|tap| near[tap] * weights[tap]).sum();
+                let square = sum.truncate().length_squared() / (3.0 * sum.w * sum.w);
+                if own.w > 0.0 { square } else { 0.0 }
+            };
+            squares
+                .extend(blurred_down.windows(weights.len()).zip(&rows[REACH][REACH..]).map(square));
+        }
+        squares
     }
 }

@@ -6,7 +6,7 @@ mod flip;
 mod scores;
 
 pub use difference::Difference;
-pub use flip::Exposures;
+pub use flip::{Exposures, Flip};
 pub use scores::{Errors, Moments, Score, Scores};
 
 use crate::error::{Error, Result, suggest, usage};
@@ -167,8 +167,8 @@ impl Metric {
         [self].into_iter().chain(Metric::MAIN.into_iter().filter(|&main| main != self)).collect()
     }
 
-    /// Each pixel's term; 0 for those left out. `None` if the metric is not defined here.
-    pub(crate) fn terms(self, difference: &Difference, exposures: Exposures) -> Option<Vec<f64>> {
+    /// Each pixel's term; 0 for those left out. `None` for the two that [`Flip`] gives.
+    pub(crate) fn terms(self, difference: &Difference) -> Option<Vec<f64>> {
         let mean_square = |gap: DVec3| gap.length_squared() / 3.0;
         Some(match self {
             Metric::Rms => difference.per_pixel(|value, truth| mean_square(value - truth)),
@@ -177,8 +177,7 @@ impl Metric {
                 (gap * gap / (truth * truth + RELATIVE_FLOOR)).element_sum() / 3.0
             }),
             Metric::Blurred => difference.blurred_squares(),
-            Metric::Flip => flip::terms(difference, exposures)?,
-            Metric::LdrFlip => flip::terms(difference, Exposures::Display)?,
+            Metric::Flip | Metric::LdrFlip => return None,
             Metric::Tonemapped => {
                 difference.per_pixel(|value, truth| mean_square(tonemap(value) - tonemap(truth)))
             }

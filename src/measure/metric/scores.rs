@@ -1,6 +1,6 @@
 //! The figures of all metrics together: as they are stored, and as they are reported.
 
-use super::{Difference, Exposures, Metric, RELATIVE_FLOOR};
+use super::{Difference, Metric, RELATIVE_FLOOR};
 use crate::error::{Result, invalid};
 use crate::picture::Picture;
 use serde::{Deserialize, Serialize};
@@ -121,7 +121,7 @@ impl Errors {
             return Err(invalid!("errors cannot be measured with {flaws}"));
         }
         let mean = |metric: Metric| {
-            let terms = metric.terms(&difference, Exposures::Hdr).unwrap_or_default();
+            let terms = metric.terms(&difference).unwrap_or_default();
             terms.iter().sum::<f64>() / terms.len() as f64
         };
         let largest = difference.per_pixel(|value, truth| (value - truth).abs().max_element());

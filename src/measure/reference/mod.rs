@@ -9,7 +9,7 @@ mod target;
 pub use cache::folder as cache_folder;
 pub use choice::{Plan, ReferenceChoice, input_files};
 pub use image_file::{ImageFile, ImageSource};
-pub use target::{Floor, Halves, ReferenceSummary, TRUSTED, Target, Truth};
+pub use target::{Floor, ReferenceSummary, TRUSTED, Target, Truth};
 
 use crate::error::{Result, invalid};
 use crate::files;

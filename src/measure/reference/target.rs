@@ -2,10 +2,11 @@
 
 use super::ImageFile;
 use crate::measure::mean_in;
-use crate::measure::metric::{Difference, Exposures, Metric};
+use crate::measure::metric::{Difference, Exposures, Flip, Metric};
 use crate::measure::stats::replicates::Replicates;
 use crate::picture::{Picture, Region};
 use glam::Vec3;
+use std::sync::OnceLock;
 
 /// An error within this many times the reference's own says more about the reference.
 pub const TRUSTED: f64 = 3.0;
@@ -38,6 +39,16 @@ pub struct Target {
     /// That region first, then the scene's named regions inside it.
     pub subregions: Vec<Subregion>,
     pub summary: ReferenceSummary,
+    shared: SharedTerms,
+}
+
+/// The reference's half of each metric, made when an image first needs it.
+#[derive(Debug, Default)]
+struct SharedTerms {
+    /// In the order of [`Exposures`].
+    flips: [OnceLock<Option<Flip>>; 2],
+    /// In the order of [`Metric::ALL`].
+    between_halves: [OnceLock<Option<Vec<f64>>>; Metric::ALL.len()],
 }
 
 #[derive(Debug)]
@@ -114,6 +125,7 @@ impl Target {
             },
             subregions,
             picture: picture.clone(),
+            shared: SharedTerms::default(),
         };
         target.show(picture);
         target
@@ -127,6 +139,44 @@ impl Target {
             part.floor.rounding = ROUNDING * mean_in(&squares, picture.width, part.region).sqrt();
         }
         self.picture = picture;
+        self.free_shared_terms();
+    }
+
+    /// They are large, and a report has no use for them.
+    pub fn free_shared_terms(&mut self) {
+        self.shared = SharedTerms::default();
+    }
+
+    pub fn halves(&self) -> Option<&Halves> {
+        match &self.truth {
+            Truth::Split(halves) | Truth::Pairs(Some(halves)) => Some(halves),
+            Truth::Image | Truth::Pairs(None) => None,
+        }
+    }
+
+    /// The terms of `picture` against the target's own and then against each half. `None` if the
+    /// metric is not defined here.
+    pub fn terms_against_each(&self, metric: Metric, picture: &Picture) -> Option<Vec<Vec<f64>>> {
+        let halves = self.halves().into_iter().flatten();
+        let references: Vec<&Picture> = [&self.picture].into_iter().chain(halves).collect();
+        let exposures = match metric {
+            Metric::Flip => self.exposures,
+            Metric::LdrFlip => Exposures::Display,
+            _ => {
+                let terms = |reference| metric.terms(&Difference { picture, reference });
+                return references.into_iter().map(terms).collect();
+            }
+        };
+        let flip =
+            self.shared.flips[exposures as usize].get_or_init(|| Flip::new(&references, exposures));
+        Some(flip.as_ref()?.terms(picture, &self.picture))
+    }
+
+    /// The terms of one half against the other.
+    pub fn terms_between_halves(&self, metric: Metric) -> Option<&[f64]> {
+        let [picture, reference] = self.halves()?;
+        let terms = || metric.terms(&Difference { picture, reference });
+        self.shared.between_halves[metric as usize].get_or_init(terms).as_deref()
     }
 
     /// Makes `halves` of `spp` samples each the truth.

@@ -1,0 +1,276 @@
+//! What FLIP's viewer sees of one tile: colours through the eye's contrast sensitivity, and the
+//! strength of edges and points. All filters are separable, and run across and then down.
+
+use super::color::{Exposure, hunt_lab, opponent};
+use crate::math::isa::vectorized;
+use crate::math::lanes::*;
+use crate::picture::Region;
+use std::f32::consts::PI;
+use std::sync::LazyLock;
+
+/// The width and height of a tile, whose filtered rows fit the second-level cache.
+pub const TILE: [u32; 2] = [64, 128];
+/// A 4K monitor 0.7 m wide, seen from 0.7 m.
+const PIXELS_A_DEGREE: f32 = 3840.0 * PI / 180.0;
+/// Three standard deviations of the widest filter, in pixels, and of the feature detectors.
+const REACH: usize = 10;
+const FEATURE_REACH: usize = 9;
+/// The filters of luminance and of redness are below f32 rounding beyond this.
+const NARROW_REACH: usize = 6;
+const TAPS: usize = 2 * REACH + 1;
+
+type Lanes = [f32; LANES];
+
+/// Sixteen pixels of a row, as perceived.
+pub struct Percept {
+    lab: [Lanes; 3],
+    edge: Lanes,
+    point: Lanes,
+}
+
+pub struct PerceptLanes<S: Simd> {
+    pub lab: Vectors<S>,
+    pub edge: Floats<S>,
+    pub point: Floats<S>,
+}
+
+impl Percept {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, s: S) -> PerceptLanes<S> {
+        let [lightness, a, b] = &self.lab;
+        PerceptLanes {
+            lab: Vectors::new(load(s, lightness), load(s, a), load(s, b)),
+            edge: load(s, &self.edge),
+            point: load(s, &self.point),
+        }
+    }
+}
+
+#[inline(always)]
+fn load<S: Simd>(s: S, values: &[f32]) -> Floats<S> {
+    Floats::from_slice(s, &values[..LANES])
+}
+
+/// The weights of a filter, at offsets from -[`REACH`] on.
+type Kernel = [f32; TAPS];
+
+struct Kernels {
+    luminance: Kernel,
+    redness: Kernel,
+    /// Its filter is the sum of two Gaussians, each separable.
+    yellowness: [Kernel; 2],
+    /// A Gaussian, with its first and second derivative.
+    smooth: Kernel,
+    slope: Kernel,
+    curvature: Kernel,
+}
+
+static KERNELS: LazyLock<Kernels> = LazyLock::new(|| {
+    let kernel = |weight: &dyn Fn(f32) -> f32| -> Kernel {
+        std::array::from_fn(|tap| weight(tap as f32 - REACH as f32))
+    };
+    let sum = |kernel: Kernel| kernel.iter().sum::<f32>();
+    let divided = |kernel: Kernel, total: f32| kernel.map(|weight| weight / total);
+    let normalized = |kernel: Kernel| divided(kernel, sum(kernel));
+    // One axis of a √(π / b) exp(-π² r² / b), with r in degrees. The paper tabulates a and b.
+    let sensitivity = |a: f32, b: f32| {
+        let height = (a * (PI / b).sqrt()).sqrt();
+        kernel(&|x| height * libm::expf(-(PI * x / PIXELS_A_DEGREE).powi(2) / b))
+    };
+    let yellowness = [sensitivity(34.1, 0.04), sensitivity(13.5, 0.025)];
+    let yellowness_sum = libm::hypotf(sum(yellowness[0]), sum(yellowness[1]));
+
+    // The eye's edge detector is 0.082° from peak to trough.
+    let sigma = 0.5 * 0.082 * PIXELS_A_DEGREE;
+    let gaussian = |x: f32| match x.abs() <= FEATURE_REACH as f32 {
+        true => libm::expf(-0.5 * (x / sigma).powi(2)),
+        false => 0.0,
+    };
+    // The positive weights sum to 1, and the negative ones to -1.
+    let balanced = |kernel: Kernel| {
+        let positive = sum(kernel.map(|weight| weight.max(0.0)));
+        let negative = sum(kernel.map(|weight| (-weight).max(0.0)));
+        kernel.map(|weight| weight / if weight > 0.0 { positive } else { negative })
+    };
+    Kernels {
+        luminance: normalized(sensitivity(1.0, 0.0047)),
+        redness: normalized(sensitivity(1.0, 0.0053)),
+        yellowness: yellowness.map(|kernel| divided(kernel, yellowness_sum)),
+        smooth: normalized(kernel(&gaussian)),
+        slope: balanced(kernel(&|x| x * gaussian(x))),
+        curvature: balanced(kernel(&|x| ((x / sigma).powi(2) - 1.0) * gaussian(x))),
+    }
+});
+
+/// The weighted sum of the middle taps, up to `reach` each way.
+#[inline(always)]
+fn filter<S: Simd>(kernel: &Kernel, reach: usize, tap: impl Fn(usize) -> Floats<S>) -> Floats<S> {
+    // Two sums, so that one need not wait for the other.
+    let mut before = tap(REACH) * kernel[REACH];
+    let mut after = splat(before.simd, 0.0);
+    for offset in 1..=reach {
+        before = tap(REACH - offset).mul_add(kernel[REACH - offset], before);
+        after = tap(REACH + offset).mul_add(kernel[REACH + offset], after);
+    }
+    before + after
+}
+
+#[inline(always)]
+fn across<S: Simd>(s: S, kernel: &Kernel, reach: usize, values: &[f32]) -> Lanes {
+    let values = &values[..LANES + 2 * REACH];
+    filter(
+        kernel,
+        reach,
+        #[inline(always)]
+        |tap| load(s, &values[tap..]),
+    )
+    .to_array()
+}
+
+#[inline(always)]
+fn down<S: Simd>(
+    s: S,
+    kernel: &Kernel,
+    reach: usize,
+    rows: &[Filtered; TAPS],
+    part: impl Fn(&Filtered) -> &Lanes,
+) -> Floats<S> {
+    filter(
+        kernel,
+        reach,
+        #[inline(always)]
+        |tap| load(s, part(&rows[tap])),
+    )
+}
+
+/// Sixteen pixels of a row, after each of the [`Kernels`] has run across it.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Filtered {
+    luminance: Lanes,
+    redness: Lanes,
+    yellowness: [Lanes; 2],
+    smooth: Lanes,
+    slope: Lanes,
+    curvature: Lanes,
+}
+
+/// A tile with the pixels around it. Past the image, its border repeats.
+pub struct Patch {
+    /// Red, green and blue, in rows of [`Patch::stride`] values that are not negative.
+    channels: [Vec<f32>; 3],
+    /// Of the tile alone: the packets in a row, and the rows.
+    packets: usize,
+    height: usize,
+}
+
+impl Patch {
+    /// `color` takes the number of a pixel of the image, which has this `size`.
+    pub fn new(tile: Region, size: [u32; 2], color: impl Fn(usize) -> [f32; 3]) -> Patch {
+        let packets = (tile.width as usize).div_ceil(LANES);
+        let mut patch =
+            Patch { channels: Default::default(), packets, height: tile.height as usize };
+        let [stride, rows] = [patch.stride(), patch.rows()];
+        let [mut red, mut green, mut blue] = [(); 3].map(|()| vec![0.0; stride * rows]);
+        let inside = |start: u32, offset: usize, length: u32| {
+            (start as usize + offset).saturating_sub(REACH).min(length as usize - 1)
+        };
+        for row in 0..rows {
+            let start = inside(tile.y, row, size[1]) * size[0] as usize;
+            for column in 0..stride {
+                let at = row * stride + column;
+                let color = color(start + inside(tile.x, column, size[0]));
+                [red[at], green[at], blue[at]] = color.map(|value| value.max(0.0));
+            }
+        }
+        patch.channels = [red, green, blue];
+        patch
+    }
+
+    fn stride(&self) -> usize {
+        (self.packets * LANES + 2 * REACH).next_multiple_of(LANES)
+    }
+
+    fn rows(&self) -> usize {
+        self.height + 2 * REACH
+    }
+
+    /// The tile at each exposure, row by row.
+    pub fn perceive(&self, exposures: &[Exposure]) -> impl Iterator<Item = Vec<Percept>> {
+        // Column by column, so that the rows which one filter reads are together.
+        let mut filtered = vec![Filtered::default(); self.packets * self.rows()];
+        exposures.iter().map(move |&exposure| {
+            vectorized!(flip_across: s => self.filter_across(s, exposure, &mut filtered));
+            vectorized!(flip_down: s => self.filter_down(s, &filtered))
+        })
+    }
+
+    #[inline(always)]
+    fn filter_across<S: Simd>(&self, s: S, exposure: Exposure, filtered: &mut [Filtered]) {
+        let kernels = &*KERNELS;
+        let [red, green, blue] = &self.channels;
+        let [mut luminance, mut redness, mut yellowness] = [(); 3].map(|()| vec![0.0; red.len()]);
+        for at in (0..red.len()).step_by(LANES) {
+            let color = opponent(Vectors::new(
+                exposure.apply(load(s, &red[at..])),
+                exposure.apply(load(s, &green[at..])),
+                exposure.apply(load(s, &blue[at..])),
+            ));
+            color.x.store_slice(&mut luminance[at..at + LANES]);
+            color.y.store_slice(&mut redness[at..at + LANES]);
+            color.z.store_slice(&mut yellowness[at..at + LANES]);
+        }
+        for (packet, column) in filtered.chunks_mut(self.rows()).enumerate() {
+            for (row, filtered) in column.iter_mut().enumerate() {
+                let at = row * self.stride() + packet * LANES;
+                *filtered = Filtered {
+                    luminance: across(s, &kernels.luminance, NARROW_REACH, &luminance[at..]),
+                    redness: across(s, &kernels.redness, NARROW_REACH, &redness[at..]),
+                    yellowness: [
+                        across(s, &kernels.yellowness[0], REACH, &yellowness[at..]),
+                        across(s, &kernels.yellowness[1], REACH, &yellowness[at..]),
+                    ],
+                    smooth: across(s, &kernels.smooth, FEATURE_REACH, &luminance[at..]),
+                    slope: across(s, &kernels.slope, FEATURE_REACH, &luminance[at..]),
+                    curvature: across(s, &kernels.curvature, FEATURE_REACH, &luminance[at..]),
+                };
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn filter_down<S: Simd>(&self, s: S, filtered: &[Filtered]) -> Vec<Percept> {
+        let Kernels { luminance, redness, yellowness, smooth, slope, curvature } = &*KERNELS;
+        let mut percepts = Vec::with_capacity(self.packets * self.height);
+        for row in 0..self.height {
+            for column in filtered.chunks(self.rows()) {
+                let rows = column[row..].first_chunk().expect("a patch has rows around its tile");
+                let lab = hunt_lab(Vectors::new(
+                    down(s, luminance, NARROW_REACH, rows, |row| &row.luminance),
+                    down(s, redness, NARROW_REACH, rows, |row| &row.redness),
+                    down(s, &yellowness[0], REACH, rows, |row| &row.yellowness[0])
+                        + down(s, &yellowness[1], REACH, rows, |row| &row.yellowness[1]),
+                ));
+                let edge = length(
+                    down(s, smooth, FEATURE_REACH, rows, |row| &row.slope),
+                    down(s, slope, FEATURE_REACH, rows, |row| &row.smooth),
+                );
+                let point = length(
+                    down(s, smooth, FEATURE_REACH, rows, |row| &row.curvature),
+                    down(s, curvature, FEATURE_REACH, rows, |row| &row.smooth),
+                );
+                percepts.push(Percept {
+                    lab: [lab.x.to_array(), lab.y.to_array(), lab.z.to_array()],
+                    edge: edge.to_array(),
+                    point: point.to_array(),
+                });
+            }
+        }
+        percepts
+    }
+}
+
+#[inline(always)]
+fn length<S: Simd>(x: Floats<S>, y: Floats<S>) -> Floats<S> {
+    x.mul_add(x, y * y).sqrt()
+}

@@ -18,7 +18,7 @@ use crate::error::{Error, Result, suggest, usage};
 use crate::files;
 use crate::observer::{Observer, check_cancelled};
 use crate::picture::check_size;
-use crate::scene::data::SceneData;
+use crate::scene::data::{LightSampling, SceneData};
 use crate::scene::filter::Filter;
 use crate::scene::{Identity, Scene};
 use assets::Assets;
@@ -178,10 +178,12 @@ fn open(
     match files::extension(path).as_str() {
         "gltf" | "glb" => {
             let keys = Document::of_keys(name, toml::Table::new());
+            data.integrator.light_sampling = LightSampling::Auto;
             gltf::read(path, data, assets).map(|()| keys)
         }
         "xml" => {
             let keys = Document::of_keys(name, toml::Table::new());
+            data.integrator.light_sampling = LightSampling::Auto;
             mitsuba::read(path, options.size, defaults, data, assets).map(|()| keys)
         }
         "obj" | "ply" => {

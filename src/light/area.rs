@@ -2,70 +2,19 @@
 //!
 //! One is chosen by power, with the first of the two sample values, which is then rescaled to
 //! [0, 1) and reused. Points are uniform by area, but a sphere that is seen from outside is
-//! sampled uniformly in the cone that it subtends.
+//! sampled uniformly in the cone that it subtends. Where a tree has chosen, so are triangles and
+//! parallelograms in their solid angle.
 
-use super::cone::Cone;
 use super::distribution::Distribution;
+use super::emitter::{Emission, EmissionSide, Emitter, SPHERE, ShapeLanes, pack_shape};
 use super::interface::{EmitterHit, Light, LightEval, LightSample, Receiver};
+use super::tree::LightBounds;
 use crate::geometry::{Outline, Packet, ROUNDING, Shape, rounding_error};
 use crate::material::texture::Texture;
 use crate::math::lanes::*;
 use crate::math::warp::{self, DiskMapping};
 use glam::{Vec2, Vec3};
 use std::sync::Arc;
-
-/// Which sides of a shape emit. A sphere's front is its outside.
-#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum EmissionSide {
-    #[default]
-    Front,
-    Back,
-    Both,
-}
-
-/// What a surface emits. The default is nothing.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Emission {
-    pub radiance: Vec3,
-    pub side: EmissionSide,
-    /// The index of a texture that multiplies the radiance.
-    pub texture: Option<usize>,
-    /// Whether camera rays pass through the surface, as if it were not there.
-    pub is_hidden: bool,
-    /// It takes no light samples. Set for a cut-out, where they could land in a hole.
-    pub needs_bsdf_sampling: bool,
-}
-
-impl Emission {
-    pub fn emits(&self) -> bool {
-        self.radiance != Vec3::ZERO
-    }
-
-    /// Whether it is an emitter that camera rays pass through.
-    pub fn hides(&self) -> bool {
-        self.is_hidden && self.emits()
-    }
-
-    /// Proportional to the power per unit area; zero if it takes no light samples.
-    fn power_per_area(&self, textures: &[Texture]) -> f64 {
-        let sides = if self.side == EmissionSide::Both { 2.0 } else { 1.0 };
-        let mean = self.texture.map_or(Vec3::ONE, |texture| textures[texture].mean());
-        if self.needs_bsdf_sampling {
-            0.0
-        } else {
-            sides * (self.radiance * mean).as_dvec3().element_sum()
-        }
-    }
-}
-
-pub struct Emitter {
-    pub shape: Shape,
-    /// The index of its [`Emission`].
-    pub surface: u32,
-    /// The texture coordinates at the origin, and their change along each edge.
-    pub uvs: [Vec2; 3],
-}
 
 pub struct AreaLights {
     distribution: Distribution,
@@ -76,8 +25,9 @@ pub struct AreaLights {
     texture_maps: Vec<Record>,
     /// By surface.
     emissions: Vec<Record>,
-    /// The emitter of each surface that is a sampled sphere, and else [`NONE`]. Empty if none is.
-    spheres: Vec<u32>,
+    /// What to add to the number of a surface's shape for that of its emitter, modulo 2^32.
+    emitter_offsets: Vec<u32>,
+    has_spheres: bool,
     textures: Arc<[Texture]>,
     /// The total over π, summed over the channels.
     pub(super) power: f64,
@@ -86,59 +36,8 @@ pub struct AreaLights {
 
 const NONE: u32 = u32::MAX;
 
-/// The kind of shape after those of [`Outline`].
-const SPHERE: u32 = 3;
-
-/// The shapes of a packet's emitters. A sphere has its centre as the origin, its motion as `edge_u`
-/// and its radius in `edge_v`.
-struct ShapeLanes<S: Simd> {
-    kind: Ints<S>,
-    origin: Vectors<S>,
-    edge_u: Vectors<S>,
-    edge_v: Vectors<S>,
-    normal: Vectors<S>,
-    magnitude: Floats<S>,
-}
-
-impl<S: Simd> ShapeLanes<S> {
-    #[inline(always)]
-    fn gather(records: &[Vec<Record>; 2], emitter: Ints<S>) -> Self {
-        let [ox, oy, oz, magnitude, ux, uy, uz, kind] = gather(&records[0], emitter);
-        let [vx, vy, vz, nx, ny, nz, ..] = gather(&records[1], emitter);
-        ShapeLanes {
-            kind: kind.to_bits(),
-            origin: Vectors::new(ox, oy, oz),
-            edge_u: Vectors::new(ux, uy, uz),
-            edge_v: Vectors::new(vx, vy, vz),
-            normal: Vectors::new(nx, ny, nz),
-            magnitude,
-        }
-    }
-
-    /// The cones of the lanes that are spheres.
-    #[inline(always)]
-    fn cone(&self, receiver: &Receiver<S>) -> Cone<S> {
-        Cone::new(
-            receiver.position - self.edge_u.mul_add(receiver.time, self.origin),
-            self.edge_v.x,
-        )
-    }
-}
-
 fn pack_texture_map([p, q, r]: [Vec2; 3], texture: Option<usize>) -> Record {
     [p.x, p.y, q.x, q.y, r.x, r.y, f32::from_bits(texture.map_or(NONE, |index| index as u32)), 0.0]
-}
-
-fn pack_shape(shape: &Shape) -> [Record; 2] {
-    let (kind, o, u, v) = match *shape {
-        Shape::Flat { outline, origin, edge_u, edge_v } => (outline as u32, origin, edge_u, edge_v),
-        Shape::Sphere { center, radius, motion } => (SPHERE, center, motion, Vec3::splat(radius)),
-    };
-    let n = shape.normal();
-    [
-        [o.x, o.y, o.z, shape.magnitude(), u.x, u.y, u.z, f32::from_bits(kind)],
-        [v.x, v.y, v.z, n.x, n.y, n.z, 0.0, 0.0],
-    ]
 }
 
 struct EmissionLanes<S: Simd> {
@@ -168,26 +67,38 @@ pub struct SurfaceSample<S: Simd> {
     pub normal: Vectors<S>,
     /// By area.
     pub pdf: Floats<S>,
-    /// The lanes that were sampled in a cone, and their pdf by solid angle.
-    in_cone: Mask<S>,
-    cone_pdf: Floats<S>,
+    /// The lanes that were sampled by solid angle, and their pdf in that measure.
+    by_solid_angle: Mask<S>,
+    solid_angle_pdf: Floats<S>,
     magnitude: Floats<S>,
     is_two_sided: Mask<S>,
     radiance: Vectors<S>,
 }
 
 impl AreaLights {
-    /// `emissions` has one entry for each surface. `sky_probability` is that of sampling the
-    /// sky instead.
-    pub fn new(
+    /// Those of `emitters` that take light samples, and their bounds.
+    pub fn sampled(
         mut emitters: Vec<Emitter>,
+        emissions: &[Emission],
+        textures: &[Texture],
+    ) -> (Vec<Emitter>, Vec<LightBounds>) {
+        let emission_of = |emitter: &Emitter| &emissions[emitter.surface as usize];
+        emitters.retain(|emitter| emission_of(emitter).power_per_area(textures) > 0.0);
+        let bounds = |emitter: &Emitter| emitter.light_bounds(emission_of(emitter), textures);
+        let bounds = emitters.iter().map(bounds).collect();
+        (emitters, bounds)
+    }
+
+    /// `emitters` are [`AreaLights::sampled`], and `emissions` has one entry for each surface.
+    /// `sky_probability` is that of sampling the sky instead.
+    pub fn new(
+        emitters: &[Emitter],
         emissions: &[Emission],
         textures: &Arc<[Texture]>,
         sky_probability: f32,
         mapping: DiskMapping,
     ) -> Self {
         let emission_of = |emitter: &Emitter| &emissions[emitter.surface as usize];
-        emitters.retain(|emitter| emission_of(emitter).power_per_area(textures) > 0.0);
         let power = |emitter: &Emitter| {
             emitter.shape.area() * emission_of(emitter).power_per_area(textures)
         };
@@ -201,12 +112,9 @@ impl AreaLights {
                 |emitter: &Emitter| pack_texture_map(emitter.uvs, emission_of(emitter).texture);
             texture_maps.extend(emitters.iter().map(map));
         }
-        let mut spheres = Vec::new();
-        for (emitter, index) in emitters.iter().zip(0..) {
-            if matches!(emitter.shape, Shape::Sphere { .. }) {
-                spheres.resize(emissions.len(), NONE);
-                spheres[emitter.surface as usize] = index;
-            }
+        let mut emitter_offsets = vec![0; emissions.len()];
+        for (emitter, index) in emitters.iter().zip(0u32..) {
+            emitter_offsets[emitter.surface as usize] = index.wrapping_sub(emitter.number);
         }
         let packed = |emission: &Emission| {
             pack_emission(emission, (emission.power_per_area(textures) * pdf_scale) as f32)
@@ -223,11 +131,18 @@ impl AreaLights {
                 .collect(),
             emissions,
             texture_maps,
-            spheres,
+            emitter_offsets,
+            has_spheres: emitters
+                .iter()
+                .any(|emitter| matches!(emitter.shape, Shape::Sphere { .. })),
             textures: Arc::clone(textures),
             power,
             mapping,
         }
+    }
+
+    pub fn len(&self) -> usize {
+        self.emitter_emissions.len()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -261,8 +176,28 @@ impl AreaLights {
         [u, v]: [Floats<S>; 2],
     ) -> SurfaceSample<S> {
         let (emitter, u) = self.distribution.choose(Ints::splat(u.simd, 0), u);
+        self.sample_emitter(emitter, None, viewer, [u, v])
+    }
+
+    /// A point of each lane's `emitter`, which was chosen by power, or else with `by_tree`.
+    #[inline(always)]
+    fn sample_emitter<S: Simd>(
+        &self,
+        emitter: Ints<S>,
+        by_tree: Option<Floats<S>>,
+        viewer: Option<&Receiver<S>>,
+        [u, v]: [Floats<S>; 2],
+    ) -> SurfaceSample<S> {
         let shape = ShapeLanes::gather(&self.shapes, emitter);
         let emission = EmissionLanes::gather(&self.emitter_emissions, emitter);
+        let faces_inwards = emission.side.simd_eq(EmissionSide::Back as u32);
+        let is_two_sided = emission.side.simd_eq(EmissionSide::Both as u32);
+        let pdf = match by_tree {
+            Some(probability) => probability * shape.inverse_area,
+            None => emission.pdf,
+        };
+        let mut by_solid_angle = Mask::splat(u.simd, false);
+        let mut solid_angle_pdf = pdf;
         let mut along = [u, v];
         let triangles = shape.kind.simd_eq(Outline::Triangle as u32);
         if triangles.any_true() {
@@ -272,22 +207,30 @@ impl AreaLights {
         if disks.any_true() {
             along = select_pair(disks, self.mapping.apply([u, v]), along);
         }
+        if let (Some(probability), Some(viewer)) = (by_tree, viewer)
+            && let Some((lanes, polygon)) = shape.polygon(viewer)
+        {
+            let is_in_front = shape.normal.dot(viewer.position - shape.origin).simd_gt(0.0);
+            by_solid_angle = lanes & (is_two_sided | (is_in_front ^ faces_inwards));
+            solid_angle_pdf = probability / polygon.solid_angle();
+            along = select_pair(by_solid_angle, polygon.sample([u, v]), along);
+        }
         let mut point =
             shape.edge_u.mul_add(along[0], shape.edge_v.mul_add(along[1], shape.origin));
         let mut normal = shape.normal;
         let spheres = shape.kind.simd_eq(SPHERE);
-        let mut in_cone = Mask::splat(u.simd, false);
-        let mut cone_pdf = emission.pdf;
         if spheres.any_true() {
             let mut center = shape.origin;
             if let Some(viewer) = viewer {
-                let cone = shape.cone(viewer);
+                let cone = shape.cone(viewer.position, viewer.time);
                 center = shape.edge_u.mul_add(viewer.time, center);
-                in_cone = spheres & cone.exists();
-                cone_pdf = cone.pdf(emission.pdf);
+                let in_cone = spheres & cone.exists();
+                let cone_pdf = faces_inwards.select(splat(u.simd, 0.0), cone.pdf(pdf));
+                by_solid_angle |= in_cone;
+                solid_angle_pdf = in_cone.select(cone_pdf, solid_angle_pdf);
                 normal = cone.sample_normal([u, v]).select(in_cone, normal);
             }
-            let by_area = spheres & !in_cone;
+            let by_area = spheres & !by_solid_angle;
             if by_area.any_true() {
                 normal = warp::sphere([u, v]).select(by_area, normal);
             }
@@ -298,16 +241,83 @@ impl AreaLights {
             radiance = radiance
                 * self.texture_at(emitter, select_pair(spheres, warp::sphere_uv(normal), along));
         }
-        let faces_inwards = emission.side.simd_eq(EmissionSide::Back as u32);
         SurfaceSample {
-            in_cone,
-            cone_pdf: faces_inwards.select(splat(u.simd, 0.0), cone_pdf),
+            by_solid_angle,
+            solid_angle_pdf,
             point,
             normal: (-normal).select(faces_inwards, normal),
-            pdf: emission.pdf,
+            pdf,
             magnitude: shape.magnitude,
-            is_two_sided: emission.side.simd_eq(EmissionSide::Both as u32),
+            is_two_sided,
             radiance,
+        }
+    }
+
+    /// A sample of each lane's `emitter`, which a tree chose with this `probability`.
+    #[inline(always)]
+    pub(super) fn sample_chosen<S: Simd>(
+        &self,
+        emitter: Ints<S>,
+        probability: Floats<S>,
+        receiver: &Receiver<S>,
+        u: [Floats<S>; 2],
+    ) -> LightSample<S> {
+        self.sample_emitter(emitter, Some(probability), Some(receiver), u).seen_from(receiver)
+    }
+
+    /// The lanes of `hit` that are on emitters which take light samples, and those emitters. The
+    /// other lanes get one of them, or the first.
+    #[inline(always)]
+    pub(super) fn emitters_at<S: Simd>(&self, hit: &EmitterHit<S>) -> (Mask<S>, Ints<S>) {
+        let lanes =
+            hit.lanes & EmissionLanes::gather(&self.emissions, hit.surface).pdf.simd_gt(0.0);
+        let emitter = hit.shape + look_up(&self.emitter_offsets, hit.surface);
+        let any =
+            if let Some(lane) = each_bit(lanes.to_bitmask()).next() { emitter[lane] } else { 0 };
+        (lanes, lanes.select(emitter, Ints::splat(emitter.simd, any)))
+    }
+
+    /// The pdf by solid angle with which [`AreaLights::sample_chosen`] gives `hit`.
+    #[inline(always)]
+    pub(super) fn pdf_of<S: Simd>(
+        &self,
+        emitter: Ints<S>,
+        probability: Floats<S>,
+        receiver: &Receiver<S>,
+        hit: &EmitterHit<S>,
+    ) -> Floats<S> {
+        let shape = ShapeLanes::gather(&self.shapes, emitter);
+        let area_pdf = probability * shape.inverse_area;
+        let mut pdf = area_pdf * hit.distance * hit.distance / hit.cos_theta;
+        if self.has_spheres {
+            let cone = shape.cone(receiver.position, receiver.time);
+            pdf = (shape.kind.simd_eq(SPHERE) & cone.exists()).select(cone.pdf(area_pdf), pdf);
+        }
+        if let Some((lanes, polygon)) = shape.polygon(receiver) {
+            pdf = lanes.select(probability / polygon.solid_angle(), pdf);
+        }
+        pdf
+    }
+}
+
+impl<S: Simd> SurfaceSample<S> {
+    #[inline(always)]
+    fn seen_from(&self, receiver: &Receiver<S>) -> LightSample<S> {
+        let span = self.point - receiver.position;
+        let normal =
+            self.normal.flip(-self.normal.dot(span)).select(self.is_two_sided, self.normal);
+        // The shadow ray aims just off the emitter, by more than the rounding over its length.
+        let span = normal.mul_add(rounding_error(span.abs().max_element(), self.magnitude), span);
+        let distance = span.dot(span).sqrt();
+        let wi = span * (1.0 / distance);
+        LightSample {
+            wi,
+            t_max: distance * (1.0 - ROUNDING),
+            radiance: self.radiance,
+            pdf: self
+                .by_solid_angle
+                .select(self.solid_angle_pdf, self.pdf * distance * distance / -normal.dot(wi)),
+            is_delta: Mask::splat(distance.simd, false),
         }
     }
 }
@@ -315,23 +325,7 @@ impl AreaLights {
 impl Light for AreaLights {
     #[inline(always)]
     fn sample<S: Simd>(&self, receiver: &Receiver<S>, u: [Floats<S>; 2]) -> LightSample<S> {
-        let sample = self.sample_surface(Some(receiver), u);
-        let span = sample.point - receiver.position;
-        let normal =
-            sample.normal.flip(-sample.normal.dot(span)).select(sample.is_two_sided, sample.normal);
-        // The shadow ray aims just off the emitter, by more than the rounding over its length.
-        let span = normal.mul_add(rounding_error(span.abs().max_element(), sample.magnitude), span);
-        let distance = span.dot(span).sqrt();
-        let wi = span * (1.0 / distance);
-        LightSample {
-            wi,
-            t_max: distance * (1.0 - ROUNDING),
-            radiance: sample.radiance,
-            pdf: sample
-                .in_cone
-                .select(sample.cone_pdf, sample.pdf * distance * distance / -normal.dot(wi)),
-            is_delta: Mask::splat(distance.simd, false),
-        }
+        self.sample_surface(Some(receiver), u).seen_from(receiver)
     }
 
     #[inline(always)]
@@ -340,15 +334,11 @@ impl Light for AreaLights {
         let Some(hit) = hit else { return LightEval::nothing(s) };
         let emission = EmissionLanes::gather(&self.emissions, hit.surface);
         let mut pdf = emission.pdf * hit.distance * hit.distance / hit.cos_theta;
-        if !self.spheres.is_empty() {
-            let mut emitter = hit.surface;
-            for lane in 0..LANES {
-                emitter[lane] = self.spheres[hit.surface[lane] as usize];
-            }
-            let spheres = emitter.simd_ne(NONE);
-            let shape =
-                ShapeLanes::gather(&self.shapes, spheres.select(emitter, Ints::splat(s, 0)));
-            let cone = shape.cone(&Receiver { position: ray.origin, time: ray.time });
+        if self.has_spheres {
+            let (lanes, emitter) = self.emitters_at(hit);
+            let shape = ShapeLanes::gather(&self.shapes, emitter);
+            let spheres = lanes & shape.kind.simd_eq(SPHERE);
+            let cone = shape.cone(ray.origin, ray.time);
             pdf = (spheres & cone.exists()).select(cone.pdf(emission.pdf), pdf);
         }
         LightEval {

@@ -14,11 +14,13 @@ use crate::picture::Picture;
 use glam::{Mat3, Vec3};
 use rayon::prelude::*;
 use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
 
+#[derive(Clone)]
 pub enum Environment {
     /// BSDF sampling is the best strategy for this, so it takes no light samples.
     Constant(Vec3),
-    Image(Sky),
+    Image(Arc<Sky>),
 }
 
 pub struct Sky {
@@ -59,7 +61,7 @@ impl Environment {
                 *texel = color(pixel).extend((weight / total) as f32).into();
             },
         );
-        Environment::Image(Sky {
+        Environment::Image(Arc::new(Sky {
             rotation,
             width: picture.width,
             height: picture.height,
@@ -67,7 +69,7 @@ impl Environment {
             cosines: cosines.iter().map(|&cosine| cosine as f32).collect(),
             rows: Distribution::new(&rows, height),
             columns: Distribution::new(&weights, width),
-        })
+        }))
     }
 
     /// The probability that a light sample chooses it, if there are area lights too.

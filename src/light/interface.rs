@@ -60,6 +60,8 @@ impl<L: Light> BatchLight for L {
 #[derive(Clone, Copy)]
 pub struct Receiver<S: Simd> {
     pub position: Vectors<S>,
+    /// The shading normal, on the viewer's side.
+    pub normal: Vectors<S>,
     pub time: Floats<S>,
 }
 
@@ -78,6 +80,13 @@ pub struct LightSample<S: Simd> {
 }
 
 impl<S: Simd> LightSample<S> {
+    #[inline(always)]
+    pub fn nothing(s: S) -> Self {
+        let zero = Vectors::zero(s);
+        let is_delta = Mask::splat(s, false);
+        LightSample { wi: zero, t_max: zero.x, radiance: zero, pdf: zero.x, is_delta }
+    }
+
     /// `self` where `mask` is set, `other` elsewhere.
     #[inline(always)]
     pub fn select(self, mask: Mask<S>, other: Self) -> Self {
@@ -96,6 +105,7 @@ impl<S: Simd> LightSample<S> {
 pub struct EmitterHit<S: Simd> {
     /// The lanes that have such a hit.
     pub lanes: Mask<S>,
+    pub shape: Ints<S>,
     pub surface: Ints<S>,
     pub distance: Floats<S>,
     /// Of the angle of incidence, not below zero.

@@ -3,18 +3,23 @@
 mod area;
 mod cone;
 mod distribution;
+mod emitter;
 mod environment;
 mod interface;
 mod point;
+mod polygon;
 mod sky_samples;
 mod sun;
+mod tree;
 
-pub use area::{AreaLights, Emission, EmissionSide, Emitter};
+pub use area::AreaLights;
+pub use emitter::{Emission, EmissionSide, Emitter};
 pub use environment::{Environment, Sky};
 pub use interface::{BatchLight, EmitterHit, Light, LightEval, LightSample, Receiver, Shadows};
 pub use point::{Falloff, PointLight, Spot};
 pub use sky_samples::SkySamples;
 pub use sun::Sun;
+pub use tree::{LightBounds, LightTree, TreeLights};
 
 use crate::geometry::Packet;
 use crate::math::isa::within;
@@ -26,11 +31,12 @@ use std::sync::Arc;
 /// All the lights of a scene. As a [`Light`] it is those that share one pair of dimensions: area
 /// lights and an image sky, which are equally likely, and point lights, which are chosen by power.
 /// Suns take no dimensions.
+#[derive(Clone)]
 pub struct Lights {
     pub area: Arc<AreaLights>,
     pub environment: Environment,
     pub suns: Vec<Sun>,
-    points: PointLights,
+    points: Arc<PointLights>,
     point_probability: f32,
     /// Given that no point light is chosen.
     sky_probability: f32,
@@ -60,7 +66,7 @@ impl Lights {
             area: Arc::new(area),
             environment,
             suns,
-            points,
+            points: Arc::new(points),
             point_probability,
             sky_probability,
         }
@@ -80,6 +86,11 @@ impl Lights {
     /// Whether all its samples are points of the scene's own shapes.
     pub fn lies_on_surfaces(&self) -> bool {
         self.sky_probability == 0.0 && self.point_probability == 0.0
+    }
+
+    /// The share of the light samples that go to an image sky.
+    fn sky_share(&self) -> f32 {
+        self.sky_probability * (1.0 - self.point_probability)
     }
 
     /// The sky, if it takes every light sample.

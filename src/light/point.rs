@@ -2,11 +2,12 @@
 
 use super::distribution::Distribution;
 use super::interface::{EmitterHit, Light, LightEval, LightSample, Receiver};
-use crate::geometry::{Packet, rounding_error};
+use super::tree::LightBounds;
+use crate::geometry::{Bounds, Packet, rounding_error};
 use crate::math::lanes::*;
 use crate::math::warp::turns;
 use glam::Vec3;
-use std::f32::consts::{PI, TAU};
+use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 #[derive(Clone, Copy)]
 pub struct PointLight {
@@ -52,6 +53,24 @@ impl PointLight {
             * self.intensity.as_dvec3().element_sum()
     }
 
+    pub fn light_bounds(&self) -> LightBounds {
+        let Spot { direction, inner, outer, .. } = self.spot.unwrap_or(Spot {
+            direction: Vec3::Y,
+            inner: PI,
+            outer: PI,
+            falloff: Falloff::Linear,
+        });
+        let spread = inner.clamp(outer - FRAC_PI_2, outer);
+        LightBounds {
+            bounds: Bounds { min: self.position, max: self.position },
+            radius: 0.0,
+            intensity: self.intensity.as_dvec3().element_sum(),
+            axis: direction,
+            spread,
+            falloff: outer - spread,
+        }
+    }
+
     /// The falloff is a ramp: `slope` times the angle or its cosine, plus `start`.
     fn pack(&self, probability: f32) -> [Record; 2] {
         let (axis, slope, start, is_squared) = match self.spot {
@@ -86,13 +105,18 @@ impl PointLights {
             power,
         }
     }
-}
 
-impl Light for PointLights {
+    /// The light of each lane's `light`, which was chosen by power, or else with `by_tree`.
     #[inline(always)]
-    fn sample<S: Simd>(&self, receiver: &Receiver<S>, [u, _]: [Floats<S>; 2]) -> LightSample<S> {
-        let (light, _) = self.distribution.choose(Ints::splat(u.simd, 0), u);
-        let [x, y, z, red, green, blue, probability, _] = gather(&self.records[0], light);
+    pub fn sample_chosen<S: Simd>(
+        &self,
+        light: Ints<S>,
+        by_tree: Option<Floats<S>>,
+        receiver: &Receiver<S>,
+    ) -> LightSample<S> {
+        let s = light.simd;
+        let [x, y, z, red, green, blue, by_power, _] = gather(&self.records[0], light);
+        let probability = by_tree.unwrap_or(by_power);
         let [axis_x, axis_y, axis_z, slope, start, is_squared, ..] =
             gather(&self.records[1], light);
         let position = Vectors::new(x, y, z);
@@ -111,9 +135,17 @@ impl Light for PointLights {
             t_max: (distance - rounding_error(distance, position.abs().max_element()) * 4.0)
                 .max(0.0),
             radiance: Vectors::new(red, green, blue) * (falloff / distance_squared),
-            pdf: (falloff * distance_squared).simd_gt(0.0).select(probability, splat(u.simd, 0.0)),
-            is_delta: Mask::splat(u.simd, true),
+            pdf: (falloff * distance_squared).simd_gt(0.0).select(probability, splat(s, 0.0)),
+            is_delta: Mask::splat(s, true),
         }
+    }
+}
+
+impl Light for PointLights {
+    #[inline(always)]
+    fn sample<S: Simd>(&self, receiver: &Receiver<S>, [u, _]: [Floats<S>; 2]) -> LightSample<S> {
+        let (light, _) = self.distribution.choose(Ints::splat(u.simd, 0), u);
+        self.sample_chosen(light, None, receiver)
     }
 
     #[inline(always)]

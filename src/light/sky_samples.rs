@@ -108,7 +108,7 @@ mod tests {
             let mut samples = SkySamples::new(sky);
             samples.choose(&u, BATCH);
             vectorized!(s => for at in (0..BATCH).step_by(LANES) {
-                let receiver = Receiver { position: Vectors::zero(s), time: splat(s, 0.0) };
+                let receiver = Receiver { position: Vectors::zero(s), normal: Vectors::zero(s), time: splat(s, 0.0) };
                 let u = [u[0].get(s, at), u[1].get(s, at)];
                 let batched = samples.sample_at(at, &receiver, u);
                 let single = environment.sample(&receiver, u);

@@ -23,6 +23,15 @@ pub fn each_bit(mut bits: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// Each lane's entry of `table`.
+#[inline(always)]
+pub fn look_up<S: Simd>(table: &[u32], mut at: Ints<S>) -> Ints<S> {
+    for lane in 0..LANES {
+        at[lane] = table[at[lane] as usize];
+    }
+    at
+}
+
 /// Asks for the cache line at `address`, which need not be valid.
 #[inline(always)]
 pub fn prefetch<S: Simd, T>(s: S, address: *const T) {
@@ -150,6 +159,15 @@ impl<S: Simd> Vectors<S> {
     #[inline(always)]
     pub fn set_lane(&mut self, i: usize, v: Vec3) {
         (self.x[i], self.y[i], self.z[i]) = v.into();
+    }
+
+    #[inline(always)]
+    pub fn cross(self, other: Self) -> Self {
+        Self::new(
+            self.y * other.z - self.z * other.y,
+            self.z * other.x - self.x * other.z,
+            self.x * other.y - self.y * other.x,
+        )
     }
 
     #[inline(always)]

@@ -203,8 +203,17 @@ pub fn load(path: &Path) -> Result<Film> {
 
 /// The identity of the sampler of the checkpoint at `path`, if there is one to read.
 pub fn stored_sampler(path: &Path) -> Option<String> {
+    stored_text(path, "/job/sampler")
+}
+
+/// The same for its [`Identity::sampling`](crate::scene::Identity::sampling).
+pub fn stored_sampling(path: &Path) -> Option<String> {
+    stored_text(path, "/job/scene/sampling")
+}
+
+fn stored_text(path: &Path, pointer: &str) -> Option<String> {
     let header: Header = serde_json::from_str(&crate::files::guard::attribute_at(path)?).ok()?;
-    Some(header.state["job"]["sampler"].as_str()?.to_owned())
+    Some(header.state.pointer(pointer)?.as_str()?.to_owned())
 }
 
 /// What an unfinished render was to reach.

@@ -166,6 +166,8 @@ impl<'a> Integrator<'a> {
                     sky.choose(&self.u.light.0, self.paths.count);
                     self.sample_lights(&*sky);
                     self.sky_samples = Some(sky);
+                } else if let Some(tree) = self.scene.tree_lights() {
+                    self.sample_lights(&tree);
                 } else if let Some(non_delta) = lights.without_points() {
                     self.sample_lights(&non_delta);
                 } else {
@@ -286,7 +288,13 @@ impl<'a> Integrator<'a> {
                 let interaction = surfaces.interact(&ray, &hits);
                 let emitter = &interaction.emitter;
                 if emitter.lanes.any_true() {
-                    let light = lights.eval(&ray, Some(emitter));
+                    let mut light = lights.eval(&ray, Some(emitter));
+                    if let Some(tree) = self.scene.tree_lights()
+                        && (emitter.lanes & self.paths.bsdf_pdf.get(s, at).simd_gt(0.0)).any_true()
+                    {
+                        // Compaction has not yet reached this packet's previous vertices.
+                        light.pdf = tree.pdf(&self.receiver(s, at), emitter);
+                    }
                     radiance = self.with_emitted(at, radiance, light, emitter.lanes);
                 }
                 if !is_last {
@@ -380,14 +388,20 @@ impl<'a> Integrator<'a> {
     }
 
     #[inline(always)]
+    fn receiver<S: Simd>(&self, s: S, at: usize) -> Receiver<S> {
+        Receiver {
+            position: self.vertices.origin.get(s, at),
+            normal: self.vertices.shading_normal.get(s, at),
+            time: self.paths.time.get(s, at),
+        }
+    }
+
+    #[inline(always)]
     fn spawn_shadow_rays<S: Simd>(&mut self, s: S, light: &impl BatchLight) {
         let Scene { surfaces, layout, mis, .. } = self.scene;
         self.shadow_rays.count = self.paths.count;
         for at in (0..self.paths.count).step_by(LANES) {
-            let receiver = Receiver {
-                position: self.vertices.origin.get(s, at),
-                time: self.paths.time.get(s, at),
-            };
+            let receiver = self.receiver(s, at);
             let sample = light.sample_at(at, &receiver, self.u.light.get(s, at));
             let mut storage = None;
             let vertex = Vertex::new(s, surfaces, &self.paths, &self.vertices, at, &mut storage);

@@ -191,7 +191,7 @@ impl Job {
             }
         };
         compare("it", &kind);
-        compare("its disk mapping", &|job| job.scene.sampling.clone());
+        compare("its disk_mapping, roulette or light_sampling", &|job| job.scene.sampling.clone());
         let has_same_sampler = is_same_sampler(&self.sampler, &wanted.sampler);
         if !has_same_sampler {
             compare("its sampler", &|job| job.sampler.clone());

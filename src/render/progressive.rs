@@ -337,6 +337,14 @@ impl LongRender<'_> {
     }
 
     pub fn run(&self, job: Job) -> Result<(RenderSummary, Vec<Picture>)> {
+        let stored = self.options.resumed_checkpoint().and_then(checkpoint::stored_sampling);
+        if let Some(scene) = self.scene.without_light_tree()
+            && stored.as_ref() == Some(&scene.identity.sampling)
+        {
+            self.observer.note("the checkpoint chose its lights by power, and goes on so");
+            let job = Job { scene: scene.identity.clone(), ..job };
+            return LongRender { scene: &scene, ..*self }.run(job);
+        }
         let LongRender { scene, sampler, options, observer } = *self;
         let started = Instant::now();
         let goal = options.render.goal();

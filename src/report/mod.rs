@@ -3,7 +3,6 @@
 mod axis;
 mod canvas;
 pub mod catalog;
-mod chart;
 mod checkup;
 mod crops;
 mod dots;
@@ -12,7 +11,6 @@ pub mod export;
 mod figure;
 pub mod folder;
 mod maps;
-mod names;
 mod numbers;
 mod page;
 mod plot;

@@ -12,7 +12,7 @@ use super::world::World;
 use super::{Identity, Scene};
 use crate::error::Result;
 use crate::geometry::{Bvh, LIST_LIMIT, Shape};
-use crate::light::{AreaLights, Emission, Emitter, Environment, Lights};
+use crate::light::{AreaLights, Emission, Emitter, Environment, LightTree, Lights};
 use crate::material::BsdfModel;
 use crate::material::texture::Texture;
 use crate::picture::Region;
@@ -34,9 +34,9 @@ impl Scene {
         let mut world = World::take_from(&mut data, identity.size, &mut findings)?;
         let other_views = world.views.split_off(1);
         let sky_trial = world.sky_trial.take();
-        let mut scene = Scene::compile(data, world, identity, findings);
+        let (mut scene, light_tree) = Scene::compile(data, world, identity, findings);
 
-        // Test renders decide on the default sky and the default view.
+        // Test renders decide on the default sky and the default view, however lights are chosen.
         let has_sky = sky_trial.is_some_and(|trial| scene.add_sky_if_dark(trial, preview));
         if !has_sky && let Some(view) = scene.open_side(other_views) {
             scene.camera = view;
@@ -49,11 +49,19 @@ impl Scene {
         if scene.hides_emitters || scene.hides_environment {
             scene.corrections.insert(Correction::HiddenEmitters);
         }
+        if let Some(tree) = light_tree {
+            scene.choose_lights_by(tree);
+        }
         Ok(scene)
     }
 
     /// Builds the lights, the BVHs and the tables for shading.
-    fn compile(data: SceneData, world: World, identity: Identity, findings: Findings) -> Scene {
+    fn compile(
+        data: SceneData,
+        world: World,
+        identity: Identity,
+        findings: Findings,
+    ) -> (Scene, Option<LightTree>) {
         let World { flat, mut views, point_lights, suns, environment, has_neutral_sky, .. } = world;
         let Findings { inputs, warnings, mut corrections } = findings;
         let integrator = data.integrator;
@@ -64,8 +72,9 @@ impl Scene {
             flat.surfaces.iter().map(|surface| surface.emission).collect();
         let emitters = emitters(&flat);
         let emitter_bvh = emitter_bvh(&emitters, &flat, &environment);
+        let (emitters, bounds) = AreaLights::sampled(emitters, &emissions, &textures);
         let area = AreaLights::new(
-            emitters,
+            &emitters,
             &emissions,
             &textures,
             environment.selection_probability(),
@@ -81,6 +90,17 @@ impl Scene {
             .iter()
             .map(|surface| surface.material.model.flags().transmission)
             .collect();
+        let is_translucent = |surface: &Surface| {
+            let flags = surface.material.model.flags();
+            flags.transmission && !flags.delta
+        };
+        let light_tree = super::light_sampling::tree(
+            integrator.light_sampling,
+            &emitters,
+            bounds,
+            &point_lights,
+            flat.surfaces.iter().any(is_translucent),
+        );
         let transmits = |shape: u32| transmissive[flat.surface_indices[shape as usize] as usize];
         // The surfaces keep other threads busy during the serial steps of the BVH's build.
         let (bvh, surfaces) = rayon::join(
@@ -95,7 +115,7 @@ impl Scene {
                 )
             },
         );
-        Scene {
+        let scene = Scene {
             name: data.name,
             summary: data.summary,
             regions: scaled_regions(data.regions, data.size, identity.size),
@@ -105,18 +125,20 @@ impl Scene {
             layout,
             mis: integrator.mis,
             clamp: integrator.clamp,
-            bvh,
-            cutouts: Cutouts::new(cut_out, solid.len()),
+            bvh: Arc::new(bvh),
+            cutouts: Cutouts::new(cut_out, solid.len()).map(Arc::new),
             has_neutral_sky,
             hides_emitters: emissions.iter().any(Emission::hides),
             hides_environment: false,
-            emitter_bvh,
-            surfaces,
+            emitter_bvh: emitter_bvh.map(Arc::new),
+            surfaces: Arc::new(surfaces),
             lights,
+            light_tree: None,
             inputs,
             warnings,
             corrections,
-        }
+        };
+        (scene, light_tree)
     }
 
     /// The first of `others` that shows far more light than the scene's camera.
@@ -134,6 +156,7 @@ fn emitters(flat: &Flattened) -> Vec<Emitter> {
     let emitting = (0..flat.shapes.len()).filter(|&i| flat.surface_of(i).emission.emits());
     let emitter = |i: usize| Emitter {
         shape: flat.shapes[i],
+        number: i as u32,
         surface: flat.surface_indices[i],
         uvs: Attributes(flat.attributes[i]).uvs(),
     };

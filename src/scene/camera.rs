@@ -12,12 +12,14 @@ use rayon::prelude::*;
 /// How many pixels past the image's edge the widest filter can place a sample, with a margin.
 const FILTER_MARGIN: f32 = 1.5;
 
+#[derive(Clone)]
 pub struct Camera {
     pub position: Vec3,
     pub optics: Optics,
 }
 
 /// All of a camera that does not depend on its position.
+#[derive(Clone)]
 pub struct Optics {
     forward: Vec3,
     is_orthographic: bool,

@@ -67,6 +67,7 @@ impl SceneData {
                 roulette: None,
                 clamp: None,
                 disk_mapping: DiskMapping::default(),
+                light_sampling: LightSampling::Power,
             },
             environment: EnvironmentData::default(),
             suns: Vec::new(),
@@ -157,6 +158,17 @@ pub struct IntegratorData {
     /// The most that a sample's largest channel may be.
     pub clamp: Option<f32>,
     pub disk_mapping: DiskMapping,
+    pub light_sampling: LightSampling,
+}
+
+/// How a light sample chooses its light.
+#[derive(Clone, Copy, PartialEq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LightSampling {
+    Power,
+    Tree,
+    /// The tree, if there are enough lamps for it to pay.
+    Auto,
 }
 
 impl IntegratorData {

@@ -444,6 +444,7 @@ impl Surfaces {
             surface,
             emitter: EmitterHit {
                 lanes: found & emits,
+                shape,
                 surface,
                 distance,
                 cos_theta: cos_theta.abs(),

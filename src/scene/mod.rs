@@ -14,6 +14,7 @@ mod frustum;
 mod identity;
 pub(crate) mod interaction;
 pub(crate) mod layout;
+pub(crate) mod light_sampling;
 mod precision;
 mod probe;
 mod review;
@@ -25,10 +26,11 @@ pub(crate) use identity::Identity;
 
 use crate::error::{Result, suggest, usage};
 use crate::geometry::Bvh;
-use crate::light::Lights;
+use crate::light::{LightTree, Lights};
 use crate::picture::Region;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// Everything that decides an image, ready to render.
 ///
@@ -38,6 +40,7 @@ use std::path::PathBuf;
 /// assert_eq!(scene.region("shadow")?.width, 48);
 /// # Ok::<(), rooks::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Scene {
     pub(crate) name: String,
     pub(crate) summary: String,
@@ -50,8 +53,8 @@ pub struct Scene {
     /// The most that a sample's largest channel may be.
     pub(crate) clamp: Option<f32>,
     /// Of the opaque shapes.
-    pub(crate) bvh: Bvh,
-    pub(crate) cutouts: Option<cutouts::Cutouts>,
+    pub(crate) bvh: Arc<Bvh>,
+    pub(crate) cutouts: Option<Arc<cutouts::Cutouts>>,
     /// Whether nothing emitted, and a uniform sky was added.
     pub(crate) has_neutral_sky: bool,
     /// Whether some emitting shape, and whether the environment, is hidden from the camera.
@@ -59,9 +62,11 @@ pub struct Scene {
     pub(crate) hides_environment: bool,
     /// The emitters alone, if they are a few among many shapes and the environment is black. At the
     /// maximum depth, rays that miss them need not be traced.
-    pub(crate) emitter_bvh: Option<Bvh>,
-    pub(crate) surfaces: interaction::Surfaces,
+    pub(crate) emitter_bvh: Option<Arc<Bvh>>,
+    pub(crate) surfaces: Arc<interaction::Surfaces>,
     pub(crate) lights: Lights,
+    /// If it, and not power, chooses among the emitters and point lights.
+    pub(crate) light_tree: Option<Arc<LightTree>>,
     pub(crate) regions: Vec<(String, Region)>,
     /// The files that were read, which no output may replace.
     pub(crate) inputs: Vec<PathBuf>,

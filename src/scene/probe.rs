@@ -72,9 +72,9 @@ impl Scene {
                 continue;
             }
             let position = spawn_ray_origin(&interaction.hit, Side::Incident);
-            let light = self
-                .lights
-                .sample(&Receiver { position, time: splat(s, 0.0) }, [random(), random()]);
+            let normal = interaction.shading_normal;
+            let receiver = Receiver { position, normal, time: splat(s, 0.0) };
+            let light = self.lights.sample(&receiver, [random(), random()]);
             let faces = found & !interaction.emitter.lanes & light.pdf.simd_gt(0.0);
             let above = faces & interaction.hit.normal.dot(light.wi).simd_gt(0.0);
             probe.lit += count_lanes(interaction.emitter.lanes);

@@ -191,6 +191,13 @@ impl Document {
         for key in ["version", "summary", "image", "regions"] {
             table.remove(key);
         }
+        // Without this key a model has no such table, and must have the same hash.
+        if let Some(Value::Table(integrator)) = table.get_mut("integrator")
+            && integrator.remove("light_sampling").is_some()
+            && integrator.is_empty()
+        {
+            table.remove("integrator");
+        }
         if let Some(Value::Table(integrator)) = table.get_mut("integrator") {
             integrator.remove("disk_mapping");
             // Roulette brightens the samples that survive it, so a clamp takes more of them.

@@ -5,6 +5,7 @@ use crate::light::{EmissionSide, Falloff};
 use crate::material::NormalDistribution;
 use crate::material::texture::TexelFilter;
 use crate::math::warp::DiskMapping;
+use crate::scene::data::LightSampling;
 use crate::scene::filter::Filter;
 use serde::Deserialize;
 use std::collections::BTreeMap;
@@ -60,6 +61,7 @@ pub struct IntegratorKeys {
     pub roulette: Option<Bounces>,
     pub clamp: Option<Positive>,
     pub disk_mapping: Option<DiskMapping>,
+    pub light_sampling: Option<LightSampling>,
 }
 
 #[derive(Default, Deserialize)]

@@ -119,6 +119,7 @@ impl Document {
         set(&mut integrator.clamp, keys.integrator.clamp.map(|limit| limit.0));
         set(&mut integrator.mis, keys.integrator.mis);
         set(&mut integrator.disk_mapping, keys.integrator.disk_mapping);
+        set(&mut integrator.light_sampling, keys.integrator.light_sampling);
     }
 
     /// The named regions, in the order of the file.

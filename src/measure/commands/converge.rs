@@ -258,7 +258,13 @@ impl Study<'_> {
         }
         let target = reference.target(reference_count, observer)?;
         let pixels = region.area() as u64 * if target.needs_second_render() { 2 } else { 1 };
+        let by_power = scene.without_light_tree();
         let mut experiment = Experiment::new(scene, target, store, seed, metric);
+        if let Some(by_power) = &by_power
+            && experiment.resume_with(by_power, seed)
+        {
+            notes.add("the journal chose its lights by power, and goes on so".to_owned());
+        }
 
         // The page shows the images at the count nearest 64.
         let shown_spp =

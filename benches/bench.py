@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
+# The release that is a peer.
+EARLIER = "24840b6"
 ROOMS = ["staircase", "living-room"]
 
 
@@ -24,18 +26,21 @@ class Row:
         return f"| {self.work} | {self.ours} | {self.peer} | {ratio} |"
 
 
-def output(*command: object, folder: Path = ROOT, simd: str = "") -> str:
+def output(*command: object, folder: Path = ROOT, **settings: str) -> str:
+    """`settings` are environment variables."""
     words = [str(word) for word in command]
-    variables = os.environ | ({"ROOKS_SIMD": simd} if simd else {})
+    variables = os.environ | settings
     done = subprocess.run(words, cwd=folder, env=variables, capture_output=True, text=True)
     if done.returncode != 0:
         raise SystemExit(f"{' '.join(words)} failed:\n{done.stderr}")
     return done.stdout
 
 
-def built(*cargo: str, name: str) -> str:
+def built(*cargo: str, name: str, folder: Path = ROOT) -> str:
     """Runs Cargo, and gives the path of the program called `name`."""
-    lines = map(json.loads, output("cargo", *cargo, "--message-format=json").splitlines())
+    lines = map(
+        json.loads, output("cargo", *cargo, "--message-format=json", folder=folder).splitlines()
+    )
     programs = [line for line in lines if line.get("executable")]
     return str(next(line["executable"] for line in programs if line["target"]["name"] == name))
 
@@ -45,6 +50,9 @@ class Bench:
     scratch: Path
     threads: int
     scenes: Path | None = None
+    earlier: str = EARLIER
+    # Another rooks than that of this checkout.
+    program: str | None = None
 
     def scene(self, name: str) -> Path:
         """One of Bitterli's scenes."""
@@ -54,17 +62,28 @@ class Bench:
 
     @cached_property
     def binary(self) -> str:
-        return os.environ.get("ROOKS") or built("build", "--release", name="rooks")
+        return self.program or os.environ.get("ROOKS") or built("build", "--release", name="rooks")
+
+    @cached_property
+    def earlier_binary(self) -> str:
+        if given := os.environ.get("ROOKS_EARLIER"):
+            return given
+        folder = ROOT / "target" / f"rooks-{self.earlier}"
+        if not folder.exists():
+            output("git", "clone", "--quiet", ROOT, folder)
+            output("git", "checkout", "--quiet", self.earlier, folder=folder)
+        return built("build", "--release", name="rooks", folder=folder)
 
     @cached_property
     def kernel_binary(self) -> str:
         cargo = ["bench", "--no-run", "--bench=kernels", "--features=unstable-bench"]
         return os.environ.get("ROOKS_KERNELS") or built(*cargo, name="kernels")
 
-    def rooks(self, line: str, threads: int = 0, simd: str = "") -> Any:
+    def rooks(self, line: str, threads: int = 0) -> Any:
         flags = ["--json", "--threads", threads or self.threads]
+        words = [self.binary, *line.split(), *flags]
         return json.loads(
-            output(self.binary, *line.split(), *flags, folder=self.scratch, simd=simd)
+            output(*words, folder=self.scratch, ROOKS_CACHE=str(self.scratch / "cache"))
         )
 
     def rate(self, arguments: str, threads: int = 0, runs: int = 3) -> float:

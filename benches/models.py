@@ -84,3 +84,30 @@ def bumpy_ball(bench: Bench, triangles: int, suffix: str = "obj") -> Path:
     path = bench.scratch / "ball.toml"
     path.write_text(f"{box}\n{ball}")
     return path
+
+
+def lamps(bench: Bench, count: int) -> Path:
+    """A Mitsuba scene of small square lamps of unequal power, which shine down on a floor."""
+    rng = np.random.default_rng(0)
+    places = rng.uniform([-10, -10, 0.5], [10, 10, 1.5], (count, 3))
+    shapes = [
+        f"""<shape type="rectangle"><transform name="to_world"><scale value="0.05"/>
+        <rotate x="1" angle="180"/><translate value="{x}, {y}, {z}"/></transform>
+        <emitter type="area"><rgb name="radiance" value="{red}, {green}, {blue}"/></emitter>
+        </shape>"""
+        for (x, y, z), (red, green, blue) in zip(
+            places, rng.uniform(50, 300, (count, 3)), strict=True
+        )
+    ]
+    path = bench.scratch / "lamps.xml"
+    path.write_text(
+        f"""<scene version="3.0.0">
+        <integrator type="path"><integer name="max_depth" value="3"/></integrator>
+        <sensor type="perspective"><float name="fov" value="50"/><transform name="to_world">
+        <lookat origin="0, -16, 12" target="0, -1, 0" up="0, 0, 1"/></transform>
+        <sampler type="independent"></sampler><film type="hdrfilm"><rfilter type="box"/>
+        <integer name="width" value="960"/><integer name="height" value="720"/></film></sensor>
+        <shape type="rectangle"><transform name="to_world"><scale value="10"/></transform></shape>
+        {"".join(shapes)}</scene>"""
+    )
+    return path

@@ -23,9 +23,9 @@ AGREEMENT = 0.03
 
 
 class Room:
-    def __init__(self, peer: Peer, name: str) -> None:
+    def __init__(self, peer: Peer, name: str, path: Path | None = None) -> None:
         self.peer, self.bench, self.name = peer, peer.bench, name
-        self.path: Path = peer.bench.scene(name)
+        self.path: Path = path or peer.bench.scene(name)
         film = peer.mi.load_file(str(self.path)).sensors()[0].film()
         self.size = [side // SHRINK for side in film.size()]
         self.flags = f"{self.path} --size {self.size[0]}x{self.size[1]} --filter box"
@@ -49,36 +49,31 @@ class Room:
         image = np.array(self.peer.mi.render(scene, seed=seed))
         return image[..., :3], time.perf_counter() - started
 
-    def ours(self, flags: str, seed: int, simd: str = "") -> tuple[Any, float]:
+    def ours(self, flags: str, seed: int) -> tuple[Any, float]:
         line = f"render {self.flags} {flags} --seed {seed} -o ours.exr"
-        figures = self.bench.rooks(line, simd=simd)
+        figures = self.bench.rooks(line)
         image = self.peer.read(self.bench.scratch / "ours.exr")
         return image, figures["seconds"] + figures["setup_seconds"]
 
-    def paths(self, spp: int, caps: list[str]) -> Iterator[Row]:
+    def paths(self, spp: int) -> Row:
         """They take turns, after a render that compiles Mitsuba's kernel."""
         scene = self.load("independent", spp)
         self.theirs(scene, RUNS)
-        theirs = []
-        ours: dict[str, list[tuple[Any, float]]] = {cap: [] for cap in caps}
+        ours, theirs = [], []
         for seed in range(RUNS):
             theirs.append(self.theirs(scene, seed))
-            for cap, renders in ours.items():
-                renders.append(self.ours(f"--sampler random --spp {spp}", seed, cap))
+            ours.append(self.ours(f"--sampler random --spp {spp}", seed))
+        check_agreement(self.name, [x for x, _ in ours], [x for x, _ in theirs])
         millions = self.size[0] * self.size[1] * spp / 1e6
-        peer = millions / min(seconds for _, seconds in theirs)
-        for cap, renders in ours.items():
-            check_agreement(self.name, [x for x, _ in renders], [x for x, _ in theirs])
-            rate = millions / min(seconds for _, seconds in renders)
-            work = f"{self.name}, with ROOKS_SIMD={cap}" if cap else self.name
-            yield Row(work, f"{rate:.2f} M paths/s", f"Mitsuba {peer:.2f}", rate / peer)
+        rate, peer = (millions / min(seconds for _, seconds in side) for side in (ours, theirs))
+        return Row(self.name, f"{rate:.2f} M paths/s", f"Mitsuba {peer:.2f}", rate / peer)
 
-    def equal_error(self) -> Row:
+    def equal_error(self, samplers: dict[str, int]) -> Row:
         """Mitsuba's best sampler has the least error times seconds. Ours then takes the least
-        count, in steps of four, that has no more error."""
+        count, in steps of about a sixteenth, that has no more error."""
         guide, _ = self.ours("--spp 256", 1000)
         results = {}
-        for sampler, spp in SAMPLERS.items():
+        for sampler, spp in samplers.items():
             scene = self.load(sampler, spp)
             self.theirs(scene, RUNS)
             renders = [self.theirs(scene, seed) for seed in range(RUNS)]
@@ -90,13 +85,16 @@ class Room:
             renders = [self.ours(f"--spp {spp}", seed) for seed in range(RUNS)]
             return relative_mse(renders, guide), min(t for _, t in renders)
 
-        spp = max(4, int(SPP * trial(SPP)[0] / error) // 4 * 4 - 4)
+        guess = SPP * trial(SPP)[0] / error
+        step = 1 << max(0, int(np.log2(guess)) - 3)
+        spp = max(step, int(guess) // step * step - step)
         while (ours := trial(spp))[0] > error:
-            spp += 4
+            spp += step
+        check_agreement(self.name, [guide], [image for image, _ in renders])
         return Row(
-            f"{self.name}, time to a relative MSE of {error:.3f}",
+            f"{self.name}, time to a relative MSE of {error:.2g}",
             f"{ours[1]:.2f} s ({spp} spp)",
-            f"Mitsuba {seconds:.2f} ({best}, {SAMPLERS[best]} spp)",
+            f"Mitsuba {seconds:.2f} ({best}, {samplers[best]} spp)",
             seconds / ours[1],
         )
 
@@ -138,13 +136,13 @@ def check_agreement(work: str, ours: list[Any], theirs: list[Any]) -> None:
 def paths(bench: Bench) -> Iterator[Row]:
     peer = Peer(bench)
     for name in ROOMS:
-        yield from Room(peer, name).paths(SPP, ["", "avx2"])
-    yield from Room(peer, "veach-mis").paths(4 * SPP, [""])
+        yield Room(peer, name).paths(SPP)
+    yield Room(peer, "veach-mis").paths(4 * SPP)
 
 
 def equal_error(bench: Bench) -> Iterator[Row]:
     for name in ROOMS:
-        yield Room(Peer(bench), name).equal_error()
+        yield Room(Peer(bench), name).equal_error(SAMPLERS)
 
 
 def loading(bench: Bench) -> Iterator[Row]:

@@ -13,10 +13,16 @@ from pathlib import Path
 import against_embree
 import against_mitsuba
 import alone
+import answers
 import real_scenes
 from bench import Bench
 
 PARTS = {
+    "measuring": answers.measuring,
+    "compare": answers.compare_cornell,
+    "rooms-verdict": answers.verdict,
+    "lamps": answers.lamps,
+    "rooms-earlier": answers.rooms,
     "rooms": real_scenes.paths,
     "rooms-equal-error": real_scenes.equal_error,
     "rooms-embree": against_embree.rooms,

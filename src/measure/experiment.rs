@@ -66,6 +66,8 @@ impl<'a> TimedRenderer<'a> {
 pub struct Run<'a> {
     pub sampler: &'a SamplerSpec,
     pub options: RenderOptions,
+    /// Otherwise it serves only the equivalent spp, and gets no FLIP.
+    pub is_shown: bool,
 }
 
 /// Checks that images of these `options` can be measured, and notes what a reader should know.
@@ -244,6 +246,9 @@ impl<'a> Experiment<'a> {
         if stop_after.is_some() || adaptive.is_some() {
             study += &format!(" {spp} {adaptive:?} {min_spp}");
         }
+        if !run.is_shown {
+            study += " without FLIP";
+        }
         Key { study, sampler: run.sampler.identity.clone(), trial, count }
     }
 
@@ -273,7 +278,7 @@ impl<'a> Experiment<'a> {
                 let renders =
                     renderers.iter_mut().map(|renderer| renderer.advance(count, observer));
                 let renders: Vec<Render> = renders.collect::<Result<_>>()?;
-                let measured = self.measure(run.sampler, &options[0], &renders, observer)?;
+                let measured = self.measure(run, &options[0], &renders, observer)?;
                 let entry = self.entry_of(&measured, run, trial, renders[0].cost);
                 self.store.add(self.key(run, trial, count), entry, observer)?;
             }
@@ -309,7 +314,7 @@ impl<'a> Experiment<'a> {
                 observer,
             )?);
         }
-        let measured = self.measure(run.sampler, &options[0], &renders, observer)?;
+        let measured = self.measure(run, &options[0], &renders, observer)?;
         let Render { picture, header, cost } = renders.swap_remove(0);
         collector.count(&self.entry_of(&measured, run, trial, cost));
         collector.add_image(picture, Some(header), measured);
@@ -318,7 +323,7 @@ impl<'a> Experiment<'a> {
 
     fn measure(
         &self,
-        sampler: &SamplerSpec,
+        &Run { sampler, is_shown, .. }: &Run,
         options: &RenderOptions,
         renders: &[Render],
         observer: &dyn Observer,
@@ -347,6 +352,7 @@ impl<'a> Experiment<'a> {
             second,
             &self.target,
             Some(Sampled { sharing, setup, pairs, has_equal_pixels }),
+            if is_shown { &Metric::ALL } else { &Metric::SQUARED },
         ))
     }
 

@@ -6,7 +6,9 @@ use super::stats::dependence::{Dependence, Sampled};
 use super::stats::tally::{Tally, Trial};
 use super::store::{Cost, Entry};
 use crate::picture::{Picture, Region};
+use glam::{DVec3, DVec4};
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// A pixel is a firefly if it is this many times as bright as it should be.
 const FIREFLY: f64 = 4.0;
@@ -33,15 +35,18 @@ pub struct Measured {
 impl Measured {
     /// Measures `picture`, which has the size of the target. For [`Truth::Pairs`], `second_render`
     /// is an independent render of the same. `sampled` is what is known of how it was made.
+    /// Metrics that are not `wanted` are left unknown.
     pub fn new(
         picture: &Picture,
         second_render: Option<&Picture>,
         target: &Target,
         sampled: Option<Sampled>,
+        wanted: &[Metric],
     ) -> Measured {
         let difference =
             Difference { picture, reference: second_render.unwrap_or(&target.picture) };
         let terms = |&metric: &Metric| match &target.truth {
+            _ if !wanted.contains(&metric) => None,
             Truth::Image => {
                 let values = target.terms_against_each(metric, picture)?.pop()?;
                 Some(Terms { values, uncorrected: None })
@@ -53,23 +58,30 @@ impl Measured {
             Truth::Pairs(None) => None,
             Truth::Split(_) | Truth::Pairs(Some(_)) => against_halves(metric, picture, target),
         };
-        let brightness = || {
-            difference.pixels().map(|pair| pair.map(|pair| pair.map(|color| color.element_sum())))
-        };
-        let errors: Vec<Option<f32>> =
-            brightness().map(|pair| pair.map(|[value, truth]| (value - truth) as f32)).collect();
         let is_firefly = |[value, other]: [f64; 2]| {
             value > FIREFLY * other || second_render.is_some() && other > FIREFLY * value
         };
-        let largest = || difference.per_pixel(|value, truth| (value - truth).abs().max_element());
-        Measured {
-            width: picture.width,
-            terms: Metric::ALL.par_iter().map(terms).collect(),
-            largest: second_render.is_none().then(largest),
-            is_firefly: brightness().map(|pair| pair.is_some_and(is_firefly)).collect(),
-            dependence: Dependence::find(&errors, target.region, sampled),
-            errors,
-        }
+        let without_terms = || {
+            let of_pixel = |pair: Option<[DVec3; 2]>| {
+                let Some(pair) = pair else { return (None, false) };
+                let [value, truth] = pair.map(DVec3::element_sum);
+                (Some((value - truth) as f32), is_firefly([value, truth]))
+            };
+            let (errors, is_firefly): (Vec<_>, _) = difference.pixels().map(of_pixel).unzip();
+            let largest =
+                || difference.per_pixel(|value, truth| (value - truth).abs().max_element());
+            Measured {
+                width: picture.width,
+                terms: Vec::new(),
+                largest: second_render.is_none().then(largest),
+                is_firefly,
+                dependence: Dependence::find(&errors, target.region, sampled),
+                errors,
+            }
+        };
+        let (measured, terms) =
+            rayon::join(without_terms, || Metric::ALL.par_iter().map(terms).collect());
+        Measured { terms, ..measured }
     }
 
     /// Each pixel's term, for maps.
@@ -89,7 +101,8 @@ impl Measured {
     pub fn trial(&self, region: Region) -> Trial {
         let indices = || indices_in(self.width, region);
         let counted = indices().filter(|&i| self.errors[i].is_some()).count() as f64;
-        let mean = |values: &[f64]| indices().map(|i| values[i]).sum::<f64>() / counted;
+        let mean = |values: &[f64]| sum_in(values, self.width, region) / counted;
+        let fireflies: Vec<usize> = indices().filter(|&i| self.is_firefly[i]).collect();
         let terms = |metric: Metric| self.terms[metric as usize].as_ref();
         let tally = |metric: Metric| {
             let Terms { values, uncorrected } = terms(metric)?;
@@ -100,7 +113,7 @@ impl Measured {
                 let sharp =
                     if metric == Metric::Blurred { &terms(Metric::Rms)?.values } else { values };
                 let scale = mean(values) / mean(sharp) / counted;
-                for i in indices().filter(|&i| self.is_firefly[i] && scale.is_finite()) {
+                for &i in fireflies.iter().filter(|_| scale.is_finite()) {
                     tally.firefly_sum += scale * sharp[i];
                     tally.firefly_squares += (scale * sharp[i]).powi(2);
                 }
@@ -138,7 +151,10 @@ impl Measured {
                 Metric::ALL.map(|metric| Some(mean(&terms(metric)?.values))),
                 self.largest.as_ref().map(largest),
             ),
-            tallies: Metric::ALL.map(|metric| tally(metric).unwrap_or_default()).into(),
+            tallies: Metric::ALL
+                .par_iter()
+                .map(|&metric| tally(metric).unwrap_or_default())
+                .collect(),
         }
     }
 }
@@ -165,11 +181,26 @@ fn against_halves(metric: Metric, picture: &Picture, target: &Target) -> Option<
     }
 }
 
-/// The pixels of `region`, as indices into an image of this `width`.
+/// The rows of `region`, as ranges of indices into an image of this `width`.
+pub fn rows_in(width: u32, region: Region) -> impl Iterator<Item = Range<usize>> {
+    let start = move |y: u32| (y * width + region.x) as usize;
+    (region.y..region.y + region.height).map(move |y| start(y)..start(y) + region.width as usize)
+}
+
 pub fn indices_in(width: u32, region: Region) -> impl Iterator<Item = usize> {
-    region.positions().map(move |[x, y]| (y * width + x) as usize)
+    rows_in(width, region).flatten()
+}
+
+fn sum_in(values: &[f64], width: u32, region: Region) -> f64 {
+    // Four sums at once, as one vector.
+    let sum = |row: &[f64]| {
+        let (fours, rest) = row.as_chunks();
+        let sums: DVec4 = fours.iter().copied().map(DVec4::from_array).sum();
+        sums.element_sum() + rest.iter().sum::<f64>()
+    };
+    rows_in(width, region).map(|row| sum(&values[row])).sum()
 }
 
 pub fn mean_in(values: &[f64], width: u32, region: Region) -> f64 {
-    indices_in(width, region).map(|i| values[i]).sum::<f64>() / region.area() as f64
+    sum_in(values, width, region) / region.area() as f64
 }

@@ -47,19 +47,21 @@ fn trial(scene: &Scene, region: Region, spp: u64, time: Duration) -> Result<f64>
     Ok(started.elapsed().as_secs_f64() / (samples * threads) as f64)
 }
 
-/// Says how long `samples` more samples will take, if that is long.
+/// Says how long `samples` more samples and `other_seconds` will take, if that is long.
 pub fn announce(
     scene: &Scene,
     region: Region,
     spp: u64,
     samples: f64,
+    other_seconds: f64,
     observer: &dyn Observer,
 ) -> Result<()> {
-    if samples < FEW_SAMPLES || samples * trial(scene, region, spp, SHORT_TRIAL_TIME)? < 0.1 * LONG
+    let mut seconds = other_seconds;
+    if samples >= FEW_SAMPLES
+        && samples * trial(scene, region, spp, SHORT_TRIAL_TIME)? >= 0.1 * LONG
     {
-        return Ok(());
+        seconds += samples * seconds_per_sample(scene, region, spp)?;
     }
-    let seconds = samples * seconds_per_sample(scene, region, spp)?;
     if seconds >= LONG {
         observer.note(&format!("this will take about {} in all", roughly(seconds)));
     }

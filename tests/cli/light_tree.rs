@@ -6,7 +6,7 @@ use rooks::{Errors, Picture};
 /// Lamps of every kind over a floor, with a rough glass ball and a shiny one.
 fn hall() -> String {
     let mut shapes = vec![
-        "type = 'quad', origin = [-9, 0, 9], edge_u = [18, 0, 0], edge_v = [0, 0, -18], material = 'white'".to_owned(),
+        "type = 'quad', corner = [-9, 0, 9], edge_u = [18, 0, 0], edge_v = [0, 0, -18], material = 'white'".to_owned(),
         "type = 'sphere', center = [1, 0.4, 2], radius = 0.4, material = 'frosted'".to_owned(),
         "type = 'sphere', center = [-1, 0.4, 1], radius = 0.4, material = 'coated'".to_owned(),
     ];
@@ -19,7 +19,7 @@ fn hall() -> String {
             0 => shapes.push(format!("type = 'sphere', center = {at}, radius = 0.2, {emission}")),
             1 => shapes.push(format!("type = 'disk', center = {at}, normal = [1, -2, 0], radius = 0.3, {emission}")),
             2 => lights.push(format!("{{ type = 'point', position = {at}, intensity = 0.5 }}")),
-            _ => shapes.push(format!("type = 'quad', origin = {at}, edge_u = [0.6, 0, 0], edge_v = [0.2, 0.2, 0.5], {emission}")),
+            _ => shapes.push(format!("type = 'quad', corner = {at}, edge_u = [0.6, 0, 0], edge_v = [0.2, 0.2, 0.5], {emission}")),
         }
     }
     format!(

@@ -184,9 +184,12 @@ pub fn compare(
     reference.check_pairs(samplers, render.adaptive.is_some(), &mut notes)?;
 
     let random = "random".parse()?;
-    let mut runs: Vec<Run> =
-        samplers.iter().map(|sampler| Run { sampler, options: render.clone() }).collect();
+    let mut runs: Vec<Run> = samplers
+        .iter()
+        .map(|sampler| Run { sampler, options: render.clone(), is_shown: true })
+        .collect();
     let random = add_random(&mut runs, &random);
+    runs[samplers.len()..].iter_mut().for_each(|unlisted| unlisted.is_shown = false);
     let count = match options.time {
         Some(time) => {
             let seconds_each =
@@ -200,6 +203,7 @@ pub fn compare(
     reference.announce(
         reference_count(&render, count),
         (job.renders_each() + searches) * (count * job.runs.len() as u64) as f64,
+        job.images(),
         observer,
     )?;
 

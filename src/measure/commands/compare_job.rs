@@ -8,7 +8,7 @@ use crate::measure::experiment::{Experiment, Run, reference_count};
 use crate::measure::metric::Metric;
 use crate::measure::presentation::Presentation;
 use crate::measure::ranking::{self, Collector, Ranking};
-use crate::measure::reference::{Plan, ReferenceChoice, Target, input_files};
+use crate::measure::reference::{Images, Plan, ReferenceChoice, Target, input_files};
 use crate::measure::row::ComparisonRow;
 use crate::measure::stats::curve::{Curve, Subject};
 use crate::measure::stats::curve_rows::CurvePoint;
@@ -41,7 +41,7 @@ pub fn add_random<'a>(runs: &mut Vec<Run<'a>>, random: &'a SamplerSpec) -> Optio
     runs.iter().position(is_plain_random).or_else(|| {
         let spp = if given.adaptive.is_some() { given.goal().min(64) } else { given.goal() };
         let options = RenderOptions { spp, stop_after: None, adaptive: None, ..given };
-        runs.push(Run { sampler: random, options });
+        runs.push(Run { sampler: random, options, is_shown: true });
         Some(runs.len() - 1)
     })
 }
@@ -112,6 +112,21 @@ impl ComparisonJob<'_> {
             + CURVE_DIVISORS.iter().map(|&divisor| 1.0 / divisor as f64).sum::<f64>()
     }
 
+    pub fn images(&self) -> Images {
+        let lower = self.runs[..self.samplers.len()].iter().map(|run| lower_counts(run).len());
+        Images {
+            measured: self.least_images() as usize * self.runs.len() + lower.sum::<usize>(),
+            shown: self.samplers.len(),
+        }
+    }
+
+    /// Whether the first spare render of `run` passes through its lower counts, and so gives them.
+    fn spare_gives_curve(&self, run: &Run) -> bool {
+        let RenderOptions { adaptive, frame, .. } = run.options;
+        let has_prefixes = !run.sampler.properties.needs_count && adaptive.is_none() && frame == 0;
+        has_prefixes && run.is_shown && self.least_trials() == 1 && self.options.time.is_none()
+    }
+
     fn stage(&self, renders_each: f64) {
         let spp: u64 = self.runs.iter().map(|run| run.options.goal()).sum();
         let pairs = if self.options.reference == ReferenceChoice::Pairs { 2.0 } else { 1.0 };
@@ -155,8 +170,9 @@ impl ComparisonJob<'_> {
         let mut collectors = self.run_trials(&mut experiment)?;
         let trials = collectors[0].trials();
         let listed = samplers.len();
-        let lower_points =
-            self.runs[..listed].iter().map(|run| lower_points(&mut experiment, run, observer));
+        let lower_points = self.runs[..listed].iter().map(|run| {
+            lower_points(&mut experiment, run, self.spare_gives_curve(run).into(), observer)
+        });
         let lower_points: Vec<Vec<CurvePoint>> = lower_points.collect::<Result<_>>()?;
         let mut target = experiment.target;
         target.free_shared_terms();
@@ -266,12 +282,18 @@ impl ComparisonJob<'_> {
                 let count = run.options.goal();
                 let is_cheap = count * self.region.area() as u64 <= CHEAP_SAMPLES;
                 let needs_whole = || {
-                    Metric::ALL
-                        .into_iter()
-                        .any(|metric| collector.replicates[0].needs_whole_trials(metric))
+                    // Listed or not, `random` must give the same equivalent spp.
+                    let is_random = run.sampler.identity == "random";
+                    let metrics: &[Metric] =
+                        if is_random { &Metric::SQUARED } else { &Metric::ALL };
+                    metrics.iter().any(|&metric| collector.replicates[0].needs_whole_trials(metric))
                 };
                 if trial < self.least_images() {
-                    collector.add_spare(&experiment.entry(run, trial, &[count], observer)?);
+                    let mut counts = vec![count];
+                    if self.spare_gives_curve(run) {
+                        counts.splice(..0, lower_counts(run));
+                    }
+                    collector.add_spare(&experiment.entry(run, trial, &counts, observer)?);
                 } else if (is_cheap || trial < 3) && precision.is_none() && needs_whole() {
                     collector.add_spare(&experiment.entry(
                         run,
@@ -286,13 +308,18 @@ impl ComparisonJob<'_> {
     }
 }
 
-/// The first trial of `run` at lower counts.
+fn lower_counts(run: &Run) -> Vec<u64> {
+    let counts = CURVE_DIVISORS.iter().map(|divisor| run.options.goal() / divisor);
+    counts.filter(|&count| count > 0).collect()
+}
+
+/// One `trial` of `run` at lower counts.
 fn lower_points(
     experiment: &mut Experiment,
     run: &Run,
+    trial: u32,
     observer: &dyn Observer,
 ) -> Result<Vec<CurvePoint>> {
-    let counts = CURVE_DIVISORS.map(|divisor| run.options.goal() / divisor);
     let point = |count: u64| {
         let mut run = run.clone();
         if run.options.goal() < run.options.spp {
@@ -300,10 +327,10 @@ fn lower_points(
         } else {
             run.options.spp = count;
         }
-        let entry = experiment.entry(&run, 0, &[count], observer)?;
+        let entry = experiment.entry(&run, trial, &[count], observer)?;
         let spp = entry.cost.spp.map_or(count, |spp| spp.round() as u64);
         let replicates = [entry.trial(0)].into_iter().collect();
         Ok(CurvePoint::new(spp, replicates, entry.cost.seconds, experiment.target.whole().floor))
     };
-    counts.into_iter().filter(|&count| count > 0).map(point).collect()
+    lower_counts(run).into_iter().map(point).collect()
 }

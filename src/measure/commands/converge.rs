@@ -6,7 +6,9 @@ use crate::measure::experiment::{Experiment, Run, check_variant, reference_count
 use crate::measure::metric::Metric;
 use crate::measure::presentation::Presentation;
 use crate::measure::ranking::{self, Collector, Ranking};
-use crate::measure::reference::{Plan, ReferenceChoice, ReferenceSummary, Target, input_files};
+use crate::measure::reference::{
+    Images, Plan, ReferenceChoice, ReferenceSummary, Target, input_files,
+};
 use crate::measure::row::ComparisonRow;
 use crate::measure::samplers;
 use crate::measure::stats::curve::{self, Curve, Subject, counts_between};
@@ -217,7 +219,7 @@ impl Study<'_> {
     }
 
     fn run<'a>(&self, sampler: &'a SamplerSpec, spp: u64) -> Run<'a> {
-        Run { sampler, options: self.render_options(spp) }
+        Run { sampler, options: self.render_options(spp), is_shown: true }
     }
 
     fn tasks(&self) -> Vec<Task<'_>> {
@@ -249,12 +251,21 @@ impl Study<'_> {
         let ConvergeOptions { metric, trials, seed, .. } = *options;
         let observer = notes.observer;
         let spp_of = |tasks: &[Task]| tasks.iter().map(|task| task.run.options.spp).sum::<u64>();
+        let images_of = |tasks: &[Task]| Images {
+            measured: tasks.iter().map(|task| task.counts.len()).sum::<usize>() + samplers.len(),
+            shown: samplers.len(),
+        };
         let mut tasks = self.tasks();
         let is_fresh = store.entries.is_empty();
         let render = self.render_options(self.top());
         let reference_count = reference_count(&render, self.top());
         if is_fresh {
-            reference.announce(reference_count, spp_of(&tasks) as f64, observer)?;
+            reference.announce(
+                reference_count,
+                spp_of(&tasks) as f64,
+                images_of(&tasks),
+                observer,
+            )?;
         }
         let target = reference.target(reference_count, observer)?;
         let pixels = region.area() as u64 * if target.needs_second_render() { 2 } else { 1 };
@@ -304,7 +315,12 @@ impl Study<'_> {
             observer.note("the journal has none of these renders; one that an earlier release began may need its reference named, \"pairs\" or \"rendered\"");
         }
         if !is_fresh {
-            reference.announce(reference_count, spp_of(&tasks) as f64, observer)?;
+            reference.announce(
+                reference_count,
+                spp_of(&tasks) as f64,
+                images_of(&tasks),
+                observer,
+            )?;
         }
         if let Some(run) = shown.get(samplers.len()) {
             tasks.splice(
@@ -326,7 +342,8 @@ impl Study<'_> {
         }
 
         let curves = self.curves(&experiment);
-        let target = experiment.target;
+        let mut target = experiment.target;
+        target.free_shared_terms();
         let mut shown = rows(&shown, collectors, &self.presentation, &target);
         let random = random.map(|place| shown[place].clone());
         shown.truncate(samplers.len());

@@ -81,7 +81,7 @@ pub fn diff(
         }
     }
     let target = Target::of_image(&reference, reference.place, &[]);
-    let measured = Measured::new(&image.picture, None, &target, None);
+    let measured = Measured::new(&image.picture, None, &target, None, &Metric::ALL);
     let pixels = measured.errors.iter().flatten().count();
     if pixels == 0 {
         return Err(invalid!("no pixel is finite in both {} and {}", image.name, reference.name));

@@ -24,7 +24,7 @@ pub fn fitting_count(
     store: &mut Store,
     observer: &dyn Observer,
 ) -> Result<u64> {
-    let Run { sampler, options } = run;
+    let Run { sampler, options, .. } = run;
     let key =
         Key { study: "time".to_owned(), sampler: sampler.identity.clone(), trial: 0, count: 0 };
     if let Some(count) = store.entries.get(&key).and_then(|entry| entry.cost.spp) {

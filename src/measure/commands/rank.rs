@@ -126,7 +126,7 @@ pub fn rank_images(
                         header.spp,
                     ));
                 }
-                let measured = Measured::new(&image.picture, None, &target, None);
+                let measured = Measured::new(&image.picture, None, &target, None, &Metric::ALL);
                 let cost = Cost { spp: count.map(|count| count as f64), ..Cost::default() };
                 collector.count(&measured.entry(&target, trial, cost));
                 collector.add_image(image.picture, None, measured);

@@ -129,6 +129,9 @@ impl Metric {
         Metric::LdrFlip,
         Metric::Tonemapped,
     ];
+    /// Those that cost little: all but the two of FLIP.
+    pub(crate) const SQUARED: [Metric; 4] =
+        [Metric::Rms, Metric::RelativeMse, Metric::Blurred, Metric::Tonemapped];
     /// Those that stand beside each other in every table.
     pub(crate) const MAIN: [Metric; 4] =
         [Metric::Rms, Metric::RelativeMse, Metric::Tonemapped, Metric::Flip];

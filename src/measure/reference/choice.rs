@@ -1,7 +1,7 @@
 //! Where a measurement's target comes from: a file, the binary or the cache.
 
 use super::cache::{self, Kind};
-use super::{ImageFile, Reference, Target, Truth, place};
+use super::{ImageFile, Images, Reference, Target, Truth, place};
 use crate::error::{Result, usage};
 use crate::measure::metric::Metric;
 use crate::observer::{Notes, Observer};
@@ -162,7 +162,13 @@ impl<'a> Plan<'a> {
     }
 
     /// Says how long it will take to measure `spp` samples a pixel in all, at counts up to `count`.
-    pub fn announce(&self, count: u64, spp: f64, observer: &dyn Observer) -> Result<()> {
+    pub fn announce(
+        &self,
+        count: u64,
+        spp: f64,
+        images: Images,
+        observer: &dyn Observer,
+    ) -> Result<()> {
         let Plan { scene, region, .. } = *self;
         let of_reference = match self.cached_kind(count) {
             Some(kind) if cache::least_held(scene, region, kind, kind.spp_for(count)).is_none() => {
@@ -170,9 +176,10 @@ impl<'a> Plan<'a> {
             }
             _ => 0,
         };
+        let overhead = images.seconds(region, self.cached_kind(count) == Some(Kind::Halves));
         let renders = if *self.choice == ReferenceChoice::Pairs { 2.0 } else { 1.0 };
         let samples = (renders * spp + of_reference as f64) * region.area() as f64;
-        crate::render::estimate::announce(scene, region, count, samples, observer)
+        crate::render::estimate::announce(scene, region, count, samples, overhead, observer)
     }
 
     /// The target for images of up to `count` samples, rendered now if need be.

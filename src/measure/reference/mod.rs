@@ -3,12 +3,14 @@
 mod cache;
 mod choice;
 mod image_file;
+mod overhead;
 mod own_error;
 mod target;
 
 pub use cache::folder as cache_folder;
 pub use choice::{Plan, ReferenceChoice, input_files};
 pub use image_file::{ImageFile, ImageSource};
+pub use overhead::Images;
 pub use target::{Floor, ReferenceSummary, TRUSTED, Target, Truth};
 
 use crate::error::{Result, invalid};

@@ -2,7 +2,7 @@
 //! groups differ, within an image or between trials, tells how noisy its figure is.
 
 use super::dependence::{Dependence, MOST_PAIRS, Sampled};
-use crate::measure::measured::{indices_in, mean_in};
+use crate::measure::measured::{indices_in, mean_in, rows_in};
 use crate::measure::metric::{Definition, Moments};
 use crate::picture::Region;
 use crate::sampler::Sharing;
@@ -74,12 +74,24 @@ impl Tally {
             let places = region.positions().map(|[x, y]| [left + x, top + y]);
             places.zip(indices_in(width, region).map(|i| (terms[i] - mean) / region.area() as f64))
         };
-        let grouped = |group_of: fn([u32; 2]) -> u32| -> Vec<f32> {
-            let mut sums = [None; GROUPS as usize];
-            for (at, excess) in excesses() {
-                *sums[(group_of(at) % GROUPS) as usize].get_or_insert(0.0) += excess;
+        // Groups are of squares of this `side`. Along a row, each is in the group after the last's.
+        let grouped = |side: u32, row_step: u32| -> Vec<f32> {
+            let mut sums = [0.0; GROUPS as usize];
+            let mut has_pixels = [false; GROUPS as usize];
+            let x = left + region.x;
+            for (row, y) in rows_in(width, region).zip(top + region.y..) {
+                let row = &terms[row];
+                let (cut, whole) = row.split_at(row.len().min((x.wrapping_neg() % side) as usize));
+                let mut group = ((x / side + row_step * (y / side)) % GROUPS) as usize;
+                let squares = (!cut.is_empty()).then_some(cut).into_iter();
+                squares.chain(whole.chunks(side as usize)).for_each(|square| {
+                    sums[group] += square.iter().map(|term| term - mean).sum::<f64>();
+                    has_pixels[group] = true;
+                    group = if group + 1 == sums.len() { 0 } else { group + 1 };
+                });
             }
-            sums.into_iter().flatten().map(|sum: f64| sum as f32).collect()
+            let groups = (0..sums.len()).filter(|&group| has_pixels[group]);
+            groups.map(|group| (sums[group] / region.area() as f64) as f32).collect()
         };
         let squares = || excesses().map(|(_, excess)| excess * excess).sum::<f64>();
         let shared = match &dependence.sampled {
@@ -106,8 +118,8 @@ impl Tally {
         };
         let by_pixels = !dependence.neighbours_agree && metric.correlation_length.is_none();
         Tally {
-            pixels: if by_pixels { grouped(|[x, y]| x + 17 * y) } else { Vec::new() },
-            tiles: grouped(|[x, y]| x / TILE + 7 * (y / TILE)),
+            pixels: if by_pixels { grouped(1, 17) } else { Vec::new() },
+            tiles: grouped(TILE, 7),
             shared,
             needs_whole_trials: dependence.is_unexplained,
             ..Tally::default()

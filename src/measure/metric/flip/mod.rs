@@ -193,7 +193,7 @@ mod tests {
     #[test]
     fn each_pixel_agrees_with_an_independent_program() {
         let mut rng = Rng::new(1);
-        for (width, height, noise) in [(1, 1, 1.0), (5, 40, 0.02), (70, 9, 3.0), (150, 131, 0.3)] {
+        for (width, height, noise) in [(2, 1, 1.0), (5, 40, 0.02), (70, 9, 3.0), (150, 131, 0.3)] {
             let reference = Picture::from_fn(width, height, |x, y| {
                 let level = if (x / 7 + y / 11) % 5 == 0 { 9.0 } else { 0.002 * (x + y) as f32 };
                 [level, 0.6 * level, 0.03]

@@ -70,7 +70,8 @@ impl Args {
         };
         terminal.catch_signals()?;
         let convergence = converge(&scene, &samplers, &options, terminal)?;
-        let files = "curves.svg, curves.pdf, index.html, curves.csv and slopes.csv";
+        let files =
+            "curves.pdf, errors.pdf, ratios.pdf, their SVG, index.html, curves.csv and slopes.csv";
         terminal.save_and_print(
             &convergence,
             self.measure.details,

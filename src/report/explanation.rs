@@ -3,6 +3,7 @@
 use super::canvas::{Color, GREY, INK, PALETTE};
 use super::figure::{Anchor, Figure, Pen, TextStyle};
 use super::folder::Folder;
+use super::names::{ShortNames, short_title};
 use super::table::{self, Table};
 use crate::error::Result;
 use crate::measure::Metric;
@@ -46,6 +47,10 @@ impl Explanation {
         format!("{}: shares of random sampling's {error}", self.details.subject)
     }
 
+    fn short_names(&self) -> ShortNames {
+        ShortNames::of(self.samplers.iter().map(|row| row.sampler.as_str()))
+    }
+
     /// The bound, and then what each sampler leaves.
     fn left_by_samplers(&self) -> Vec<(&str, Share)> {
         let measured = self.samplers.iter().map(|row| (row.sampler.as_str(), row.left));
@@ -70,8 +75,9 @@ impl Explanation {
         let mut figure = Figure::new(vec2(WIDTH, 0.0));
         let room = WIDTH - 2.0 * MARGIN;
         let mut y = MARGIN + 16.0;
-        figure.name(vec2(MARGIN, y), &self.title(), TextStyle::new(20.0), room);
-        for line in TEXT.wrap(&self.verdict, room) {
+        let title = short_title(&self.title(), &self.scene);
+        figure.name(vec2(MARGIN, y), &title, TextStyle::new(20.0), room);
+        for line in TEXT.wrap(&self.short_names().apply(&self.verdict), room) {
             y += LINE;
             figure.text(vec2(MARGIN, y), &line, TEXT);
         }
@@ -96,7 +102,13 @@ impl Explanation {
         figure.text(vec2(MARGIN, y), &format!("What samplers leave at {} spp", self.spp), HEADING);
         for (number, (name, share)) in self.left_by_samplers().into_iter().enumerate() {
             y += LINE;
-            draw_bar(figure, y, name, share, if number == 0 { TOGETHER } else { [140, 150, 170] });
+            draw_bar(
+                figure,
+                y,
+                &self.short_names().apply(name),
+                share,
+                if number == 0 { TOGETHER } else { [140, 150, 170] },
+            );
         }
         y += 1.25 * LINE;
         let caption = "A full bar is random sampling's error. Black lines are 95% intervals.";

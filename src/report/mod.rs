@@ -3,6 +3,7 @@
 mod axis;
 mod canvas;
 pub mod catalog;
+mod chart;
 mod checkup;
 mod crops;
 mod dots;
@@ -11,6 +12,7 @@ pub mod export;
 mod figure;
 pub mod folder;
 mod maps;
+mod names;
 mod numbers;
 mod page;
 mod plot;

@@ -113,8 +113,8 @@ impl Page<'_> {
         let views = self.rows.iter().map(|row| self.view(row, window)).chain([truth]);
         let choice = |metric: Metric| {
             let svg = || {
-                plot(self.subject, self.curves, metric, &Panel::of_metric(metric, self.curves))
-                    .svg()
+                let panels = Panel::of_metric(metric, self.baseline, self.curves);
+                plot(self.subject, self.curves, &panels).svg()
             };
             let plot = (!self.curves.is_empty()).then(|| data_url("svg+xml", svg().as_bytes()));
             Choice { key: metric.key(), label: metric.label(), plot }

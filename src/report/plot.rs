@@ -1,71 +1,119 @@
-//! Curves of error on log-log axes.
+//! Curves of error, and of ratios to a baseline, as charts.
 
-use super::axis::Axis;
-use super::canvas::{GREY, INK};
-use super::figure::{Anchor, Figure, Pen, TextStyle};
-use super::style::{Style, styles};
-use crate::measure::CurvePoint;
-use crate::measure::Metric;
+use super::axis::Unit;
+use super::canvas::GREY;
+use super::chart::{AFTER, BEFORE, Chart, LEGEND_STEP, Mark, SAMPLE, Series, TEXT};
+use super::figure::{Anchor, Figure, TextStyle};
+use super::names::ShortNames;
+use super::style::{family, styles};
 use crate::measure::stats::curve::Curve;
+use crate::measure::{CurvePoint, Metric, Scores};
 use glam::{Vec2, vec2};
 
-/// The inside of a panel's axes, and the room before and after it.
-const PLOT: Vec2 = vec2(380.0, 310.0);
-const BEFORE: Vec2 = vec2(84.0, 44.0);
-const AFTER: Vec2 = vec2(20.0, 56.0);
-const TEXT: TextStyle = TextStyle::new(14.0);
+/// The inside of a panel's axes.
+const PLOT: Vec2 = vec2(320.0, 290.0);
+const HEADING: f32 = 34.0;
 const SMALL: TextStyle = TextStyle::new(12.0).colored(GREY);
-const LEGEND_STEP: f32 = 21.0;
 const LONGEST_LABEL: f32 = 260.0;
+/// The width of a column of slopes.
+const SLOPES: f32 = 108.0;
 
 /// What a panel has on its vertical axis.
 #[derive(Clone, Copy)]
-pub enum Quantity {
+pub enum Quantity<'a> {
     Metric(Metric),
+    Ratio { metric: Metric, baseline: &'a str },
     Largest,
     MeanAbsoluteError,
     Variance,
 }
 
 #[derive(Clone, Copy)]
-pub struct Panel {
-    pub quantity: Quantity,
+pub struct Panel<'a> {
+    pub quantity: Quantity<'a>,
     /// Otherwise it is against the count.
     pub is_by_time: bool,
 }
 
-impl Panel {
-    pub fn by_count(quantity: Quantity) -> Panel {
+impl<'a> Panel<'a> {
+    pub fn by_count(quantity: Quantity<'a>) -> Panel<'a> {
         Panel { quantity, is_by_time: false }
     }
 
-    /// Against the count; and against time, if that was measured.
-    pub fn of_metric(metric: Metric, curves: &[Curve]) -> Vec<Panel> {
-        let is_timed =
-            curves.iter().flat_map(|curve| &curve.points).any(|point| point.seconds().is_some());
+    /// The error against the count. Then, as far as `curves` have them, the ratio to the baseline
+    /// and the error against time.
+    pub fn of_metric(metric: Metric, baseline: &'a str, curves: &[Curve]) -> Vec<Panel<'a>> {
         let by_count = Panel::by_count(Quantity::Metric(metric));
-        [by_count]
-            .into_iter()
-            .chain(is_timed.then_some(Panel { is_by_time: true, ..by_count }))
-            .collect()
+        let further = [
+            Panel::by_count(Quantity::Ratio { metric, baseline }),
+            Panel { is_by_time: true, ..by_count },
+        ];
+        let is_known = |panel: &Panel| {
+            let mut rivals =
+                curves.iter().filter(|curve| panel.is_by_time || curve.label() != baseline);
+            rivals.any(|curve| !marks(curve, *panel).is_empty())
+        };
+        [by_count].into_iter().chain(further.into_iter().filter(is_known)).collect()
+    }
+
+    pub fn is_ratio(self) -> bool {
+        matches!(self.quantity, Quantity::Ratio { .. })
+    }
+
+    /// Of the first region of `curves`.
+    pub fn chart(self, curves: &[Curve]) -> Chart {
+        let curves = in_order(curves);
+        let styles = styles(&curves.iter().map(|curve| curve.sampler()).collect::<Vec<_>>());
+        let names = ShortNames::of(curves.iter().map(|curve| curve.label()));
+        let series = |(curve, style): (&&Curve, _)| Series {
+            label: names.apply(curve.label()),
+            style,
+            marks: marks(curve, self),
+        };
+        let series: Vec<Series> = curves.iter().zip(styles).map(series).collect();
+        let is_integral = curves[0].points[0].signed.is_some();
+        let count = if is_integral { "samples" } else { "samples per pixel" };
+        let label = names.apply(&self.quantity.label());
+        match self.quantity {
+            _ if self.is_by_time => Chart::new(series, Unit::Plain, "seconds", &label),
+            Quantity::Ratio { .. } => Chart::of_ratios(series, count, &label),
+            quantity => {
+                let has_slopes = series.iter().any(|series| series.marks.len() > 1);
+                let guides = if has_slopes { quantity.guide_slopes() } else { &[] };
+                Chart { guides, ..Chart::new(series, Unit::Count, count, &label) }
+            }
+        }
     }
 }
 
-impl Quantity {
-    fn label(self) -> &'static str {
+/// The curves of the first region as they were given, but those of a sweep by rising value.
+fn in_order(curves: &[Curve]) -> Vec<&Curve> {
+    let mut first: Vec<&Curve> =
+        curves.iter().take_while(|curve| curve.region() == curves[0].region()).collect();
+    let key = |curve: &Curve| {
+        let (name, number) = family(curve.sampler());
+        (curves.iter().position(|other| family(other.sampler()).0 == name), number.to_bits())
+    };
+    first.sort_by_cached_key(|curve| key(curve));
+    first
+}
+
+impl Quantity<'_> {
+    fn label(self) -> String {
         match self {
-            Quantity::Metric(Metric::Rms) => "rms error",
-            Quantity::Metric(metric) => metric.label(),
-            Quantity::Largest => "largest error",
-            Quantity::MeanAbsoluteError => "mean absolute error",
-            Quantity::Variance => "variance",
+            Quantity::Metric(Metric::Rms) => "rms error".to_owned(),
+            Quantity::Metric(metric) => metric.label().to_owned(),
+            Quantity::Ratio { metric, baseline } => format!("{} over {baseline}'s", metric.label()),
+            Quantity::Largest => "largest error".to_owned(),
+            Quantity::MeanAbsoluteError => "mean absolute error".to_owned(),
+            Quantity::Variance => "variance".to_owned(),
         }
     }
 
     fn guide_slopes(self) -> &'static [f64] {
         match self {
             Quantity::Metric(metric) => metric.definition().guide_slopes,
-            Quantity::Largest => &[],
+            Quantity::Ratio { .. } | Quantity::Largest => &[],
             Quantity::MeanAbsoluteError => Metric::Rms.definition().guide_slopes,
             Quantity::Variance => Metric::RelativeMse.definition().guide_slopes,
         }
@@ -73,31 +121,38 @@ impl Quantity {
 
     /// The value, and its interval if it has one.
     fn of(self, point: &CurvePoint) -> Option<(f64, Option<[f64; 2]>)> {
-        let rms_interval = point.scores.interval(Metric::Rms.key());
+        let score = |scores: &Scores, key| Some((scores.get(key)?, scores.interval(key)));
         match self {
-            Quantity::Metric(metric) => {
-                Some((point.scores.get(metric.key())?, point.scores.interval(metric.key())))
-            }
+            Quantity::Metric(metric) => score(&point.scores, metric.key()),
+            Quantity::Ratio { metric, .. } => score(&point.ratios, metric.key()),
             Quantity::Largest => Some((point.scores.get("max")?, None)),
             Quantity::MeanAbsoluteError => Some((point.signed?.mean_abs_error, None)),
             Quantity::Variance => {
                 let variance = point.signed?.variance;
-                Some((
-                    variance,
-                    rms_interval
-                        .map(|ends| ends.map(|end| variance * (end / point.scores.rms()).powi(2))),
-                ))
+                let (rms, interval) = score(&point.scores, Metric::Rms.key())?;
+                let scaled = |end: f64| variance * (end / rms).powi(2);
+                Some((variance, interval.map(|ends| ends.map(scaled))))
             }
         }
     }
-}
 
-/// A point as one panel shows it.
-struct Mark {
-    x: f64,
-    y: f64,
-    interval: Option<[f64; 2]>,
-    is_joined: bool,
+    /// Its slope against the count, with the margin of that if it has one. A ratio has none.
+    fn slope(self, curve: &Curve) -> Option<String> {
+        let (slope, margin) = match self {
+            Quantity::Metric(metric) => curve.fit(metric).map(|fit| (fit.value, fit.margin()))?,
+            Quantity::Ratio { .. } => return None,
+            Quantity::Largest => {
+                (curve.slopes().other_slopes.iter().find(|(key, _)| *key == "max")?.1?, None)
+            }
+            Quantity::MeanAbsoluteError => (curve.slopes().mean_abs_error_slope?, None),
+            Quantity::Variance => {
+                let of_rms = curve.fit(Metric::Rms).and_then(|fit| fit.margin());
+                (curve.slopes().variance_slope?, of_rms.map(|margin| 2.0 * margin))
+            }
+        };
+        let margin = margin.map_or(String::new(), |margin| format!(" ± {:.2}", margin.max(0.01)));
+        Some(format!("{slope:.2}{margin}").replace('-', "−"))
+    }
 }
 
 /// Only the counts that suit a sampler are joined, and of those only the ones that took longer than
@@ -116,221 +171,67 @@ fn marks(curve: &Curve, panel: Panel) -> Vec<Mark> {
     curve.points.iter().filter_map(mark).collect()
 }
 
-struct Axes {
-    corner: Vec2,
-    x: Axis,
-    y: Axis,
-}
-
-/// The guides fan out over this share of a panel, in its bottom left corner.
-const FAN: Vec2 = vec2(0.2, 0.24);
-const FAN_LABEL_ROOM: f32 = 56.0;
-
-impl Axes {
-    fn place(&self, x: f64, y: f64) -> Vec2 {
-        self.corner + PLOT * vec2(self.x.share(x), 1.0 - self.y.share(y))
+/// A table with a row for each of `curves`, and the slopes of each panel that has any. Gives its
+/// bottom right corner.
+fn draw_legend(figure: &mut Figure, corner: Vec2, curves: &[Curve], panels: &[Panel]) -> Vec2 {
+    // The labels of the ratios say which curves are off their chart.
+    let entries =
+        panels.iter().find(|panel| panel.is_ratio()).unwrap_or(&panels[0]).chart(curves).series;
+    let widths = entries.iter().map(|entry| TEXT.width(&entry.label));
+    let label_room = widths.fold(40.0, f32::max).min(LONGEST_LABEL);
+    let y = |row: usize| corner.y + 38.0 + LEGEND_STEP * row as f32;
+    for (row, entry) in entries.iter().enumerate() {
+        entry.draw_entry(figure, vec2(corner.x, y(row)), label_room);
     }
-
-    /// Whether a curve comes into the corner of the guides.
-    fn crowds_fan(&self, curves: &[Vec<Mark>]) -> bool {
-        let right = self.corner.x + FAN.x * PLOT.x + FAN_LABEL_ROOM + 16.0;
-        let top = self.corner.y + (1.0 - FAN.y) * PLOT.y - 24.0;
-        let is_inside = |at: Vec2| at.x < right && at.y > top;
-        curves.iter().any(|marks| {
-            let places: Vec<Vec2> = marks.iter().map(|mark| self.place(mark.x, mark.y)).collect();
-            let mut between = places
-                .windows(2)
-                .flat_map(|ends| (1..8).map(move |i| ends[0].lerp(ends[1], i as f32 / 8.0)));
-            places.iter().copied().any(is_inside) || between.any(is_inside)
-        })
-    }
-
-    fn draw(&self, figure: &mut Figure, x_label: &str, y_label: &str) {
-        let grid = Pen::new([228; 3], 0.8);
-        let bottom = self.corner.y + PLOT.y;
-        for (value, label) in self.x.ticks() {
-            let x = self.place(value, self.y.low).x;
-            figure.line([vec2(x, self.corner.y), vec2(x, bottom)], grid);
-            figure.text(
-                vec2(x, bottom + 19.0),
-                &label,
-                TextStyle::new(13.0).anchored(Anchor::Middle),
-            );
+    let mut right = corner.x + SAMPLE + label_room;
+    for Panel { quantity, .. } in panels.iter().filter(|panel| !panel.is_by_time) {
+        let slopes: Vec<_> = in_order(curves).iter().map(|curve| quantity.slope(curve)).collect();
+        if slopes.iter().all(Option::is_none) {
+            continue;
         }
-        for (value, label) in self.y.ticks() {
-            let left = self.place(self.x.low, value);
-            figure.line([left, left + PLOT.with_y(0.0)], grid);
-            figure.text(left + vec2(-7.0, 4.5), &label, TextStyle::new(13.0).anchored(Anchor::End));
-        }
-        figure.frame(self.corner, PLOT, Pen::new(INK, 0.9));
-        let centered = TEXT.anchored(Anchor::Middle);
-        figure.text(vec2(self.corner.x + PLOT.x / 2.0, bottom + 41.0), x_label, centered);
-        figure.text(
-            self.corner + vec2(-64.0, PLOT.y / 2.0),
-            y_label,
-            TextStyle { is_upright: true, ..centered },
-        );
-    }
-
-    fn draw_guides(&self, figure: &mut Figure, slopes: &[f64]) {
-        let start = self.corner + vec2(10.0, (1.0 - FAN.y) * PLOT.y - 14.0);
-        let room = FAN * PLOT;
-        let mut last_label = Vec2::MIN;
-        for &slope in slopes {
-            let way = vec2(1.0 / self.x.span(), -slope as f32 / self.y.span()) * PLOT;
-            let end = start + way * (room / way).min_element();
-            let label = end + vec2(4.0, 5.0);
-            if label.y - last_label.y < 12.0 && (label.x - last_label.x).abs() < 44.0 {
-                continue;
-            }
-            last_label = label;
-            figure.line([start, end], Pen::new([150; 3], 0.9));
+        right += SLOPES;
+        let heading = SMALL.anchored(Anchor::End);
+        figure.text(vec2(right, corner.y + 8.0), "slope of", heading);
+        let label = quantity.label();
+        figure.text(vec2(right, corner.y + 22.0), &label, heading.fitted(&label, SLOPES - 6.0));
+        for (row, slope) in slopes.iter().enumerate() {
+            let text = slope.as_deref().unwrap_or_default();
             figure.text(
-                label,
-                &slope.to_string().replace('-', "−"),
-                TextStyle { size: 11.0, ..SMALL },
+                vec2(right, y(row) + 4.5),
+                text,
+                TextStyle::new(13.0).anchored(Anchor::End),
             );
         }
     }
-}
-
-fn draw_panel(figure: &mut Figure, corner: Vec2, panel: Panel, curves: &[Curve], styles: &[Style]) {
-    let marks: Vec<Vec<Mark>> = curves.iter().map(|curve| marks(curve, panel)).collect();
-    let all = || marks.iter().flatten();
-    let mut axes = Axes {
-        corner,
-        x: Axis::around(all().map(|mark| mark.x), 1.2, !panel.is_by_time),
-        y: Axis::around(all().map(|mark| mark.y), 1.3, false),
-    };
-    let has_slopes = !panel.is_by_time && marks.iter().any(|marks| marks.len() > 1);
-    let guides = if has_slopes { panel.quantity.guide_slopes() } else { &[] };
-    while !guides.is_empty() && axes.crowds_fan(&marks) {
-        axes.y.low /= f64::from(0.05 * axes.y.span()).exp();
-    }
-    let is_integral = curves[0].points[0].signed.is_some();
-    let count_label = if is_integral { "samples" } else { "samples per pixel" };
-    axes.draw(
-        figure,
-        if panel.is_by_time { "seconds" } else { count_label },
-        panel.quantity.label(),
-    );
-    axes.draw_guides(figure, guides);
-
-    for (marks, style) in marks.iter().zip(styles) {
-        let known = || {
-            marks
-                .iter()
-                .filter(|mark| mark.is_joined)
-                .filter_map(|mark| Some((mark.x, mark.interval?)))
-        };
-        let lows = known().map(|(x, [low, _])| axes.place(x, low));
-        let band: Vec<Vec2> =
-            lows.chain(known().rev().map(|(x, [_, high])| axes.place(x, high))).collect();
-        match band.len() {
-            0 => {}
-            2 => figure.line(band, Pen::new(style.color(), 1.0)),
-            _ => figure.area(band, style.color(), 0.16),
-        }
-    }
-    // Solid lines go first, so that where curves coincide they show through the others' gaps.
-    let mut order: Vec<_> = marks.iter().zip(styles).collect();
-    order.sort_by_key(|(_, style)| !style.pen().dashes.is_empty());
-    for (marks, style) in &order {
-        let joined = marks.iter().filter(|mark| mark.is_joined);
-        figure.line(joined.map(|mark| axes.place(mark.x, mark.y)).collect::<Vec<_>>(), style.pen());
-    }
-    for (marks, style) in order {
-        for mark in marks {
-            let [scale, opacity] = if mark.is_joined { [0.85, 1.0] } else { [0.55, 0.35] };
-            style.mark(figure, axes.place(mark.x, mark.y), scale, opacity);
-        }
-    }
-}
-
-/// From the top curve to the bottom one, each with its slope.
-fn draw_legend(
-    figure: &mut Figure,
-    corner: Vec2,
-    label_room: f32,
-    metric: Metric,
-    curves: &[Curve],
-    styles: &[Style],
-) {
-    let height = |curve: &Curve| {
-        let last = curve.points.iter().rfind(|point| point.suits)?;
-        last.scores.get(metric.key())
-    };
-    let mut order: Vec<_> = curves.iter().zip(styles).collect();
-    order.sort_by(|a, b| height(b.0).unwrap_or(0.0).total_cmp(&height(a.0).unwrap_or(0.0)));
-    let right = corner.x + label_room + 156.0;
-    figure.text(
-        vec2(right, corner.y + 10.0),
-        &format!("slope of {}", metric.label()),
-        SMALL.anchored(Anchor::End),
-    );
-    let mut y = corner.y + 28.0;
-    for (curve, style) in order {
-        figure.line([vec2(corner.x, y), vec2(corner.x + 40.0, y)], style.pen());
-        style.mark(figure, vec2(corner.x + 20.0, y), 0.85, 1.0);
-        figure.name(vec2(corner.x + 48.0, y + 5.0), curve.label(), TEXT, label_room);
-        if let Some(fit) = curve.fit(metric) {
-            let margin = fit.interval().map_or(String::new(), |[_, high]| {
-                format!(" ± {:.2}", (high - fit.value).max(0.005))
-            });
-            let text = format!("{:.2}{margin}", fit.value).replace('-', "−");
-            figure.text(vec2(right, y + 5.0), &text, TextStyle::new(13.0).anchored(Anchor::End));
-        }
-        y += LEGEND_STEP;
-    }
-    figure.text(vec2(corner.x, y + 12.0), "Bands and ± are 95% intervals.", SMALL);
+    let mut key = "Bars and ± are 95% intervals.".to_owned();
     if curves.iter().flat_map(|curve| &curve.points).any(|point| !point.suits) {
-        figure.text(vec2(corner.x, y + 28.0), "Faint marks: counts that", SMALL);
-        figure.text(vec2(corner.x, y + 43.0), "do not suit the sampler.", SMALL);
+        key += " Faint marks are at counts that do not suit the sampler.";
     }
+    let mut end = vec2(right.max(corner.x + 190.0), y(entries.len()));
+    for line in SMALL.wrap(&key, end.x - corner.x) {
+        end.y += 15.0;
+        figure.text(vec2(corner.x, end.y), &line, SMALL);
+    }
+    end
 }
 
-/// A row of `panels` for each region of `curves`. The legend has the slopes of `metric`.
-pub fn plot(title: &str, curves: &[Curve], metric: Metric, panels: &[Panel]) -> Figure {
-    let rows: Vec<&[Curve]> = curves.chunk_by(|a, b| a.region() == b.region()).collect();
-    let styles = styles(&rows[0].iter().map(Curve::sampler).collect::<Vec<_>>());
-    let label_room = curves
-        .iter()
-        .map(|curve| TEXT.width(curve.label()))
-        .fold(40.0, f32::max)
-        .min(LONGEST_LABEL);
-    let panel_size = BEFORE + PLOT + AFTER;
-    let row_height = panel_size.y.max(BEFORE.y + 84.0 + LEGEND_STEP * rows[0].len() as f32);
-    let legend_left = panel_size.x * panels.len() as f32;
-    let mut figure =
-        Figure::new(vec2(legend_left + label_room + 170.0, row_height * rows.len() as f32));
-    for (row, curves) in rows.into_iter().enumerate() {
-        let top = row_height * row as f32;
+/// A row of `panels` for each region of `curves`.
+pub fn plot(title: &str, curves: &[Curve], panels: &[Panel]) -> Figure {
+    let step = BEFORE + PLOT + AFTER;
+    let mut figure = Figure::new(Vec2::ZERO);
+    for curves in curves.chunk_by(|a, b| a.region() == b.region()) {
+        let top = figure.size.y + HEADING;
+        for (column, panel) in panels.iter().enumerate() {
+            panel.chart(curves).draw(&mut figure, vec2(step.x * column as f32, top) + BEFORE, PLOT);
+        }
+        let corner = vec2(step.x * panels.len() as f32, top + BEFORE.y);
+        let end = draw_legend(&mut figure, corner, curves, panels);
+        figure.size = figure.size.max(end + 12.0).max(vec2(0.0, top + step.y + 6.0));
         let heading = match curves[0].region() {
             "all" => title.to_owned(),
             region => format!("{title}, region {region}"),
         };
-        figure.text(
-            vec2(BEFORE.x, top + 28.0),
-            &heading,
-            TextStyle::new(17.0).fitted(&heading, figure.size.x - 100.0),
-        );
-        for (column, &panel) in panels.iter().enumerate() {
-            draw_panel(
-                &mut figure,
-                vec2(panel_size.x * column as f32, top) + BEFORE,
-                panel,
-                curves,
-                &styles,
-            );
-        }
-        draw_legend(
-            &mut figure,
-            vec2(legend_left, top + BEFORE.y),
-            label_room,
-            metric,
-            curves,
-            &styles,
-        );
+        figure.name(vec2(BEFORE.x, top - 6.0), &heading, TextStyle::new(17.0), end.x - BEFORE.x);
     }
     figure
 }
@@ -354,7 +255,7 @@ mod tests {
         let curves = Curve::regroup(&points, Metric::Rms);
         let joined =
             |panel| marks(&curves[0], panel).iter().map(|mark| mark.is_joined).collect::<Vec<_>>();
-        let panels = Panel::of_metric(Metric::Rms, &curves);
+        let panels = Panel::of_metric(Metric::Rms, "sobol", &curves);
         assert_eq!(joined(panels[0]), [true, true, false, true, true]);
         assert_eq!(joined(panels[1]), [true, true, false, false, true]);
     }

@@ -4,6 +4,7 @@ use super::explanation::EXPLANATION_FILES;
 use super::figure::Figure;
 use super::folder::{Folder, file_stem};
 use super::maps::Scale;
+use super::names::short_title;
 use super::page::Page;
 use super::plot::{Panel, Quantity, plot};
 use super::sheet::sheet;
@@ -11,9 +12,7 @@ use super::{projections, table};
 use crate::error::{Result, usage};
 use crate::files;
 use crate::measure::stats::curve::Curve;
-use crate::measure::{
-    Analysis, Comparison, Convergence, CurvePoint, Integration, Metric, SlopeRow,
-};
+use crate::measure::{Analysis, Comparison, Convergence, Integration, Metric};
 use crate::measure::{Diff, ImageSource, ReferenceChoice, input_files};
 use crate::picture::{Window, exr::About};
 use crate::render::header::ImageHeader;
@@ -21,28 +20,20 @@ use crate::sampler::SamplerSpec;
 use crate::scene::Scene;
 use std::path::{Path, PathBuf};
 
-const CONVERGENCE_FILES: [&str; 7] = [
+/// What [`Folder::write_curves`] writes.
+const CURVE_FILES: [&str; 8] = [
     "curves.csv",
     "slopes.csv",
     "curves.svg",
     "curves.pdf",
-    "more-curves.svg",
-    "more-curves.pdf",
-    "index.html",
+    "errors.svg",
+    "errors.pdf",
+    "ratios.svg",
+    "ratios.pdf",
 ];
+const CONVERGENCE_FILES: [&str; 3] = ["more-curves.svg", "more-curves.pdf", "index.html"];
 const JOURNAL: &str = "journal.jsonl";
-const INTEGRATION_FILES: [&str; 4] = ["curves.csv", "slopes.csv", "curves.svg", "curves.pdf"];
 const SHEET_FILES: [&str; 4] = ["sheet.png", "sheet.pdf", "errors.csv", "index.html"];
-const RANK_FILES: [&str; 8] = [
-    "sheet.png",
-    "sheet.pdf",
-    "errors.csv",
-    "index.html",
-    "curves.csv",
-    "slopes.csv",
-    "curves.svg",
-    "curves.pdf",
-];
 const ANALYSIS_FILES: [&str; 4] = ["analysis.png", "analysis.json", "strata.csv", "pairs.csv"];
 
 /// A different file name for each sampler, also where letter case does not count.
@@ -67,6 +58,10 @@ fn comparison_files(samplers: &[impl AsRef<str>]) -> Vec<String> {
         .into_iter()
         .flat_map(|stem| [format!("{stem}.exr"), format!("{stem}.png")]);
     images.chain(SHEET_FILES.into_iter().chain(["reference.png"]).map(String::from)).collect()
+}
+
+fn rank_files() -> Vec<String> {
+    SHEET_FILES.into_iter().chain(CURVE_FILES).map(String::from).collect()
 }
 
 fn image_files<'a>(images: impl IntoIterator<Item = &'a ImageSource>) -> Vec<PathBuf> {
@@ -102,7 +97,7 @@ impl Folder {
         samplers: &[SamplerSpec],
         reference: &ReferenceChoice,
     ) -> Result<Folder> {
-        let names = [&[JOURNAL][..], &CONVERGENCE_FILES].concat();
+        let names = [&[JOURNAL][..], &CURVE_FILES, &CONVERGENCE_FILES].concat();
         Folder::prepare(path, &names, &input_files(scene, reference, samplers))
     }
 
@@ -123,14 +118,14 @@ impl Folder {
         images: &[ImageSource],
         reference: &ImageSource,
     ) -> Result<Folder> {
-        Folder::prepare(path, &RANK_FILES, &image_files(images.iter().chain([reference])))
+        Folder::prepare(path, &rank_files(), &image_files(images.iter().chain([reference])))
     }
 
     /// For an [`Integration`].
     pub fn for_integrate(path: &Path, samplers: &[SamplerSpec]) -> Result<Folder> {
         let inputs: Vec<PathBuf> =
             samplers.iter().filter_map(|sampler| sampler.input.clone()).collect();
-        Folder::prepare(path, &INTEGRATION_FILES, &inputs)
+        Folder::prepare(path, &CURVE_FILES, &inputs)
     }
 
     /// For an [`Analysis`].
@@ -143,15 +138,20 @@ impl Folder {
         self.write(&format!("{stem}.pdf"), plot.pdf())
     }
 
-    fn write_curves(
-        &self,
-        points: &[CurvePoint],
-        slopes: &[SlopeRow],
-        plot: &Figure,
-    ) -> Result<()> {
-        self.write("curves.csv", table::csv(points))?;
-        self.write("slopes.csv", table::csv(slopes))?;
-        self.write_plot("curves", plot)
+    /// All `panels` in one figure; and at a column's width, the first of them and that of ratios.
+    fn write_curves(&self, title: &str, curves: &[Curve], panels: &[Panel]) -> Result<()> {
+        let points: Vec<_> = curves.iter().flat_map(|curve| curve.points.clone()).collect();
+        self.write("curves.csv", table::csv(&points))?;
+        self.write(
+            "slopes.csv",
+            table::csv(&curves.iter().map(Curve::slopes).collect::<Vec<_>>()),
+        )?;
+        self.write_plot("curves", &plot(title, curves, panels))?;
+        self.write_plot("errors", &panels[0].chart(curves).column())?;
+        match panels.iter().find(|panel| panel.is_ratio()) {
+            Some(ratios) => self.write_plot("ratios", &ratios.chart(curves).column()),
+            None => ["ratios.svg", "ratios.pdf"].iter().try_for_each(|name| self.set_aside(name)),
+        }
     }
 }
 
@@ -208,7 +208,7 @@ impl Comparison {
     fn write_files(&self, folder: &Path, origin: &str) -> Result<()> {
         let details = &self.details;
         let names = match details.rendered.is_empty() {
-            true => RANK_FILES.map(String::from).into(),
+            true => rank_files(),
             false => comparison_files(&details.rendered),
         };
         let folder = Folder::lock(folder, &names, &details.inputs)?;
@@ -229,12 +229,8 @@ impl Comparison {
             details.target.picture.save(folder.path.join("reference.png"))?;
         }
         if !self.curves.is_empty() {
-            let panels = Panel::of_metric(self.metric, &details.curves);
-            folder.write_curves(
-                &self.curves,
-                &self.slopes,
-                &plot(&details.title, &details.curves, self.metric, &panels),
-            )?;
+            let panels = Panel::of_metric(self.metric, &self.baseline, &details.curves);
+            folder.write_curves(&details.title, &details.curves, &panels)?;
         }
         let scale = Scale::of_rows(&self.results);
         let sheet = sheet(self, &scale);
@@ -261,23 +257,25 @@ impl Comparison {
 }
 
 impl Convergence {
-    /// Writes `curves.csv`, `slopes.csv`, `index.html`, and `curves` and `more-curves` as SVG and
-    /// PDF into `folder`, which is made if need be. The page names `origin` as the command that made it.
+    /// Writes `curves.csv`, `slopes.csv`, `index.html`, and `curves`, `more-curves`, `errors` and
+    /// `ratios` as SVG and PDF into `folder`, which is made if need be. The page names `origin` as the command that made it.
     ///
     /// # Errors
     ///
     /// As [`Comparison::save`].
     pub fn save(&self, folder: impl AsRef<Path>, origin: &str) -> Result<()> {
         let details = &self.details;
-        let folder = Folder::lock(folder.as_ref(), &CONVERGENCE_FILES, &details.inputs)?;
+        let names = [&CURVE_FILES[..], &CONVERGENCE_FILES].concat();
+        let folder = Folder::lock(folder.as_ref(), &names, &details.inputs)?;
         let metric = self.metric;
         let curves = Curve::regroup(&self.curves, metric);
-        let main_plot = plot(&self.scene, &curves, metric, &Panel::of_metric(metric, &curves));
-        folder.write_curves(&self.curves, &self.slopes, &main_plot)?;
+        let panels = Panel::of_metric(metric, &self.baseline, &curves);
+        let subject = short_title(&self.scene, &self.scene);
+        folder.write_curves(&subject, &curves, &panels)?;
         let others =
             Metric::MAIN.into_iter().filter(|&other| other != metric).map(Quantity::Metric);
         let others: Vec<Panel> = others.chain([Quantity::Largest]).map(Panel::by_count).collect();
-        folder.write_plot("more-curves", &plot(&self.scene, &curves, metric, &others))?;
+        folder.write_plot("more-curves", &plot(&subject, &curves, &others))?;
         let page = Page {
             title: &format!("{}; images at {} spp", details.title, details.shown[0].planned_spp),
             command: origin,
@@ -299,21 +297,17 @@ impl Convergence {
 }
 
 impl Integration {
-    /// Writes `curves.csv`, `slopes.csv`, `curves.svg` and `curves.pdf` into `folder`, which is made
-    /// if need be.
+    /// Writes `curves.csv`, `slopes.csv`, and `curves` and `errors` as SVG and PDF into `folder`,
+    /// which is made if need be.
     ///
     /// # Errors
     ///
     /// As [`Comparison::save`].
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let folder = Folder::lock(folder.as_ref(), &INTEGRATION_FILES, &self.inputs)?;
+        let folder = Folder::lock(folder.as_ref(), &CURVE_FILES, &self.inputs)?;
         let panels = [Quantity::MeanAbsoluteError, Quantity::Variance].map(Panel::by_count);
         let curves = Curve::regroup(&self.curves, Metric::Rms);
-        folder.write_curves(
-            &self.curves,
-            &self.slopes,
-            &plot(&self.function, &curves, Metric::Rms, &panels),
-        )
+        folder.write_curves(&self.function, &curves, &panels)
     }
 }
 

@@ -16,6 +16,7 @@ mod default_sky;
 mod denoising;
 mod explain;
 mod export;
+mod figures;
 mod formats;
 mod frames;
 mod furnaces;

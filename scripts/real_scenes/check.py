@@ -1,7 +1,6 @@
-"""Checks imported scenes against the renderers that they were made for.
+"""Checks Mitsuba's scenes against Mitsuba.
 
     python3 scripts/real_scenes/check.py mitsuba SCENE.xml...   needs mitsuba and its LLVM back end
-    python3 scripts/real_scenes/check.py cycles                 needs blender
     python3 scripts/real_scenes/check.py time SCENE.xml
 
 It prints tables, writes pictures into out/real-scenes, and fails if a check does.
@@ -41,7 +40,9 @@ def read(path: Path) -> Image:
 def render(scene: Path, *flags: object) -> Image:
     output = WORK / "rooks.exr"
     command = [ROOKS, "render", str(scene), "-o", str(output), *map(str, flags)]
-    subprocess.run(command, check=True, stderr=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr)
     return read(output)
 
 
@@ -115,23 +116,6 @@ def against_mitsuba(scenes: list[Path], spp: int) -> bool:
     return passed
 
 
-def against_cycles() -> bool:
-    builder = Path(__file__).with_name("blender_scenes.py")
-    command = ["blender", "-b", "--factory-startup", "--python-exit-code", "1", "-P", str(builder)]
-    subprocess.run([*command, "--", str(WORK)], check=True, stdout=subprocess.DEVNULL)
-    print("| Scene | Difference | Our mean over Cycles' |\n|---|---|---|")
-    passed = True
-    for scene in sorted(WORK.glob("*.glb")):
-        theirs = read(scene.with_suffix(".exr"))
-        ours = render(scene, "--size", f"{theirs.shape[1]}x{theirs.shape[0]}", "--spp", 256)
-        show(scene.stem, ours, theirs)
-        difference = median_difference(ours, theirs)
-        print(f"| {scene.stem} | {difference:.1%} | {ours.mean() / theirs.mean():.3f} |")
-        # Only the controls have the same materials in both, so only they can be held to a figure.
-        passed &= difference < 0.02 or not scene.stem.endswith("-lambertian")
-    return passed
-
-
 def time_comparison(scene: Path) -> bool:
     started = time.monotonic()
     flags = ["--size", "360x640", "--spp", "16", "-o", str(WORK / "compare")]
@@ -143,17 +127,13 @@ def time_comparison(scene: Path) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("check", choices=["mitsuba", "cycles", "time"])
-    parser.add_argument("scenes", type=Path, nargs="*")
+    parser.add_argument("check", choices=["mitsuba", "time"])
+    parser.add_argument("scenes", type=Path, nargs="+")
     parser.add_argument("--spp", type=int, default=64)
     args = parser.parse_intermixed_args()
-    if args.check != "cycles" and not args.scenes:
-        parser.error("give a scene")
     WORK.mkdir(parents=True, exist_ok=True)
     if args.check == "mitsuba":
         passed = against_mitsuba(args.scenes, args.spp)
-    elif args.check == "cycles":
-        passed = against_cycles()
     else:
         passed = time_comparison(args.scenes[0])
     sys.exit(0 if passed else "a check failed")

@@ -21,8 +21,8 @@ pub fn output_folder(given: Option<PathBuf>, command: &str, subject: &str) -> Pa
 
 #[derive(clap::Args)]
 pub struct SceneFlags {
-    /// A built-in scene (see `rooks list`), a .toml, .glb, .gltf or Mitsuba .xml scene, an .obj or
-    /// .ply model, or a picture
+    /// A built-in scene (see `rooks list`), a .toml, .blend, .glb, .gltf or Mitsuba .xml scene, an
+    /// .obj or .ply model, or a picture
     scene: PathBuf,
     /// The same seed gives the same bits
     #[arg(long, value_name = "N", default_value = "0", value_parser = values::seed)]

@@ -42,6 +42,14 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// The folder for files that can be made again.
+pub fn cache_folder() -> PathBuf {
+    match std::env::var_os("ROOKS_CACHE") {
+        Some(folder) if !folder.is_empty() => folder.into(),
+        _ => dirs::cache_dir().unwrap_or_else(std::env::temp_dir).join("rooks"),
+    }
+}
+
 /// The extension in lower case, or "".
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()

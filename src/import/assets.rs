@@ -215,7 +215,7 @@ impl Assets {
 
     /// Merges the hashes and warnings of `fork`, as if its files had been read now.
     pub fn join(&mut self, fork: Assets) {
-        let Findings { inputs, warnings, corrections } = fork.findings;
+        let Findings { inputs, warnings, corrections, .. } = fork.findings;
         self.findings.inputs.extend(inputs);
         self.findings.warnings.extend(warnings);
         self.findings.corrections.extend(corrections);

@@ -1,6 +1,7 @@
 //! One reader for each format, each giving a scene's plain data.
 
 mod assets;
+mod blender;
 mod builder;
 mod gltf;
 mod mitsuba;
@@ -58,8 +59,8 @@ pub fn built_in_names() -> Vec<&'static str> {
 }
 
 impl Scene {
-    /// Loads a built-in scene by its name, or by its path a scene file, a glTF or Mitsuba scene,
-    /// an OBJ or PLY model, or a picture.
+    /// Loads a built-in scene by its name, or by its path a scene file, a Blender, glTF or Mitsuba
+    /// scene, an OBJ or PLY model, or a picture. A `.blend` file is converted by running Blender.
     ///
     /// # Errors
     ///
@@ -146,8 +147,11 @@ pub fn load_scene(path: &Path, options: &SceneOptions, observer: &dyn Observer) 
     check_cancelled(observer)?;
     scene.warnings().iter().for_each(|warning| observer.warning(warning));
     if scene.has_neutral_sky && scene.lights.suns.is_empty() {
-        observer.note("nothing emits, so a uniform sky lights the model, and samplers will differ little; --studio adds a floor and a soft light");
+        let studio =
+            if scene.has_lighting_hint { "" } else { "; --studio adds a floor and a soft light" };
+        observer.note(&format!("nothing emits, so a uniform sky lights the model, and samplers will differ little{studio}"));
     }
+    scene.notes.iter().for_each(|note| observer.note(note));
     if options.filter.is_some() && !scene.layout.pixel {
         let name = &scene.name;
         observer.note(&format!("{name} is shaded at pixel centres, so the filter changes nothing"));
@@ -181,6 +185,12 @@ fn open(
             data.integrator.light_sampling = LightSampling::Auto;
             gltf::read(path, data, assets).map(|()| keys)
         }
+        "blend" => {
+            let converted = blender::convert(path, &mut assets.findings)?;
+            assets.folder = converted.parent().map(Path::to_owned);
+            let text = files::decode(&files::read(&converted)?);
+            Document::parse(&converted.display().to_string(), text)
+        }
         "xml" => {
             let keys = Document::of_keys(name, toml::Table::new());
             data.integrator.light_sampling = LightSampling::Auto;
@@ -194,8 +204,8 @@ fn open(
             assets.shows_picture = true;
             Ok(Document::of_keys(name, picture::keys(path, &file, options.size)?))
         }
-        other @ ("stl" | "fbx" | "blend" | "pbrt" | "mtl") => Err(usage!(
-            "{name}: .{other} files are not read; give a .toml, glTF or Mitsuba scene, an .obj or .ply model, or a picture"
+        other @ ("stl" | "fbx" | "pbrt" | "mtl") => Err(usage!(
+            "{name}: .{other} files are not read; give a .toml, .blend, glTF or Mitsuba scene, an .obj or .ply model, or a picture"
         )),
         _ => Document::parse(name, files::decode(&files::read(path)?)),
     }

@@ -63,7 +63,7 @@ impl Scene {
         findings: Findings,
     ) -> (Scene, Option<LightTree>) {
         let World { flat, mut views, point_lights, suns, environment, has_neutral_sky, .. } = world;
-        let Findings { inputs, warnings, mut corrections } = findings;
+        let Findings { inputs, warnings, notes, has_lighting_hint, mut corrections } = findings;
         let integrator = data.integrator;
         let textures: Arc<[Texture]> = data.textures.into();
         let camera = views.remove(0);
@@ -136,6 +136,8 @@ impl Scene {
             light_tree: None,
             inputs,
             warnings,
+            notes,
+            has_lighting_hint,
             corrections,
         };
         (scene, light_tree)

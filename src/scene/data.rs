@@ -239,5 +239,8 @@ pub struct Findings {
     /// The files that were read.
     pub inputs: Vec<PathBuf>,
     pub warnings: Vec<String>,
+    pub notes: Vec<String>,
+    /// Whether a note has told how to get the scene's own lights, so that none offers the studio.
+    pub has_lighting_hint: bool,
     pub corrections: BTreeSet<Correction>,
 }

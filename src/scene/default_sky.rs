@@ -67,10 +67,12 @@ impl Scene {
         self.layout.last_scatters = true;
         self.emitter_bvh = None;
         self.corrections.insert(Correction::DefaultSky);
+        let studio = ", and --studio gives a floor and a soft light";
         self.warnings.push(format!(
-            "{}: its emitters light only {:.0}% of what is seen, so a uniform sky is added; --set environment.radiance=0 leaves it out, and --studio gives a floor and a soft light",
+            "{}: its emitters light only {:.0}% of what is seen, so a uniform sky is added; --set environment.radiance=0 leaves it out{}",
             self.name,
-            100.0 * fractions.lit
+            100.0 * fractions.lit,
+            if self.has_lighting_hint { "" } else { studio }
         ));
         true
     }

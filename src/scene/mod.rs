@@ -71,6 +71,9 @@ pub struct Scene {
     /// The files that were read, which no output may replace.
     pub(crate) inputs: Vec<PathBuf>,
     warnings: Vec<String>,
+    pub(crate) notes: Vec<String>,
+    /// See [`data::Findings::has_lighting_hint`].
+    pub(crate) has_lighting_hint: bool,
     /// The changes to the renderer that have changed this scene's image.
     corrections: BTreeSet<revision::Correction>,
 }

@@ -3,6 +3,7 @@
 mod adaptive;
 mod added_assets;
 mod bad_input;
+mod blender;
 mod builder;
 mod bvh;
 mod calibration;

@@ -75,6 +75,7 @@ pub fn read(path: &Path, data: &mut SceneData, assets: &mut Assets) -> Result<()
         images: HashMap::new(),
     };
     reader.read_scene()?;
+    reader.suggest_blend_file(&name);
     let mut unsupported = reader.unsupported;
     unread::warn(root, &mut unsupported);
     data.is_bare_model = data.suns.is_empty();
@@ -161,6 +162,22 @@ impl<'a> Reader<'a> {
     /// Records that renderer revision 3 gave another image, so that its stored renders get a warning.
     fn note_correction(&mut self) {
         self.assets.findings.corrections.insert(Correction::GltfReading);
+    }
+
+    /// For an export from Blender that lacks a camera or lamps.
+    fn suggest_blend_file(&mut self, name: &str) {
+        let has_lamps = !self.data.point_lights.is_empty() || !self.data.suns.is_empty();
+        let lacks = match (self.data.camera.position.is_some(), has_lamps) {
+            _ if !self.generator().contains("Blender I/O") => return,
+            (true, true) => return,
+            (true, false) => "lamps",
+            (false, true) => "camera",
+            (false, false) => "camera or lamps",
+        };
+        self.assets.findings.has_lighting_hint = true;
+        self.assets.findings.notes.push(format!(
+            "{name}: Blender exported no {lacks}; give rooks the .blend file itself, which keeps the camera, the world and all lamps"
+        ));
     }
 
     fn generator(&self) -> &'a str {

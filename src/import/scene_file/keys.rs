@@ -16,6 +16,7 @@ pub struct SceneKeys {
     #[serde(rename = "version")]
     _checked_beforehand: Option<Version>,
     pub summary: Option<String>,
+    pub gltf: Option<String>,
     pub image: ImageKeys,
     pub camera: Option<CameraKeys>,
     pub integrator: IntegratorKeys,

@@ -5,6 +5,7 @@ use super::keys::{CameraKeys, LightKeys, LightKind, SceneKeys, TextureKeys, Text
 use super::shapes::{ShapeReader, rotation};
 use crate::error::Result;
 use crate::import::assets::{Assets, Channels};
+use crate::import::gltf;
 use crate::light::{PointLight, Spot, Sun};
 use crate::material::texture::Texture;
 use crate::picture::{Bitmap, Region};
@@ -23,6 +24,14 @@ fn set<T>(field: &mut T, given: Option<impl Into<T>>) {
 impl Document {
     pub fn read_into(&self, data: &mut SceneData, assets: &mut Assets) -> Result<()> {
         let keys = self.keys()?;
+        if let Some(file) = &keys.gltf {
+            let place = self.place(&["gltf"]);
+            if !data.objects.is_empty() || data.light_divisor.is_some() {
+                return Err(place.error("gltf is only for scene files"));
+            }
+            gltf::read(&self.path(file, assets), data, assets)
+                .map_err(|cause| place.error(cause))?;
+        }
         set(&mut data.summary, keys.summary.clone());
         set(&mut data.size, keys.image.size.map(|size| size.0));
         set(&mut data.filter, keys.image.filter);

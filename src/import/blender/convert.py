@@ -151,6 +151,7 @@ def bounds_of(depsgraph: Any) -> Any:
 def read_scene(depsgraph: Any, folder: Path, has_camera: bool) -> Keys:
     scene = depsgraph.scene_eval
     keys: Keys = {"image": image_keys(scene), "suns": [], "lights": [], "shapes": []}
+    keys["integrator"] = {"light_sampling": "auto"}
     bounds = None
     if has_camera:
         keys["camera"] = camera_keys(scene.camera, scene)
@@ -190,7 +191,7 @@ def read_scene(depsgraph: Any, folder: Path, has_camera: bool) -> Keys:
     if "nodes" not in glb.lists:
         raise RuntimeError("; ".join(["the scene has no mesh to render", *warnings()]))
     glb.write(folder / "scene.glb")
-    keys["integrator"] = {"max_bounces": max_bounces(scene.cycles, list(by_material.values()))}
+    keys["integrator"]["max_bounces"] = max_bounces(scene.cycles, list(by_material.values()))
     return keys
 
 

@@ -128,6 +128,8 @@ def add_lamp(keys: Keys, lamp: Any, to_world: Any, bounds: Any) -> None:
         shape = {"type": "disk", "center": Vector(bounds.mean(axis=0)) + toward * distance}
         shape |= {"normal": -toward, "radius": distance * math.tan(half_angle)}
         shape |= {"emission": power / disk_factor}
+        # By power, so large an emitter would take every light sample.
+        keys["integrator"]["light_sampling"] = "tree"
     else:
         radius = light.shadow_soft_size
         area = 4 * math.pi * radius**2 if radius else 4

@@ -44,8 +44,9 @@ def run_blender(*arguments: object) -> str:
 
 
 def verdict(scene: Path) -> str:
-    """The samplers that `compare` finds best without flags. They must lead significantly."""
-    command = [ROOKS, "compare", str(scene), "--json", "-o", str(FOLDER / "compare")]
+    """The samplers that `compare` finds best at 16 spp. They must lead significantly."""
+    command = [ROOKS, "compare", str(scene), "--spp", "16", "--json"]
+    command += ["-o", str(FOLDER / "compare")]
     rows = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)["results"]
     leaders = [row["sampler"] for row in rows if row["rank"] == 1]
     assert "random" not in leaders, f"{scene.name}: no sampler beats `random`"

@@ -85,7 +85,7 @@ pub use analysis::survey::{ProjectionRow, StrataRow, Survey};
 pub use cli::main as run_command_line;
 pub use error::{Error, ErrorKind, Result};
 pub use import::{Material, SceneBuilder, SceneOptions, Shape};
-pub use measure::{Analysis, AnalyzeOptions, analyze};
+pub use measure::{Analyses, Analysis, AnalyzeOptions, analyze, analyze_all};
 pub use measure::{CheckOptions, CheckTest, Checkup, Finding, Grade, check};
 pub use measure::{CompareOptions, Comparison, ComparisonRow, compare};
 pub use measure::{ConvergeOptions, Convergence, CurvePoint, SlopeRow, converge};

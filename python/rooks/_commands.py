@@ -151,6 +151,8 @@ def compare(
     labels: Sequence[str] | None = None,
     crop: Region | Sequence[Region] | None = None,
     exposure: float | None = None,
+    keep_order: bool = False,
+    no_verdict: bool = False,
     stop_after: int | None = None,
     adaptive: float | None = None,
     min_spp: int | None = None,
@@ -248,18 +250,24 @@ def integrate(
 
 
 def analyze(
-    sampler: Sampler,
+    sampler: Samplers,
     count: int = 256,
     *,
     dims: int | None = None,
     sets: int | None = None,
     seed: int = 0,
+    labels: Sequence[str] | None = None,
     output: Path | None = None,
     threads: int | None = None,
     quiet: bool = False,
 ) -> Report:
-    """Measures a sampler's points. The report has `strata`, `pairs` and `error_matrix`."""
-    return Report("analyze", run(_native.analyze, locals()))
+    """Measures the points of one sampler or several.
+
+    The report has `strata`, `pairs` and `error_matrix`; or for several, each one's in `samplers`.
+    It has `spectra` and their `frequencies` as arrays.
+    """
+    arguments = {**locals(), "sampler": None, "samplers": sampler}
+    return Report("analyze", run(_native.analyze, arguments))
 
 
 def check(
@@ -297,6 +305,8 @@ def rank(
     labels: Sequence[str] | None = None,
     crop: Region | Sequence[Region] | None = None,
     exposure: float | None = None,
+    keep_order: bool = False,
+    no_verdict: bool = False,
     output: Path | None = None,
     threads: int | None = None,
     quiet: bool = False,

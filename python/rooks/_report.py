@@ -85,12 +85,30 @@ class Report:
         import pandas
 
         key = key or _ROWS.get(self._command)
+        if self._command == "analyze" and key and key not in self._figures:
+            each = self._figures.get("samplers", [self._figures])
+            return pandas.DataFrame(
+                [{"sampler": own["sampler"], **row} for own in each for row in own[key]]
+            )
         return pandas.DataFrame([self._figures] if key is None else self._figures[key])
 
     @property
     def images(self) -> dict[str, NDArray[np.float32]]:
         """For `compare` and `rank`, each sampler's linear image, shaped (H, W, 3)."""
         return dict(self._original.images())
+
+    @property
+    def spectra(self) -> dict[str, NDArray[np.float64]]:
+        """For `analyze`, each sampler's mean power spectra, indexed [pair, y, x].
+
+        The pairs are in the order of `pairs`, and both axes have `frequencies`. White noise has 1.
+        """
+        return {name: power for name, _, power in self._original.spectra()}
+
+    @property
+    def frequencies(self) -> NDArray[np.float64]:
+        """Those of `spectra` along either axis, with 0 in the middle."""
+        return np.array(next((axis for _, axis, _ in self._original.spectra()), ()))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the command's folder; or for `diff`, the map of errors as a PNG file."""

@@ -189,6 +189,8 @@ impl<'py> Call<'py> {
         self.set(&mut presentation.labels, "labels", read::texts)?;
         self.set(&mut presentation.baseline, "baseline", read::text)?;
         self.set(&mut presentation.exposure, "exposure", read::number)?;
+        self.set(&mut presentation.keep_order, "keep_order", read::flag)?;
+        self.set(&mut presentation.no_verdict, "no_verdict", read::flag)?;
         Ok(presentation)
     }
 }

@@ -229,12 +229,12 @@ pub fn analyze(request: &Value) -> PyResult<Report> {
     call.set(&mut options.dims, "dims", read::count)?;
     call.set(&mut options.sets, "sets", read::whole::<u64, 1, 1_000_000>)?;
     call.set(&mut options.seed, "seed", read::seed)?;
+    call.set(&mut options.labels, "labels", read::texts)?;
     let output = call.get("output", read::path)?;
-    let sampler = call.sampler()?;
+    let samplers = call.samplers(&[], false)?.specs;
     call.finish(move |watch| {
-        let folder = output.map(|path| Folder::for_analyze(&path, &sampler)).transpose()?;
-        let analysis = rooks::analyze(&sampler, &options, watch)?;
-        Report::new(analysis, |report, path| report.save(path)).saved_in(folder)
+        let folder = output.map(|path| Folder::for_analyze(&path, &samplers)).transpose()?;
+        Report::of_analyses(rooks::analyze_all(&samplers, &options, watch)?).saved_in(folder)
     })
 }
 

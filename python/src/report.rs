@@ -5,7 +5,7 @@ use crate::read::{self, Value};
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use rooks::embedding::Folder;
-use rooks::{Comparison, Error, Picture};
+use rooks::{Analyses, Comparison, Error, Picture};
 use std::fmt::Display;
 use std::path::Path;
 use std::sync::Arc;
@@ -21,6 +21,7 @@ pub struct Report {
     #[pyo3(get)]
     text: String,
     comparison: Option<Arc<Comparison>>,
+    analyses: Option<Arc<Analyses>>,
     save: Arc<Save>,
 }
 
@@ -41,6 +42,7 @@ impl Report {
             json: serde_json::json!(*report).to_string(),
             text: report.to_string(),
             comparison: None,
+            analyses: None,
             save: Arc::new(move |path| save(&report, path)),
         }
     }
@@ -58,6 +60,12 @@ impl Report {
         Report { comparison: Some(comparison), ..report }
     }
 
+    pub fn of_analyses(analyses: Analyses) -> Report {
+        let analyses = Arc::new(analyses);
+        let report = Report::of_shared(analyses.clone(), |own, path| own.save(path));
+        Report { analyses: Some(analyses), ..report }
+    }
+
     /// Saves it, if there is a `folder`.
     pub fn saved_in(self, folder: Option<Folder>) -> rooks::Result<Report> {
         if let Some(folder) = folder {
@@ -69,6 +77,19 @@ impl Report {
 
 #[pymethods]
 impl Report {
+    /// Each sampler's name, its frequencies, and the spectra of its pairs shaped (pairs, F, F).
+    fn spectra<'py>(&self, py: Python<'py>) -> PyResult<Vec<(String, Vec<f64>, Value<'py>)>> {
+        let arrays = |own: &rooks::Analysis| {
+            let pairs = &own.survey.pairs;
+            let frequencies = pairs[0].frequencies();
+            let power =
+                PyArray1::from_iter(py, pairs.iter().flat_map(|pair| pair.power()).copied());
+            let power = power.reshape([pairs.len(), frequencies.len(), frequencies.len()])?;
+            Ok((own.sampler.clone(), frequencies, power.into_any()))
+        };
+        self.analyses.iter().flat_map(|analyses| &analyses.samplers).map(arrays).collect()
+    }
+
     /// Each sampler's name and image.
     fn images<'py>(&self, py: Python<'py>) -> PyResult<Vec<(String, Value<'py>)>> {
         let rows = self.comparison.iter().flat_map(|comparison| &comparison.results);

@@ -186,3 +186,12 @@ def test_the_notebook_runs_and_shows_pictures():
     notebook = nbformat.read(Path(__file__).parents[2] / "examples/tour.ipynb", as_version=4)
     nbclient.execute(notebook)
     assert "data:image/png" in nbformat.writes(notebook)
+
+
+def test_spectra_are_the_fourier_sums_of_the_points() -> None:
+    points = np.random.default_rng(1).integers(0, 1 << 20, (3, 20, 3)) / (1 << 20)
+    report = rooks.analyze({"mine": points, "Sobol": "sobol"}, 20, dims=3, sets=3)
+    assert [own["label"] for own in report.samplers] == ["mine", "Sobol"]
+    waves = np.exp(-2j * np.pi * points[..., np.newaxis] * report.frequencies)
+    sums = np.einsum("knx,kny->kyx", waves[:, :, 0], waves[:, :, 2])
+    assert np.allclose(report.spectra["mine"][1], (abs(sums) ** 2).mean(0) / 20, atol=1e-4)

@@ -3,7 +3,11 @@
 use crate::observer::{Observer, until_cancelled};
 use rayon::prelude::*;
 use rustfft::{FftPlanner, num_complex::Complex64};
+use statrs::statistics::Statistics;
 use std::f64::consts::TAU;
+
+/// Less power than this can come of rounding points to 24 bits.
+const ROUNDING: f64 = 1e-9;
 
 /// A square of frequencies with zero in the middle. White noise has power 1.
 #[derive(Debug)]
@@ -45,22 +49,30 @@ impl Spectrum {
         Spectrum { half, step, power: (0..side * side).map(mean).collect() }
     }
 
-    /// Of an image's `values`, as the mean over squares of it.
+    /// Of an image's `values`, as the mean over squares of it. In each, values are clipped at twice
+    /// the 90th percentile of their sizes, so that fireflies and lamps' rims do not decide it.
     pub fn of_image(values: &[f64], width: usize) -> Spectrum {
         let height = values.len() / width;
-        let half = (width.min(height).min(65) - 1) / 2;
+        let most = if values.len() < 1 << 18 { 33 } else { 65 };
+        let half = (width.min(height).min(most) - 1) / 2;
         let side = 2 * half + 1;
         let fft = FftPlanner::new().plan_fft_forward(side);
         let mut power = vec![0.0; side * side];
-        for top in (0..=height - side).step_by(half.max(1)) {
-            for left in (0..=width - side).step_by(half.max(1)) {
-                let value = |i: usize| values[(top + i / side) * width + left + i % side].into();
-                let mut rows: Vec<Complex64> = (0..side * side).map(value).collect();
+        // Squares overlap by half, unless the image holds enough of them anyway.
+        let step = if values.len() > 150 * side * side { side } else { half.max(1) };
+        for top in (0..=height - side).step_by(step) {
+            for left in (0..=width - side).step_by(step) {
+                let square = (top..top + side).flat_map(|y| &values[y * width + left..][..side]);
+                let mut sizes: Vec<f64> = square.clone().map(|value| value.abs()).collect();
+                let limit =
+                    2.0 * *sizes.select_nth_unstable_by(side * side * 9 / 10, f64::total_cmp).1;
+                let mut rows: Vec<Complex64> =
+                    square.map(|value| value.min(limit).max(-limit).into()).collect();
                 fft.process(&mut rows);
                 let mut columns: Vec<Complex64> =
                     (0..side * side).map(|i| rows[i % side * side + i / side]).collect();
                 fft.process(&mut columns);
-                // Each square counts alike, so that a few noisy pixels do not decide the picture.
+                // Each square counts alike, however bright.
                 let total: f64 = columns.iter().map(Complex64::norm_sqr).sum();
                 for (i, wave) in columns.iter().enumerate().filter(|_| total > 0.0) {
                     power[(i % side + half) % side * side + (i / side + half) % side] +=
@@ -76,17 +88,32 @@ impl Spectrum {
         2 * self.half + 1
     }
 
-    /// The frequency and the mean power of each ring but the middle.
-    pub fn radial(&self) -> Vec<[f64; 2]> {
-        let mut rings = vec![[0.0; 2]; 2 * self.side()];
-        for (i, power) in self.power.iter().enumerate() {
+    /// The frequency and the powers of each ring but the middle. Opposite frequencies have the same
+    /// power, so a ring has only one of each two.
+    fn rings(&self) -> impl Iterator<Item = (f64, Vec<f64>)> {
+        let mut rings = vec![Vec::new(); 2 * self.side()];
+        for (i, &power) in self.power[..self.power.len() / 2].iter().enumerate() {
             let [x, y] = [i % self.side(), i / self.side()].map(|at| at as f64 - self.half as f64);
-            let ring = &mut rings[x.hypot(y).round() as usize];
-            *ring = [ring[0] + power, ring[1] + 1.0];
+            rings[x.hypot(y).round() as usize].push(power);
         }
-        (1..=self.half)
-            .map(|ring| [(ring * self.step) as f64, rings[ring][0] / rings[ring][1]])
-            .collect()
+        let frequencies = (0..=self.half).map(|ring| (ring * self.step) as f64);
+        frequencies.zip(rings).skip(1)
+    }
+
+    /// The frequency and the mean power of each ring.
+    pub fn radial(&self) -> Vec<[f64; 2]> {
+        self.rings().map(|(frequency, powers)| [frequency, powers.mean()]).collect()
+    }
+
+    /// The frequency of each ring that has power, and the variance of that over its squared mean, in
+    /// decibels (Ulichney, 1987).
+    pub fn anisotropy(&self) -> Vec<[f64; 2]> {
+        let of_ring = |(frequency, powers): (f64, Vec<f64>)| {
+            let [mean, variance] = [(&powers).mean(), powers.variance()];
+            let decibels = 10.0 * (variance / (mean * mean)).log10();
+            (mean > ROUNDING && decibels.is_finite()).then_some([frequency, decibels])
+        };
+        self.rings().filter_map(of_ring).collect()
     }
 }
 

@@ -68,8 +68,24 @@ pub struct ProjectionRow {
     pub error_ratio: f64,
     /// Frequency, and mean power.
     pub radial_power: Vec<[f64; 2]>,
+    /// Frequency, and the variance of the power around that ring over its squared mean, in decibels.
+    /// K sets of white noise have −10 log₁₀ K. Rings without power are left out.
+    pub anisotropy: Vec<[f64; 2]>,
     #[serde(skip)]
     pub(crate) spectrum: Spectrum,
+}
+
+impl ProjectionRow {
+    /// The frequencies of [`ProjectionRow::power`] along either axis, rising, with 0 in the middle.
+    pub fn frequencies(&self) -> Vec<f64> {
+        let Spectrum { half, step, .. } = self.spectrum;
+        (0..=2 * half).map(|i| (i as f64 - half as f64) * step as f64).collect()
+    }
+
+    /// The mean power spectrum, with a row for each frequency in `y`. White noise has 1.
+    pub fn power(&self) -> &[f64] {
+        &self.spectrum.power
+    }
 }
 
 impl Record for ProjectionRow {
@@ -173,6 +189,7 @@ pub fn survey(all: &PointSets, prefixes: bool, observer: &dyn Observer) -> Resul
             edge_discrepancy: mean(few, |set| Some(discrepancy::arbitrary_edge(set, observer))),
             error_ratio: error_matrix[x][y],
             radial_power: spectrum.radial(),
+            anisotropy: spectrum.anisotropy(),
             spectrum,
         });
         check_cancelled(observer)?;

@@ -4,22 +4,25 @@ use super::flags::output_folder;
 use super::terminal::Terminal;
 use super::values;
 use crate::error::Result;
-use crate::measure::{AnalyzeOptions, analyze};
+use crate::measure::sampler_list::{Listed, resolve};
+use crate::measure::{AnalyzeOptions, analyze_all};
 use crate::report::folder::Folder;
-use crate::sampler::SamplerSpec;
 use std::path::PathBuf;
 
 /// Measure a sampler's points: strata, distances, discrepancy, spectra and errors by pair
 ///
-/// It writes analysis.png, analysis.json, strata.csv and pairs.csv. A stratification is reported
-/// only if it holds in every set; the other figures are means over the sets.
+/// It writes analysis.png, .pdf and .json, plots of radial power and anisotropy, strata.csv and
+/// pairs.csv. A stratification is reported only if it holds in every set; the other figures are
+/// means over the sets.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   rooks analyze oa -n 121
-  rooks analyze pmj02bn -n 500 --dims 2 --sets 1000")]
+  rooks analyze pmj02bn -n 500 --dims 2 --sets 1000
+  rooks analyze pmj02,pmj02bn,random --dims 2 --labels PMJ02,Blue,Random")]
 pub struct Args {
-    /// A name from `rooks list`, options after colons
-    sampler: String,
+    /// Names from `rooks list`, options after colons; several are shown side by side
+    #[arg(required = true, value_name = "SAMPLER")]
+    samplers: Vec<String>,
     /// Points in each set
     #[arg(short = 'n', long, value_name = "N", default_value = "256", value_parser = values::whole::<u64, 1, { 1 << 22 }>)]
     count: u64,
@@ -32,6 +35,9 @@ pub struct Args {
     /// The same seed gives the same figures
     #[arg(long, value_name = "N", default_value = "0", value_parser = values::seed)]
     seed: u64,
+    /// What tables and figures call the samplers, in their order
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    labels: Vec<String>,
     /// The folder to write in [default: analyze-SAMPLER]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
@@ -39,13 +45,15 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let sampler: SamplerSpec = self.sampler.parse()?;
-        let options =
-            AnalyzeOptions { count: self.count, dims: self.dims, sets: self.sets, seed: self.seed };
-        let output = output_folder(self.output, "analyze", sampler.name());
-        let folder = Folder::for_analyze(&output, &sampler)?;
-        let analysis = analyze(&sampler, &options, terminal)?;
-        let files = "analysis.png, analysis.json, strata.csv and pairs.csv";
+        let Args { samplers, count, dims, sets, seed, labels, output } = self;
+        let list: Vec<Listed> = samplers.into_iter().map(Listed::Names).collect();
+        let samplers = resolve(&list, &[], false)?;
+        let options = AnalyzeOptions { count, dims, sets, seed, labels };
+        let subject = if let [only] = &samplers[..] { only.name() } else { "samplers" };
+        let folder = Folder::for_analyze(&output_folder(output, "analyze", subject), &samplers)?;
+        let analysis = analyze_all(&samplers, &options, terminal)?;
+        let files =
+            "analysis.png, .pdf and .json, power.pdf, anisotropy.pdf, strata.csv and pairs.csv";
         terminal.save_and_print(&analysis, false, &folder, files, |report, path| report.save(path))
     }
 }

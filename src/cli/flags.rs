@@ -194,6 +194,12 @@ pub struct SheetFlags {
     /// Brighten the sheet and the page by this much [default: each crop so that its noise shows]
     #[arg(long, value_name = "STOPS", help_heading = "Figures")]
     exposure: Option<f32>,
+    /// The sheet has the samplers as they are listed, and not from the best on
+    #[arg(long, help_heading = "Figures")]
+    keep_order: bool,
+    /// The sheet leaves out the verdict and the notes
+    #[arg(long, help_heading = "Figures")]
+    no_verdict: bool,
 }
 
 impl SheetFlags {
@@ -209,6 +215,8 @@ impl SheetFlags {
             baseline: measure.baseline.clone(),
             crops,
             exposure: self.exposure,
+            keep_order: self.keep_order,
+            no_verdict: self.no_verdict,
         })
     }
 }

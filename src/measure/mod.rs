@@ -16,7 +16,7 @@ pub(crate) mod stats;
 mod store;
 mod verdict;
 
-pub use commands::analyze::{Analysis, AnalyzeOptions, analyze};
+pub use commands::analyze::{Analyses, Analysis, AnalyzeOptions, analyze, analyze_all};
 pub use commands::check::{CheckOptions, CheckTest, Checkup, Finding, Grade, check};
 pub use commands::compare::{CompareOptions, Comparison, compare};
 pub use commands::converge::{ConvergeOptions, Convergence, converge};
@@ -31,6 +31,7 @@ pub(crate) use measured::mean_in;
 pub use metric::{Errors, Metric, Scores};
 pub(crate) use presentation::MOST_CROPS;
 pub use presentation::Presentation;
+pub(crate) use ranking::{deciding_pixels, few_pixels_note_by};
 pub use reference::{ImageSource, Reference, ReferenceChoice, ReferenceSummary};
 pub(crate) use reference::{Target, input_files};
 pub use row::ComparisonRow;

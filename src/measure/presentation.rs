@@ -20,25 +20,33 @@ pub struct Presentation {
     pub crops: Vec<Region>,
     /// In stops; `None` exposes each crop so that its noise shows.
     pub exposure: Option<f32>,
+    /// The sheet has the samplers as they were listed, and not from the best on.
+    pub keep_order: bool,
+    /// The sheet leaves out the verdict and the notes.
+    pub no_verdict: bool,
+}
+
+pub fn check_labels(labels: &[String], samplers: usize) -> Result<()> {
+    if !labels.is_empty() && labels.len() != samplers {
+        let given = labels.len();
+        return Err(option_error!(
+            "labels",
+            "there are {given} for {samplers} to label; give one for each"
+        ));
+    }
+    for (i, label) in labels.iter().enumerate() {
+        if label.trim().is_empty() || labels[..i].contains(label) {
+            return Err(option_error!("labels", "\"{label}\" is empty or comes twice"));
+        }
+    }
+    Ok(())
 }
 
 impl Presentation {
     /// For samplers of these `names`, measured in `region`. It gives the baseline's place among them.
     pub(super) fn check(&self, names: &[&str], region: Region) -> Result<usize> {
-        let Presentation { labels, baseline, crops, exposure } = self;
-        let samplers = names.len();
-        if !labels.is_empty() && labels.len() != samplers {
-            let given = labels.len();
-            return Err(option_error!(
-                "labels",
-                "there are {given} for {samplers} to label; give one for each"
-            ));
-        }
-        for (i, label) in labels.iter().enumerate() {
-            if label.trim().is_empty() || labels[..i].contains(label) {
-                return Err(option_error!("labels", "\"{label}\" is empty or comes twice"));
-            }
-        }
+        let Presentation { labels, baseline, crops, exposure, .. } = self;
+        check_labels(labels, names.len())?;
         if crops.len() > MOST_CROPS {
             return Err(option_error!("crop", "a sheet has room for {MOST_CROPS}"));
         }

@@ -3,7 +3,7 @@
 use super::measured::Measured;
 use super::metric::{Metric, Scores};
 use super::reference::{TRUSTED, Target};
-use super::row::ComparisonRow;
+use super::row::{ComparisonRow, Equivalent};
 use super::stats::curve::Curve;
 use super::stats::replicates::{Replicates, contrast, ratios};
 use super::stats::standings::{Entrant, Standings};
@@ -26,9 +26,8 @@ pub struct Collector {
     pub costs: Vec<Cost>,
     metric: Metric,
     first: Option<FirstImage>,
-    /// Each pixel's squared error and its term in `metric`, summed over so many `images`.
-    squares: Vec<f64>,
-    terms: Vec<f64>,
+    /// Each pixel's term in each metric, summed over so many `images`.
+    maps: [Vec<f32>; Metric::ALL.len()],
     images: u32,
 }
 
@@ -45,8 +44,7 @@ impl Collector {
             costs: Vec::new(),
             metric,
             first: None,
-            squares: vec![0.0; target.region.area()],
-            terms: vec![0.0; target.region.area()],
+            maps: Default::default(),
             images: 0,
         }
     }
@@ -71,10 +69,10 @@ impl Collector {
 
     /// Adds an image to the maps. The first is the one that is shown.
     pub fn add_image(&mut self, picture: Picture, header: Option<ImageHeader>, measured: Measured) {
-        for (metric, sums) in [(Metric::Rms, &mut self.squares), (self.metric, &mut self.terms)] {
-            sums.iter_mut()
-                .zip(measured.map(metric).unwrap_or_default())
-                .for_each(|(sum, term)| *sum += term);
+        for (metric, sums) in Metric::ALL.into_iter().zip(&mut self.maps) {
+            let Some(terms) = measured.map(metric) else { continue };
+            sums.resize(terms.len(), 0.0);
+            sums.iter_mut().zip(terms).for_each(|(sum, &term)| *sum += term as f32);
         }
         self.images += 1;
         let errors = measured.errors.iter().map(|error| error.unwrap_or(0.0).into());
@@ -111,8 +109,8 @@ impl Collector {
         let cost = self.cost();
         let FirstImage { picture, header, errors } =
             self.first.expect("the first trial has an image");
-        let [squares, terms]: [Vec<f64>; 2] = [self.squares, self.terms]
-            .map(|sums| sums.iter().map(|sum| sum / f64::from(self.images)).collect());
+        let mut maps = self.maps;
+        maps.iter_mut().flatten().for_each(|sum| *sum /= self.images as f32);
         let whole = &self.replicates[0];
         let scores = whole.scores();
         let named = target.subregions.iter().zip(&self.replicates).skip(1);
@@ -132,7 +130,7 @@ impl Collector {
             tie: false,
             random_spp: None,
             random_spp_interval: None,
-            deciding_pixels: deciding_pixels(&terms),
+            deciding_pixels: deciding_pixels(&maps[self.metric as usize]),
             near_reference: target.whole().floor.is_near(whole),
             at_rounding: target.whole().floor.is_rounding(whole),
             seconds: or_nan(cost.seconds),
@@ -143,23 +141,37 @@ impl Collector {
             cost,
             errors,
             ranks: Default::default(),
-            squares,
-            terms,
+            equivalents: Default::default(),
+            maps,
+            place: 0,
             replicates: self.replicates,
         }
     }
 }
 
-fn deciding_pixels(terms: &[f64]) -> usize {
-    let mut sorted = terms.to_vec();
-    sorted.sort_by(|a, b| b.total_cmp(a));
-    let mut left = sorted.iter().sum::<f64>() / 2.0;
-    let is_needed = |term: &&f64| {
-        let is_needed = left > 0.0;
-        left -= **term;
-        is_needed
-    };
-    sorted.iter().take_while(is_needed).count()
+/// The fewest of `terms` that hold half of their sum.
+pub fn deciding_pixels(terms: &[f32]) -> usize {
+    let sum = |terms: &[f32]| terms.iter().map(|&term| f64::from(term)).sum::<f64>();
+    let mut left = sum(terms) / 2.0;
+    // Those below half of the mean hold less than half.
+    let least = (left / terms.len() as f64) as f32;
+    let mut candidates: Vec<f32> = terms.iter().copied().filter(|&term| term > least).collect();
+    let mut open = &mut candidates[..];
+    let mut count = 0;
+    while open.len() > 1 {
+        let middle = open.len() / 2;
+        open.select_nth_unstable_by(middle, |a, b| b.total_cmp(a));
+        let (larger, smaller) = open.split_at_mut(middle);
+        let held = sum(larger);
+        if held >= left {
+            open = larger;
+        } else {
+            left -= held;
+            count += middle;
+            open = smaller;
+        }
+    }
+    count + open.len()
 }
 
 /// How rows are to be ranked.
@@ -177,32 +189,34 @@ pub struct Ranking<'a> {
     pub more_trials: MoreTrials,
 }
 
-impl Ranking<'_> {
+impl<'a> Ranking<'a> {
     /// The standings by each metric, and the verdict.
     pub fn judge(&self, all: &[Entrant]) -> ([Standings; Metric::ALL.len()], String) {
         let Ranking { metric, baseline, more_trials, .. } = *self;
         let standings = Metric::ALL.map(|by| Standings::new(all, by, metric));
-        let verdict = Verdict { all, standings: &standings, metric, baseline, more_trials }.text();
+        let mut verdict =
+            Verdict { all, standings: &standings, metric, baseline, more_trials }.text();
+        if self.is_adaptive && !verdict.is_empty() {
+            verdict = format!("For the samples spent, {verdict}");
+        }
         (standings, verdict)
+    }
+
+    pub fn entrant<'b>(&'b self, row: &'b ComparisonRow) -> Entrant<'b> {
+        Entrant {
+            label: &row.label,
+            replicates: &row.replicates[0],
+            is_black: row.picture.is_black(),
+            at_rounding: row.at_rounding,
+            cost: if self.is_adaptive { row.spp } else { 1.0 },
+            curve: self.curves.iter().find(|curve| curve.sampler() == row.sampler),
+        }
     }
 
     /// Gives `rows` their ranks and ratios, sorts them from least error to most, and gives the verdict.
     pub fn apply(&self, rows: &mut Vec<ComparisonRow>) -> String {
-        let entrants: Vec<Entrant> = rows
-            .iter()
-            .map(|row| Entrant {
-                label: &row.label,
-                replicates: &row.replicates[0],
-                is_black: row.picture.is_black(),
-                at_rounding: row.at_rounding,
-                cost: if self.is_adaptive { row.spp } else { 1.0 },
-                curve: self.curves.iter().find(|curve| curve.sampler() == row.sampler),
-            })
-            .collect();
-        let (standings, mut verdict) = self.judge(&entrants);
-        if self.is_adaptive && !verdict.is_empty() {
-            verdict = format!("For the samples spent, {verdict}");
-        }
+        let entrants: Vec<Entrant> = rows.iter().map(|row| self.entrant(row)).collect();
+        let (standings, verdict) = self.judge(&entrants);
         let baseline = entrants[self.baseline];
         let ratios: Vec<Scores> =
             entrants.iter().map(|own| ratios(|metric| own.over(&baseline, metric))).collect();
@@ -214,7 +228,10 @@ impl Ranking<'_> {
             row.rank = chosen.rank(i);
             row.tie =
                 chosen.order.iter().any(|&other| other != i && chosen.rank(other) == row.rank);
-            self.find_equivalent_spp(row);
+            row.place = i;
+            row.equivalents = Metric::ALL.map(|by| self.equivalent(row, by).unwrap_or_default());
+            row.random_spp = row.equivalents[self.metric as usize].spp;
+            row.random_spp_interval = row.equivalents[self.metric as usize].interval;
         }
         let mut numbered: Vec<(usize, ComparisonRow)> = rows.drain(..).enumerate().collect();
         numbered.sort_by_key(|(i, _)| {
@@ -224,40 +241,61 @@ impl Ranking<'_> {
         verdict
     }
 
-    fn find_equivalent_spp(&self, row: &mut ComparisonRow) {
-        let Some(random) = self.random else { return };
-        if row.rank.is_none() || row.at_rounding || random.at_rounding {
-            return;
+    fn equivalent(&self, row: &ComparisonRow, metric: Metric) -> Option<Equivalent> {
+        let random = self.random?;
+        if row.ranks[metric as usize].is_none() || row.at_rounding || random.at_rounding {
+            return None;
         }
         if row.sampler == random.sampler && !self.is_adaptive {
-            row.random_spp = Some(random.spp);
-            row.random_spp_interval = Some([random.spp; 2]);
-            return;
+            return Some(Equivalent { spp: Some(random.spp), interval: Some([random.spp; 2]) });
         }
         // Only a mean square of linear values falls in proportion to the count.
-        let metric = if self.metric.definition().is_bounded { Metric::Rms } else { self.metric };
+        let metric = if metric.definition().is_bounded { Metric::Rms } else { metric };
         // Random samples are worth their count, whichever count a time budget gave them.
         let mut randoms = random.replicates[0].clone();
         randoms.clock = None;
-        let Some(ratio) = contrast(metric, &[(1.0, &randoms), (-1.0, &row.replicates[0])]) else {
-            return;
-        };
-        row.random_spp = randoms
-            .mean(metric)
-            .zip(row.replicates[0].mean(metric))
-            .map(|(more, less)| more / less * random.spp);
-        row.random_spp_interval =
-            ratio.interval().map(|ends| ends.map(|end| end.exp() * random.spp));
+        let ratio = contrast(metric, &[(1.0, &randoms), (-1.0, &row.replicates[0])])?;
+        let means = randoms.mean(metric).zip(row.replicates[0].mean(metric));
+        Some(Equivalent {
+            spp: means.map(|(more, less)| more / less * random.spp),
+            interval: ratio.interval().map(|ends| ends.map(|end| end.exp() * random.spp)),
+        })
+    }
+
+    /// For the verdict by another `metric` on `rows` that have been ranked. It gives no advice.
+    pub fn again(metric: Metric, rows: &[ComparisonRow], baseline: &str) -> Ranking<'a> {
+        Ranking {
+            metric,
+            baseline: rows.iter().find(|row| row.label == baseline).map_or(0, |row| row.place),
+            is_adaptive: false,
+            curves: &[],
+            random: None,
+            more_trials: MoreTrials::Unavailable,
+        }
     }
 }
 
+/// `rows` were collected for `metric`.
 pub fn few_pixels_note(rows: &[ComparisonRow], metric: Metric) -> Option<String> {
-    let area = rows[0].terms.len();
+    let deciding: Vec<usize> = rows.iter().map(|row| row.deciding_pixels).collect();
+    few_pixels_note_by(rows, metric, &deciding)
+}
+
+/// `deciding` are each row's deciding pixels by `metric`.
+pub fn few_pixels_note_by(
+    rows: &[ComparisonRow],
+    metric: Metric,
+    deciding: &[usize],
+) -> Option<String> {
+    let area = rows[0].errors.len();
     let most = ((FEW_PIXELS * area as f64) as usize).max(ALWAYS_FEW.min(area / 100));
     let is_ruled = |row: &ComparisonRow| row.replicates[0].ruling_fireflies(metric).is_some();
-    let has_few = |row: &&ComparisonRow| is_ruled(row) || (1..=most).contains(&row.deciding_pixels);
-    let meaningful = rows.iter().filter(|row| row.rank.is_some() && !row.at_rounding);
-    let fewest = meaningful.filter(has_few).min_by_key(|row| row.deciding_pixels)?;
+    let has_few = |&(row, count): &(&ComparisonRow, &usize)| {
+        let is_meaningful = row.ranks[metric as usize].is_some() && !row.at_rounding;
+        is_meaningful && (is_ruled(row) || (1..=most).contains(count))
+    };
+    let (row, count) =
+        rows.iter().zip(deciding).filter(has_few).min_by_key(|(_, count)| **count)?;
     let cause = if rows.iter().any(is_ruled) { "fireflies" } else { "often a lamp's rim" };
     let remedy = if metric.definition().is_bounded {
         "--clamp or --region"
@@ -265,10 +303,9 @@ pub fn few_pixels_note(rows: &[ComparisonRow], metric: Metric) -> Option<String>
         "--metric tonemapped or --clamp"
     };
     Some(format!(
-        "a few pixels decide the {} ({cause}): {} of {area} hold half of {}'s; {remedy} looks past them",
+        "a few pixels decide the {} ({cause}): {count} of {area} hold half of {}'s; {remedy} looks past them",
         metric.label(),
-        fewest.deciding_pixels,
-        fewest.label
+        row.label
     ))
 }
 

@@ -56,16 +56,29 @@ pub struct ComparisonRow {
     pub(crate) cost: Cost,
     /// The first trial's error in each pixel, summed over the channels.
     pub(crate) errors: Vec<f64>,
-    /// In the order of [`Metric::ALL`].
+    /// These three are in the order of [`Metric::ALL`].
     pub(crate) ranks: [Option<usize>; Metric::ALL.len()],
-    /// Each pixel's mean squared error, and its mean term in the ranking's metric.
-    pub(crate) squares: Vec<f64>,
-    pub(crate) terms: Vec<f64>,
+    pub(crate) equivalents: [Equivalent; Metric::ALL.len()],
+    /// Each pixel's mean term; empty for a metric that was not measured.
+    pub(crate) maps: [Vec<f32>; Metric::ALL.len()],
+    /// Among the samplers as they were listed.
+    pub(crate) place: usize,
     /// In the whole region, and then in each named one.
     pub(crate) replicates: Vec<Replicates>,
 }
 
+/// The equivalent spp by one metric.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Equivalent {
+    pub spp: Option<f64>,
+    pub interval: Option<[f64; 2]>,
+}
+
 impl ComparisonRow {
+    pub(crate) fn map(&self, metric: Metric) -> &[f32] {
+        &self.maps[metric as usize]
+    }
+
     /// The mean count of samples that a pixel took, if that is known.
     pub fn spp(&self) -> Option<f64> {
         self.cost.spp

@@ -6,6 +6,8 @@ pub enum Unit {
     /// Samples, in powers of two.
     Count,
     Plain,
+    /// Ratios of powers, labelled by ten times their logarithm.
+    Decibels,
 }
 
 #[derive(Clone, Copy)]
@@ -50,6 +52,17 @@ impl Axis {
     /// The finest round numbers of which there are not too many, with their labels in one format.
     pub fn ticks(self) -> Vec<(f64, String)> {
         const MOST: usize = 8;
+        if self.unit == Unit::Decibels {
+            let [low, high] = [self.low, self.high].map(|end| 10.0 * end.log10());
+            let step = [2, 5].into_iter().find(|&step| high - low < MOST as f64 * step as f64);
+            let step = step.unwrap_or(10);
+            let levels =
+                (low.ceil() as i32..=high.floor() as i32).filter(|level| level % step == 0);
+            let label = |level: i32| level.to_string().replace('-', "−");
+            return levels
+                .map(|level| (10f64.powf(f64::from(level) / 10.0), label(level)))
+                .collect();
+        }
         let is_count = self.unit == Unit::Count;
         let powers = |(base, steps): (f64, &'static [f64])| {
             (-40..40).flat_map(move |power| steps.iter().map(move |step| step * base.powi(power)))

@@ -4,6 +4,7 @@ use super::canvas::Color;
 use crate::measure::{ComparisonRow, MOST_CROPS, Presentation, Target};
 use crate::picture::{Picture, Region, raster};
 use image::RgbImage;
+use rayon::prelude::*;
 
 const MARKS: [Color; MOST_CROPS] = [[255, 150, 0], [0, 170, 255], [0, 200, 110], [235, 80, 200]];
 const USUAL_CROPS: usize = 2;
@@ -67,9 +68,10 @@ fn where_samplers_differ(
     };
     let corners =
         Region::new(0, 0, (truth.width - side) / step + 1, (truth.height - side) / step + 1);
-    let squares = corners.positions().map(|[x, y]| Region::new(x * step, y * step, side, side));
+    let squares: Vec<Region> =
+        corners.positions().map(|[x, y]| Region::new(x * step, y * step, side, side)).collect();
     let mut scored: Vec<(f32, Region)> =
-        squares.map(|square| (difference(square), square)).collect();
+        squares.into_par_iter().map(|square| (difference(square), square)).collect();
     scored.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut chosen: Vec<Region> = Vec::new();
     for (_, square) in scored {

@@ -1,5 +1,6 @@
 //! A report as a table, a sheet, a plot, a page or a folder of files.
 
+mod analysis;
 mod axis;
 mod canvas;
 pub mod catalog;

@@ -1,128 +1,184 @@
-//! The picture of `analyze`: projections below the diagonal, their mean spectra above it, and the
-//! radial means and the matrix of errors beside.
+//! The figures of `analyze`: points and their spectra, radial power and anisotropy, and the matrix
+//! of errors.
 
-use super::canvas::{Canvas, GREY, INK, PALETTE};
+use super::axis::{Axis, Unit};
+use super::canvas::{Canvas, GREY, INK};
+use super::chart::{AFTER, BEFORE, Chart, Mark, Series, TEXT};
+use super::figure::{Anchor, Figure, Pen, TextStyle};
 use super::maps;
-use crate::analysis::survey::Survey;
-use crate::points::PointSets;
-use image::{Rgb, RgbImage};
+use super::names::ShortNames;
+use super::style::{Style, styles};
+use crate::analysis::survey::ProjectionRow;
+use crate::measure::Analysis;
+use glam::{Vec2, vec2};
 
-const GAP: u32 = 12;
-const PLOT: [u32; 2] = [440, 300];
+const GAP: f32 = 12.0;
+const WIDTH: f32 = 1300.0;
+const TOP: f32 = 70.0;
+const PLOT: Vec2 = vec2(360.0, 280.0);
+const MOST_COLUMNS: usize = 8;
+/// Points are drawn with so many pixels to each of the figure's, which is 300 an inch in a PDF.
+const SHARPNESS: f32 = 2.5;
+/// A net has no power at all at some frequencies, so the axis stops here.
+const LEAST_POWER: f64 = 1e-6;
+const CENTERED: TextStyle = TEXT.anchored(Anchor::Middle);
 
-pub fn picture(title: &str, sets: &PointSets, survey: &Survey) -> Vec<u8> {
-    let [_, count, dimensions] = sets.shape;
-    // One pair needs no grid: its points and its spectrum stand side by side.
-    let columns = dimensions as u32;
-    let rows = if dimensions == 2 { 1 } else { dimensions as u32 };
-    let cell = (960 / columns).max(130);
-    let corner = |column: usize, row: usize| {
-        [GAP + column as u32 * (cell + GAP), 76 + row as u32 % rows * (cell + GAP)]
-    };
-    let left = columns * (cell + GAP) + 50;
-    let matrix_top = 104 + PLOT[1] + 150;
-    let matrix_cell = (PLOT[0] / columns).min(64);
-    let height = (76 + rows * (cell + GAP)).max(matrix_top + columns * matrix_cell + 36);
-    let mut canvas = Canvas::new(left + PLOT[0] + 24, height);
-    canvas.text([GAP, GAP], title, 23.0, left + PLOT[0], INK);
-    let caption = format!(
-        "The points of the first set, and the mean power spectrum of {} set(s); white noise is mid grey",
-        survey.spectrum_sets
-    );
-    canvas.text([GAP, 44], &caption, 15.0, left + PLOT[0], GREY);
-    for axis in (0..dimensions).filter(|_| rows > 1) {
-        let [x, y] = corner(axis, axis);
-        canvas.text([x + cell / 2 - 16, y + cell / 2 - 14], &format!("x{axis}"), 28.0, cell, GREY);
-    }
-    let radius = (0.17 * cell as f32 / (count as f32).sqrt()).min(4.0);
-    for pair in &survey.pairs {
-        let [left, top] = corner(pair.x, pair.y);
-        canvas.frame([left, top], [cell; 2], 1, GREY);
-        for [x, y] in sets.projection(0, [pair.x, pair.y]) {
-            canvas.dot(
-                [left as f32 + x as f32 * cell as f32, top as f32 + (1.0 - y as f32) * cell as f32],
-                radius,
-                INK,
-            );
+/// The radial power and the anisotropy: of each pair of one sampler, or of the first pair of each.
+pub fn charts(all: &[Analysis]) -> [Chart; 2] {
+    let names = ShortNames::of(all.iter().map(|own| own.label.as_str()));
+    let styles = styles(&all.iter().map(|own| own.sampler.as_str()).collect::<Vec<_>>());
+    let mut curves: Vec<(String, Style, &ProjectionRow)> = Vec::new();
+    for (own, style) in all.iter().zip(styles) {
+        if all.len() > 1 || own.survey.pairs.len() == 1 {
+            curves.push((names.apply(&own.label), style, &own.survey.pairs[0]));
+            continue;
         }
-        canvas.paste(corner(pair.y, pair.x), &maps::spectrum(&pair.spectrum), [cell; 2]);
+        for (number, pair) in own.survey.pairs.iter().enumerate() {
+            curves.push((format!("x{} x{}", pair.x, pair.y), Style::numbered(number), pair));
+        }
     }
-    radial_means(&mut canvas, [left, 104], survey, count);
-    error_matrix(&mut canvas, [left, matrix_top], matrix_cell, &survey.error_matrix);
-    canvas.png()
+    let chart = |label: &str, rings: fn(&ProjectionRow) -> Vec<[f64; 2]>| {
+        let mark = |[frequency, y]: [f64; 2]| {
+            let x = frequency / (all[0].count as f64).sqrt();
+            Mark { x, y, interval: None, is_joined: true }
+        };
+        let series = curves.iter().map(|(label, style, pair)| Series {
+            label: label.clone(),
+            style: *style,
+            marks: rings(pair).into_iter().map(mark).collect(),
+        });
+        Chart::new(series.collect(), Unit::Plain, "frequency over √N", label)
+    };
+    let mut power = chart("radial mean of the power", |pair| {
+        pair.radial_power.iter().map(|&[at, power]| [at, power.max(LEAST_POWER / 1e6)]).collect()
+    });
+    power.y.low = power.y.low.clamp(LEAST_POWER, 0.5);
+    power.y.high = power.y.high.max(2.0);
+    power.level = Some(1.0);
+    let mut anisotropy = chart("anisotropy (dB)", |pair| {
+        pair.anisotropy.iter().map(|&[at, decibels]| [at, 10f64.powf(decibels / 10.0)]).collect()
+    });
+    let of_white_noise = 1.0 / all[0].survey.spectrum_sets as f64;
+    let ends = [anisotropy.y.low.max(of_white_noise / 100.0), anisotropy.y.high, of_white_noise];
+    anisotropy.y = Axis::around(ends.into_iter(), 1.1, Unit::Decibels);
+    anisotropy.x = power.x;
+    anisotropy.level = Some(of_white_noise);
+    [power, anisotropy]
 }
 
-/// Blue is better than random and red is worse, each at its deepest from a factor of 4 on.
-fn error_matrix(canvas: &mut Canvas, [left, top]: [u32; 2], cell: u32, matrix: &[Vec<f64>]) {
-    canvas.text(
-        [left, top - 28],
-        "Integration error over that of random points",
-        17.0,
-        PLOT[0],
-        INK,
-    );
-    let size = (0.36 * cell as f32).min(15.0);
-    for (y, row) in matrix.iter().enumerate() {
-        let middle = |place: usize| place as u32 * cell + cell / 2;
+/// The first set in one pair of dimensions at `points`, and the mean spectrum at `spectrum`.
+fn draw_pair(
+    figure: &mut Figure,
+    own: &Analysis,
+    pair: &ProjectionRow,
+    [points, spectrum]: [Vec2; 2],
+    cell: f32,
+) {
+    let side = (SHARPNESS * cell).round();
+    let radius = (0.17 * side / (own.count as f32).sqrt()).min(4.0 * SHARPNESS);
+    let mut canvas = Canvas::new(side as u32, side as u32);
+    for [x, y] in own.points.projection(0, [pair.x, pair.y]) {
+        canvas.dot([x as f32 * side, (1.0 - y as f32) * side], radius, INK);
+    }
+    figure.image(points, Vec2::splat(cell), canvas.image);
+    figure.frame(points, Vec2::splat(cell), Pen::new(GREY, 1.0));
+    figure.image(spectrum, Vec2::splat(cell), maps::spectrum(&pair.spectrum));
+}
+
+fn cell_for(columns: usize) -> f32 {
+    ((WIDTH - GAP) / columns as f32 - GAP).clamp(130.0, 420.0).floor()
+}
+
+/// Projections below the diagonal, and their spectra above it. Gives the bottom right corner.
+fn draw_grid(figure: &mut Figure, own: &Analysis) -> Vec2 {
+    let columns = own.points.shape[2];
+    // One pair needs no grid: its points and its spectrum stand side by side.
+    let rows = if columns == 2 { 1 } else { columns };
+    let cell = cell_for(columns);
+    let corner = |x: usize, y: usize| vec2(GAP, TOP) + vec2(x as f32, y as f32) * (cell + GAP);
+    for axis in (0..columns).filter(|_| rows > 1) {
+        let name = TextStyle { size: 24.0, color: GREY, ..CENTERED };
+        figure.text(corner(axis, axis) + vec2(0.5, 0.52) * cell, &format!("x{axis}"), name);
+    }
+    for pair in &own.survey.pairs {
+        let corners = [corner(pair.x, pair.y % rows), corner(pair.y, pair.x)];
+        draw_pair(figure, own, pair, corners, cell);
+    }
+    corner(columns, rows)
+}
+
+/// For each sampler, its first pair above the spectrum of that. Gives the bottom right corner.
+fn draw_columns(figure: &mut Figure, all: &[Analysis]) -> Vec2 {
+    let names = ShortNames::of(all.iter().map(|own| own.label.as_str()));
+    let bands = all.len().div_ceil(MOST_COLUMNS);
+    let columns = all.len().div_ceil(bands);
+    let cell = cell_for(columns.max(4));
+    let step = vec2(cell + GAP, 2.0 * (cell + GAP) + 24.0);
+    let corner = |x: usize, y: usize| vec2(GAP, TOP) + vec2(x as f32, y as f32) * step;
+    for (number, own) in all.iter().enumerate() {
+        let at = corner(number % columns, number / columns);
+        figure.name(at + vec2(0.0, 16.0), &names.apply(&own.label), TextStyle::new(17.0), cell);
+        let corners = [24.0, 24.0 + cell + GAP].map(|down| at + vec2(0.0, down));
+        draw_pair(figure, own, &own.survey.pairs[0], corners, cell);
+    }
+    corner(columns, bands)
+}
+
+/// Blue is better than random and red is worse, each at its deepest from a factor of 4 on. Gives the
+/// bottom right corner.
+fn draw_matrix(figure: &mut Figure, corner: Vec2, matrix: &[Vec<f64>]) -> Vec2 {
+    figure.text(corner + vec2(0.0, 12.0), "integration error over that of random points", TEXT);
+    let count = matrix.len() as f32;
+    let cell = (270.0 / count).clamp(34.0, 64.0).floor();
+    let middle = |x: f32, y: f32| corner + vec2(30.0, 24.0) + (vec2(x, y) + 0.5) * cell;
+    let style = TextStyle { size: (0.32 * cell).min(13.5), ..CENTERED };
+    let baseline = vec2(0.0, 0.36 * style.size);
+    for (y, row) in (0u8..).map(f32::from).zip(matrix) {
         let name = format!("x{y}");
-        canvas.text([left - 30, top + middle(y) - size as u32 / 2], &name, size, 28, GREY);
-        let below = top + matrix.len() as u32 * cell + 4;
-        canvas.text([left + middle(y) - size as u32 / 2, below], &name, size, cell, GREY);
-        for (x, ratio) in row[..=y].iter().enumerate() {
+        figure.text(middle(-0.5, y) - vec2(16.0, 0.0) + baseline, &name, style.colored(GREY));
+        figure.text(middle(y, count - 0.5) + vec2(0.0, 15.0), &name, style.colored(GREY));
+        for (x, ratio) in (0u8..).map(f32::from).zip(&row[..=y as usize]) {
             let share = (0.5 - ratio.log2() / 4.0).clamp(0.0, 1.0);
             let color = colorous::RED_BLUE.eval_continuous(0.1 + 0.8 * share).into_array();
-            let corner = [left + x as u32 * cell, top + y as u32 * cell];
-            canvas.paste(corner, &RgbImage::from_pixel(1, 1, Rgb(color)), [cell - 1; 2]);
+            let square = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]];
+            let square = square.map(|way| middle(x, y) + Vec2::from(way) * (cell - 1.0) / 2.0);
+            figure.area(square, color, 1.0);
             let ink = if (share - 0.5).abs() > 0.33 { [255; 3] } else { INK };
-            let at = [left + middle(x) - size as u32, top + middle(y) - size as u32 / 2];
-            canvas.text(at, &format!("{ratio:.2}"), size, cell, ink);
+            figure.text(middle(x, y) + baseline, &format!("{ratio:.2}"), style.colored(ink));
         }
     }
+    middle(count, count) + vec2(0.0, GAP)
 }
 
-fn radial_means(canvas: &mut Canvas, [left, top]: [u32; 2], survey: &Survey, count: usize) {
-    const MOST: [f64; 2] = [2.5, 4.0];
-    let place = |x: f64, y: f64| {
-        [
-            left as f32 + (x / MOST[0]) as f32 * PLOT[0] as f32,
-            top as f32 + (1.0 - (y / MOST[1]).min(1.0)) as f32 * PLOT[1] as f32,
-        ]
-    };
-    canvas.text([left, top - 28], "Radial mean of the power", 17.0, PLOT[0], INK);
-    canvas.frame([left, top], PLOT, 1, GREY);
-    canvas.line(place(0.0, 1.0), place(MOST[0], 1.0), 0.4, GREY);
-    for tick in 0..=4 {
-        canvas.text(
-            [left - 16, place(0.0, tick.into())[1] as u32 - 7],
-            &tick.to_string(),
-            14.0,
-            20,
-            GREY,
-        );
-    }
-    for tick in (0..=5).map(|half| f64::from(half) / 2.0) {
-        canvas.text(
-            [place(tick, 0.0)[0] as u32 - 9, top + PLOT[1] + 6],
-            &format!("{tick:.1}"),
-            14.0,
-            30,
-            GREY,
-        );
-    }
-    canvas.text([left + 150, top + PLOT[1] + 26], "frequency over √N", 15.0, 200, INK);
-    // Pairs past the palette's end are drawn first, in grey.
-    for (i, pair) in survey.pairs.iter().enumerate().rev() {
-        let color = PALETTE.get(i).copied().unwrap_or([200; 3]);
-        let rings = pair
-            .radial_power
-            .iter()
-            .map(|[frequency, power]| (frequency / (count as f64).sqrt(), *power));
-        let curve: Vec<[f32; 2]> =
-            rings.filter(|ring| ring.0 <= MOST[0]).map(|(x, y)| place(x, y)).collect();
-        curve.windows(2).for_each(|ends| canvas.line(ends[0], ends[1], 0.9, color));
-        if i < PALETTE.len() {
-            let at = [left + i as u32 % 5 * 88, top + PLOT[1] + 54 + i as u32 / 5 * 20];
-            canvas.text(at, &format!("— x{} x{}", pair.x, pair.y), 15.0, 84, color);
+pub fn figure(all: &[Analysis]) -> Figure {
+    let first = &all[0];
+    let mut figure = Figure::new(Vec2::ONE);
+    let (title, end) = match all {
+        [own] => {
+            let title = ShortNames::of([own.label.as_str()]).apply(&own.title());
+            (title, draw_grid(&mut figure, own))
         }
+        _ => (format!("{} points in x0 and x1", first.count), draw_columns(&mut figure, all)),
+    };
+    let step = BEFORE + PLOT + AFTER;
+    let charts = charts(all);
+    for (column, chart) in charts.iter().enumerate() {
+        chart.draw(&mut figure, vec2(step.x * column as f32, end.y + GAP) + BEFORE, PLOT);
     }
+    let legend = vec2(GAP, end.y + GAP + step.y);
+    let bottom = charts[0].draw_legend(&mut figure, legend, 2.0 * step.x - GAP);
+    figure.size = vec2(end.x.max(2.0 * step.x), bottom + GAP);
+    if let [own] = all {
+        let corner = vec2(2.0 * step.x + 2.0 * GAP, end.y + GAP);
+        let end = draw_matrix(&mut figure, corner, &own.survey.error_matrix);
+        figure.size = figure.size.max(end).max(vec2(WIDTH, 0.0));
+    }
+    let room = figure.size.x - 2.0 * GAP;
+    figure.name(vec2(GAP, 30.0), &title, TextStyle::new(20.0), room);
+    let caption = format!(
+        "The points of the first set, and the mean power spectrum of {} set(s). White noise is mid grey, and the level line in the plots.",
+        first.survey.spectrum_sets
+    );
+    figure.name(vec2(GAP, 54.0), &caption, TEXT.colored(GREY), room);
+    figure
 }

@@ -3,21 +3,22 @@
 use super::explanation::EXPLANATION_FILES;
 use super::figure::Figure;
 use super::folder::{Folder, file_stem};
-use super::maps::Scale;
+use super::maps::{Scale, error_spectra};
 use super::names::short_title;
 use super::page::Page;
 use super::plot::{Panel, Quantity, plot};
 use super::sheet::sheet;
-use super::{projections, table};
+use super::table;
 use crate::error::{Result, usage};
 use crate::files;
 use crate::measure::stats::curve::Curve;
-use crate::measure::{Analysis, Comparison, Convergence, Integration, Metric};
+use crate::measure::{Comparison, Convergence, Integration, Metric};
 use crate::measure::{Diff, ImageSource, ReferenceChoice, input_files};
 use crate::picture::{Window, exr::About};
 use crate::render::header::ImageHeader;
 use crate::sampler::SamplerSpec;
 use crate::scene::Scene;
+use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 
 /// What [`Folder::write_curves`] writes.
@@ -34,7 +35,6 @@ const CURVE_FILES: [&str; 8] = [
 const CONVERGENCE_FILES: [&str; 3] = ["more-curves.svg", "more-curves.pdf", "index.html"];
 const JOURNAL: &str = "journal.jsonl";
 const SHEET_FILES: [&str; 4] = ["sheet.png", "sheet.pdf", "errors.csv", "index.html"];
-const ANALYSIS_FILES: [&str; 4] = ["analysis.png", "analysis.json", "strata.csv", "pairs.csv"];
 
 /// A different file name for each sampler, also where letter case does not count.
 fn image_stems(samplers: &[impl AsRef<str>]) -> Vec<String> {
@@ -128,14 +128,15 @@ impl Folder {
         Folder::prepare(path, &CURVE_FILES, &inputs)
     }
 
-    /// For an [`Analysis`].
-    pub fn for_analyze(path: &Path, sampler: &SamplerSpec) -> Result<Folder> {
-        Folder::prepare(path, &ANALYSIS_FILES, sampler.input.as_slice())
-    }
-
-    fn write_plot(&self, stem: &str, plot: &Figure) -> Result<()> {
+    pub(super) fn write_plot(&self, stem: &str, plot: &Figure) -> Result<()> {
         self.write(&format!("{stem}.svg"), plot.svg())?;
         self.write(&format!("{stem}.pdf"), plot.pdf())
+    }
+
+    pub(super) fn write_picture(&self, stem: &str, figure: &Figure) -> Result<()> {
+        let (png, pdf) = rayon::join(|| figure.png(), || figure.pdf());
+        self.write(&format!("{stem}.png"), png)?;
+        self.write(&format!("{stem}.pdf"), pdf)
     }
 
     /// All `panels` in one figure; and at a column's width, the first of them and that of ratios.
@@ -216,43 +217,56 @@ impl Comparison {
             self.set_aside_other_images(&folder, &names)?;
         }
         folder.write("errors.csv", table::csv(&self.results))?;
-        for (name, stem) in details.rendered.iter().zip(image_stems(&details.rendered)) {
-            let Some(row) = self.results.iter().find(|row| row.sampler == *name) else { continue };
-            let Some(header) = &row.header else { continue };
+        let title = short_title(&details.title, &self.scene);
+        if !self.curves.is_empty() {
+            let panels = Panel::of_metric(self.metric, &self.baseline, &details.curves);
+            folder.write_curves(&title, &details.curves, &panels)?;
+        }
+        let spectra = error_spectra(&self.results);
+        let page = Page {
+            title: &title,
+            command: origin,
+            notes: &self.notes,
+            rows: &self.results,
+            spectra: &spectra,
+            reference: &details.target,
+            is_adaptive: details.is_adaptive,
+            slopes: &self.slopes,
+            curves: &details.curves,
+            curves_come_first: false,
+            baseline: &self.baseline,
+            metric: self.metric,
+            verdict: &self.verdict,
+            verdict_by: &|metric| self.verdict_by(metric),
+            exposure: details.presentation.exposure.unwrap_or(0.0),
+        };
+        let jobs: [&(dyn Fn() -> Result<()> + Sync); 3] = [
+            &|| self.write_images(&folder),
+            &|| folder.write_picture("sheet", &sheet(self, &spectra)),
+            &|| folder.write_page(page.html()),
+        ];
+        // Each goes on whether or not another fails.
+        jobs.par_iter().map(|job| job()).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    fn write_images(&self, folder: &Folder) -> Result<()> {
+        let details = &self.details;
+        let write = |(name, stem): (&String, String)| {
+            let row = self.results.iter().find(|row| row.sampler == *name);
+            let Some((row, header)) = row.and_then(|row| Some((row, row.header.as_ref()?))) else {
+                return Ok(());
+            };
             let window = Some(Window::of(self.region, header.scene.size));
             let header = header.text();
             let about = About { attribute: Some(&header), window, ..About::default() };
             row.picture.save_with(&folder.path.join(format!("{stem}.exr")), &[], about)?;
-            row.picture.save(folder.path.join(format!("{stem}.png")))?;
-        }
-        if !details.rendered.is_empty() {
-            details.target.picture.save(folder.path.join("reference.png"))?;
-        }
-        if !self.curves.is_empty() {
-            let panels = Panel::of_metric(self.metric, &self.baseline, &details.curves);
-            folder.write_curves(&details.title, &details.curves, &panels)?;
-        }
-        let scale = Scale::of_rows(&self.results);
-        let sheet = sheet(self, &scale);
-        folder.write("sheet.png", sheet.png())?;
-        folder.write("sheet.pdf", sheet.pdf())?;
-        let page = Page {
-            title: &details.title,
-            command: origin,
-            notes: &self.notes,
-            rows: &self.results,
-            reference: &details.target,
-            scale: &scale,
-            slopes: &self.slopes,
-            subject: &self.scene,
-            curves: &details.curves,
-            curves_come_first: false,
-            metric: self.metric,
-            verdict: &self.verdict,
-            baseline: &self.baseline,
-            exposure: details.presentation.exposure.unwrap_or(0.0),
+            row.picture.save(folder.path.join(format!("{stem}.png")))
         };
-        folder.write_page(page.html())
+        details.rendered.par_iter().zip(image_stems(&details.rendered)).try_for_each(write)?;
+        if details.rendered.is_empty() {
+            return Ok(());
+        }
+        details.target.picture.save(folder.path.join("reference.png"))
     }
 }
 
@@ -277,19 +291,20 @@ impl Convergence {
         let others: Vec<Panel> = others.chain([Quantity::Largest]).map(Panel::by_count).collect();
         folder.write_plot("more-curves", &plot(&subject, &curves, &others))?;
         let page = Page {
-            title: &format!("{}; images at {} spp", details.title, details.shown[0].planned_spp),
+            title: &short_title(&details.title, &self.scene),
             command: origin,
             notes: &self.notes,
             rows: &details.shown,
             reference: &details.target,
-            scale: &Scale::of_rows(&details.shown),
+            spectra: &error_spectra(&details.shown),
+            is_adaptive: false,
             slopes: &self.slopes,
-            subject: &self.scene,
             curves: &curves,
             curves_come_first: true,
             metric,
             verdict: &self.verdict,
             baseline: &self.baseline,
+            verdict_by: &|metric| self.verdict_by(metric),
             exposure: 0.0,
         };
         folder.write_page(page.html())
@@ -311,25 +326,6 @@ impl Integration {
     }
 }
 
-impl Analysis {
-    /// Writes `analysis.png`, `analysis.json`, `strata.csv` and `pairs.csv` into `folder`, which is
-    /// made if need be.
-    ///
-    /// # Errors
-    ///
-    /// As [`Comparison::save`].
-    pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let folder = Folder::lock(folder.as_ref(), &ANALYSIS_FILES, self.input.as_slice())?;
-        folder.write(
-            "analysis.png",
-            projections::picture(&self.title(), &self.points, &self.survey),
-        )?;
-        folder.write("analysis.json", format!("{:#}\n", serde_json::json!(self)))?;
-        folder.write("strata.csv", table::csv(&self.survey.strata))?;
-        folder.write("pairs.csv", table::csv(&self.survey.pairs))
-    }
-}
-
 impl Diff {
     /// Writes a map of the error as PNG, with its colour bar below.
     ///
@@ -337,8 +333,8 @@ impl Diff {
     ///
     /// As [`Comparison::save`].
     pub fn save_map(&self, path: impl AsRef<Path>) -> Result<()> {
-        let known: Vec<f64> = self.squares.iter().flatten().copied().collect();
-        let scale = Scale::of([&known[..]].into_iter());
+        let known: Vec<f32> = self.squares.iter().flatten().map(|&square| square as f32).collect();
+        let scale = Scale::of([&known[..]].into_iter(), Metric::Rms);
         files::write(path.as_ref(), scale.map_with_bar(&self.squares, self.width).png())
     }
 }

@@ -3,15 +3,17 @@
 use super::canvas::GREY;
 use super::crops::{Crop, crops, exposed};
 use super::figure::{Anchor, Figure, Pen, TextStyle};
-use super::maps::Scale;
+use super::maps::{Scale, reduced};
 use super::measured;
+use super::names::{ShortNames, short_title};
 use super::numbers::{NumberFormat, margin};
 use super::table::text;
-use crate::measure::mean_in;
 use crate::measure::{Comparison, ComparisonRow, Metric, Target};
 use crate::picture::{Picture, Region};
 use crate::record::Cell;
 use glam::{Vec2, vec2};
+use image::RgbImage;
+use rayon::prelude::*;
 
 const CELL: f32 = 192.0;
 const GAP: f32 = 14.0;
@@ -20,6 +22,7 @@ const TOP: f32 = 48.0;
 const LINE: f32 = 19.0;
 /// Under each crop, for its error.
 const CAPTION: f32 = 28.0;
+const SPECTRUM: f32 = 130.0;
 const MOST_COLUMNS: usize = 8;
 const NAME: TextStyle = TextStyle::new(17.0);
 const PLAIN: TextStyle = TextStyle::new(13.5);
@@ -40,7 +43,8 @@ struct Sheet<'a> {
     metrics: Vec<Metric>,
     baseline: &'a str,
     crops: Vec<Crop>,
-    scale: &'a Scale,
+    scale: Scale,
+    names: ShortNames,
 }
 
 impl Sheet<'_> {
@@ -48,9 +52,14 @@ impl Sheet<'_> {
         34.0 + LINE * (self.metrics.len() + 2) as f32
     }
 
+    /// With the gap below.
+    fn map_height(&self) -> f32 {
+        fit(self.reference.region, CELL).y.max(64.0) + 0.5 * GAP
+    }
+
     fn column_height(&self) -> f32 {
         let crops: f32 = self.crops.iter().map(|crop| fit(crop.region, CELL).y + CAPTION).sum();
-        self.header_height() + crops + fit(self.reference.region, CELL).y.max(80.0) + 1.5 * GAP
+        self.header_height() + crops + self.map_height() + SPECTRUM + 1.5 * GAP
     }
 
     /// A name on the left of a column, and its value on the right.
@@ -87,8 +96,14 @@ impl Sheet<'_> {
         at
     }
 
-    fn draw_sampler(&mut self, corner: Vec2, row: &ComparisonRow) {
-        self.figure.name(corner + vec2(0.0, 17.0), &row.label, NAME, CELL);
+    fn draw_sampler(
+        &mut self,
+        corner: Vec2,
+        row: &ComparisonRow,
+        map: RgbImage,
+        spectrum: &RgbImage,
+    ) {
+        self.figure.name(corner + vec2(0.0, 17.0), &self.names.apply(&row.label), NAME, CELL);
         let mut at = corner + vec2(0.0, 21.0 + LINE);
         if let Some(ratio) = row.ratios.get(self.metric.key()) {
             let interval = row.ratios.interval(self.metric.key());
@@ -126,10 +141,11 @@ impl Sheet<'_> {
             row.seconds().map_or(String::new(), |seconds| format!("{} s", format.text(seconds)));
         self.entry(at, &spp, &seconds, FAINT);
 
-        let width = self.reference.region.width;
         let caption = |crop: &Crop| {
             let error = |row: &ComparisonRow| {
-                mean_in(&row.terms, width, crop.region).powf(self.metric.definition().power)
+                let mean = reduced(row, self.metric, crop.region, u32::MAX);
+                mean.first()
+                    .map_or(0.0, |&mean| f64::from(mean).powf(self.metric.definition().power))
             };
             [
                 self.metric.heading().to_owned(),
@@ -138,14 +154,12 @@ impl Sheet<'_> {
         };
         let captions: Vec<_> = self.crops.iter().map(caption).collect();
         let below = self.draw_crops(corner, &row.picture, &captions);
-        self.figure.image(
-            below,
-            fit(self.reference.region, CELL),
-            self.scale.map(&row.squares, width),
-        );
+        self.figure.image(below, fit(self.reference.region, CELL), map);
+        let below = below + vec2((CELL - SPECTRUM) / 2.0, self.map_height());
+        self.figure.image(below, Vec2::splat(SPECTRUM), spectrum.clone());
     }
 
-    /// In the place of its error map stands the scale of the others'.
+    /// In the places of its error map and its spectrum stand the keys to the others'.
     fn draw_reference(&mut self, corner: Vec2) {
         let reference = self.reference;
         self.figure.text(
@@ -175,8 +189,13 @@ impl Sheet<'_> {
         };
         let captions: Vec<_> = self.crops.iter().map(caption).collect();
         let below = self.draw_crops(corner, &reference.picture, &captions);
-        self.figure.text(below + vec2(0.0, 16.0), "rms error of each pixel", PLAIN);
-        self.scale.draw_bar(&mut self.figure, below + vec2(0.0, 26.0), CELL);
+        self.scale.draw_bar(&mut self.figure, below, CELL);
+        let mut at = below + vec2(0.0, self.map_height() + 16.0);
+        self.figure.text(at, "spectrum of the error", PLAIN);
+        for line in FAINT.wrap("White noise is mid grey; blue noise has a dark middle.", CELL) {
+            at.y += LINE;
+            self.figure.text(at, &line, FAINT);
+        }
     }
 }
 
@@ -194,7 +213,8 @@ fn sentence(note: &str, rows: &[ComparisonRow]) -> String {
     }
 }
 
-pub fn sheet(comparison: &Comparison, scale: &Scale) -> Figure {
+/// `spectra` are those of the rows' errors.
+pub fn sheet(comparison: &Comparison, spectra: &[RgbImage]) -> Figure {
     let Comparison { results: rows, details, verdict, .. } = comparison;
     let reference = &details.target;
     let mut sheet = Sheet {
@@ -205,7 +225,8 @@ pub fn sheet(comparison: &Comparison, scale: &Scale) -> Figure {
         metrics: measured(rows, comparison.metric.with_main()),
         baseline: &comparison.baseline,
         crops: crops(rows, reference, &details.presentation),
-        scale,
+        scale: Scale::of_rows(rows, comparison.metric),
+        names: ShortNames::of(rows.iter().map(|row| row.label.as_str())),
     };
     let bands = (rows.len() + 1).div_ceil(MOST_COLUMNS);
     let columns = (rows.len() + 1).div_ceil(bands);
@@ -215,27 +236,32 @@ pub fn sheet(comparison: &Comparison, scale: &Scale) -> Figure {
     let width = left + columns as f32 * step.x;
     let room = width - 2.0 * GAP;
 
-    sheet.figure.text(
-        vec2(GAP, 32.0),
-        &details.title,
-        TextStyle::new(20.0).fitted(&details.title, room),
-    );
+    let title = short_title(&details.title, &comparison.scene);
+    sheet.figure.text(vec2(GAP, 32.0), &title, TextStyle::new(20.0).fitted(&title, room));
     sheet.draw_overview(details.presentation.exposure.unwrap_or(0.0));
     let corner = |column: usize| {
         vec2(left, TOP) + step * vec2((column % columns) as f32, (column / columns) as f32)
     };
-    for (column, row) in rows.iter().enumerate() {
-        sheet.draw_sampler(corner(column), row);
+    let maps: Vec<RgbImage> =
+        rows.par_iter().map(|row| sheet.scale.map(row, 2 * CELL as u32)).collect();
+    for (rank, (row, map)) in rows.iter().zip(maps).enumerate() {
+        let column = if details.presentation.keep_order { row.place } else { rank };
+        sheet.draw_sampler(corner(column), row, map, &spectra[rank]);
     }
     sheet.draw_reference(corner(rows.len()));
 
     let mut y = TOP + (bands as f32 * step.y).max(sheet.header_height() + overview.y + 1.5 * GAP);
     let (label, baseline) = (comparison.metric.label(), &comparison.baseline);
     let key = format!("A ratio is the {label} over {baseline}'s. ± and ×÷ are 95% intervals.");
-    let notes = comparison.notes.iter().map(|note| sentence(note, rows)).chain([key]);
-    for (paragraph, style) in
-        [(verdict.clone(), TextStyle::new(15.5))].into_iter().chain(notes.map(|note| (note, FAINT)))
-    {
+    let mut paragraphs = Vec::new();
+    if !details.presentation.no_verdict {
+        paragraphs.push((verdict.clone(), TextStyle::new(15.5)));
+        paragraphs.extend(comparison.notes.iter().map(|note| (sentence(note, rows), FAINT)));
+    }
+    for (paragraph, style) in paragraphs.into_iter().chain([(key, FAINT)]) {
+        let paths = details.inputs.iter().map(|path| path.to_string_lossy());
+        let paragraph =
+            paths.fold(sheet.names.apply(&paragraph), |text, path| short_title(&text, &path));
         for line in style.wrap(&paragraph, room) {
             sheet.figure.text(vec2(GAP, y + style.size), &line, style.fitted(&line, room));
             y += 1.45 * style.size;

@@ -4,8 +4,8 @@ use super::table::{Table, number, text};
 use crate::measure::Diff;
 use crate::measure::stats::replicates::Contrast;
 use crate::measure::{
-    Analysis, Comparison, ComparisonRow, Convergence, Integration, Metric, ReferenceSummary,
-    Scores, SlopeRow,
+    Analyses, Analysis, Comparison, ComparisonRow, Convergence, Integration, Metric,
+    ReferenceSummary, Scores, SlopeRow,
 };
 use crate::record::Cell;
 use crate::render::RenderSummary;
@@ -85,7 +85,10 @@ impl Comparison {
             table.column("spp", |row| row.spp().map(Cell::count));
         }
         if self.details.is_adaptive {
-            table.figures("efficiency", |row| (row.efficiency(), row.random_spp_interval));
+            table.figures("efficiency", |row| {
+                let interval = row.random_spp_interval.map(|ends| ends.map(|end| end / row.spp));
+                (row.efficiency(), interval)
+            });
         } else if any(|row| row.random_spp.is_some()) && !self.metric.definition().is_bounded {
             table.figures("equivalent spp", |row| (row.random_spp, row.random_spp_interval));
         }
@@ -170,7 +173,7 @@ impl Display for Integration {
 
 impl Analysis {
     pub(super) fn title(&self) -> String {
-        format!("{}, {} points, {} set(s)", self.sampler, self.count, self.sets)
+        format!("{}, {} points, {} set(s)", self.label, self.count, self.sets)
     }
 }
 
@@ -202,6 +205,13 @@ impl Display for Analysis {
         pairs.column("error ratio", |row| row.error_ratio);
         writeln!(f, "\n{pairs}")?;
         super::checkup::write_matrix(f, &self.survey.error_matrix)
+    }
+}
+
+impl Display for Analyses {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        let each: Vec<String> = self.samplers.iter().map(Analysis::to_string).collect();
+        f.write_str(&each.join("\n"))
     }
 }
 

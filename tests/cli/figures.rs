@@ -1,6 +1,6 @@
 //! Plots and sheets, read back from their files.
 
-use crate::Folder;
+use crate::{Folder, assert_near};
 
 /// The content of each text element.
 fn texts(svg: &str) -> Vec<&str> {
@@ -37,4 +37,57 @@ fn plots_have_ratios_their_own_slopes_and_a_sweep_in_order_without_folders() {
     };
     assert!(is_listed("relative_mse_slope") && is_listed("flip_slope"));
     assert!(!others.contains("rms error"));
+}
+
+#[test]
+fn a_sheet_shows_no_folder_and_can_keep_the_order_and_leave_out_the_verdict() {
+    let folder = Folder::new();
+    for (name, spp) in [("good", 16), ("bad", 1), ("truth", 256)] {
+        folder.run(&format!("render cornell --size 32x32 --bounces 1 --spp {spp} -o {name}.exr"));
+    }
+    let sheet = |images: &str, flags: &str| {
+        folder.run(&format!("rank {images} --baseline good {flags} -o out"));
+        folder.picture("out/sheet.png")
+    };
+    let ranked = sheet("bad.exr good.exr", "--reference truth.exr");
+    let in_full = format!("--reference {} --keep-order", folder.path("truth.exr").display());
+    assert!(sheet("good.exr bad.exr", &in_full).pixels() == ranked.pixels());
+    assert!(sheet("bad.exr good.exr", &in_full).pixels() != ranked.pixels());
+    let bare = sheet("bad.exr good.exr", "--reference truth.exr --no-verdict");
+    assert!(bare.height() < ranked.height());
+}
+
+#[test]
+fn several_samplers_are_analyzed_as_each_alone_and_white_noise_is_isotropic() {
+    let folder = Folder::new();
+    let flags = "-n 64 --dims 2 --sets 100";
+    let both = folder.json(&format!("analyze random pmj02 {flags} --labels White,Net -o both"));
+    let alone = folder.json(&format!("analyze pmj02 {flags} --labels Net"));
+    assert_eq!(both["samplers"][1], alone);
+    assert!(texts(&folder.text("both/power.svg")).ends_with(&["White", "Net"]));
+    assert!(folder.read("both/analysis.pdf").starts_with(b"%PDF"));
+    assert!(folder.text("both/pairs.csv").trim_end().ends_with(",pmj02,Net"));
+
+    // The mean of K exponential variables has the variance 1 / K. These rings hold about 500
+    // frequencies, whose sample variance is within 4.5 standard errors of that.
+    let rings = &both["samplers"][0]["pairs"][0]["anisotropy"].as_array().unwrap()[9..];
+    let ratios = rings.iter().map(|ring| 10f64.powf(ring[1].as_f64().unwrap() / 10.0));
+    let mean = ratios.sum::<f64>() / rings.len() as f64;
+    assert_near(100.0 * mean, 1.0, 4.5 * (2.0f64 / 500.0).sqrt(), "anisotropy");
+
+    folder.run("analyze sobol -n 16 --dims 6 --sets 2 -o pairs");
+    let plot = folder.text("pairs/power.svg");
+    assert_eq!(texts(&plot).iter().filter(|text| text.starts_with('x')).count(), 15);
+}
+
+#[test]
+fn efficiency_has_the_margin_of_its_interval() {
+    let folder = Folder::new();
+    let line = "compare teapots-square-light --region penumbra --samplers pmj02 --adaptive 0.01";
+    let row = &folder.json(line)["results"][0];
+    let [spp, high] = ["random_spp", "random_spp_high"].map(|key| row[key].as_f64().unwrap());
+    let [table, _] = folder.ends(0, line);
+    let efficiency = table.lines().find(|line| line.starts_with("pmj02")).unwrap();
+    let margin = efficiency.split_whitespace().nth_back(1).unwrap();
+    assert_eq!(margin, format!("±{:.0}%", 100.0 * (high / spp - 1.0)));
 }

@@ -3,6 +3,8 @@
 use super::points::draw;
 use crate::analysis::survey::{MOST_FOR_DISCREPANCY, Survey, survey};
 use crate::error::{Result, option_error};
+use crate::measure::presentation::check_labels;
+use crate::measure::samplers;
 use crate::observer::{Notes, Observer};
 use crate::points::PointSets;
 use crate::sampler::{Kind, SamplerSpec, Setup};
@@ -20,12 +22,14 @@ pub struct AnalyzeOptions {
     pub sets: Option<u64>,
     /// The same seed gives the same figures.
     pub seed: u64,
+    /// What to call each sampler, in their order; or empty for their names.
+    pub labels: Vec<String>,
 }
 
 impl AnalyzeOptions {
     /// Sets of `count` points.
     pub fn new(count: u64) -> AnalyzeOptions {
-        AnalyzeOptions { count, dims: None, sets: None, seed: 0 }
+        AnalyzeOptions { count, dims: None, sets: None, seed: 0, labels: Vec::new() }
     }
 }
 
@@ -44,6 +48,8 @@ pub struct Analysis {
     pub seed: u64,
     /// What a reader of the figures should know.
     pub notes: Vec<String>,
+    /// What tables and figures call it.
+    pub label: String,
     /// The figures.
     #[serde(flatten)]
     pub survey: Survey,
@@ -51,6 +57,43 @@ pub struct Analysis {
     pub(crate) points: PointSets,
     #[serde(skip)]
     pub(crate) input: Option<PathBuf>,
+}
+
+/// The [`Analysis`] of each of several samplers. One alone prints, serialises and saves as its own.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Analyses {
+    /// As they were listed.
+    pub samplers: Vec<Analysis>,
+}
+
+impl serde::Serialize for Analyses {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match &self.samplers[..] {
+            [only] => only.serialize(serializer),
+            all => serializer.collect_map([("samplers", all)]),
+        }
+    }
+}
+
+/// As [`analyze`], for samplers that are to be shown side by side.
+///
+/// # Errors
+///
+/// As [`analyze`], and if there is no sampler or one comes twice.
+pub fn analyze_all(
+    samplers: &[SamplerSpec],
+    options: &AnalyzeOptions,
+    observer: &dyn Observer,
+) -> Result<Analyses> {
+    // Each analysis gives its sampler's notes.
+    samplers::introduce(samplers, &mut Notes::new(&()))?;
+    check_labels(&options.labels, samplers.len())?;
+    let each = |(number, sampler)| {
+        let labels = Vec::from_iter(options.labels.get(number).cloned());
+        analyze(sampler, &AnalyzeOptions { labels, ..*options }, observer)
+    };
+    Ok(Analyses { samplers: samplers.iter().enumerate().map(each).collect::<Result<_>>()? })
 }
 
 /// Measures a sampler's points. A stratification is reported only if it holds in every set; the
@@ -80,6 +123,7 @@ pub fn analyze(
     if !(2..=16).contains(&dimensions) {
         return Err(option_error!("dims", "it must be from 2 to 16, not {dimensions}"));
     }
+    check_labels(&options.labels, 1)?;
     let mut notes = Notes::new(observer);
     notes.extend(sampler.notes.clone());
     let sets = options.sets.unwrap_or(((1 << 18) / count).clamp(1, 256));
@@ -96,6 +140,7 @@ pub fn analyze(
         sets,
         seed,
         notes: notes.kept,
+        label: options.labels.first().map_or(sampler.name(), String::as_str).to_owned(),
         survey,
         points,
         input,

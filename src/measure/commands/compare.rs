@@ -5,6 +5,7 @@ use crate::error::{Result, option_error};
 use crate::measure::experiment::{Run, check_variant, reference_count};
 use crate::measure::metric::Metric;
 use crate::measure::presentation::Presentation;
+use crate::measure::ranking::Ranking;
 use crate::measure::reference::{Plan, ReferenceChoice, ReferenceSummary, Target};
 use crate::measure::row::ComparisonRow;
 use crate::measure::samplers;
@@ -134,6 +135,19 @@ pub struct Comparison {
     pub curves: Vec<CurvePoint>,
     #[serde(skip)]
     pub(crate) details: Details,
+}
+
+impl Comparison {
+    pub(crate) fn verdict_by(&self, metric: Metric) -> String {
+        let ranking = Ranking {
+            is_adaptive: self.details.is_adaptive,
+            curves: &self.details.curves,
+            ..Ranking::again(metric, &self.results, &self.baseline)
+        };
+        let mut rows: Vec<&ComparisonRow> = self.results.iter().collect();
+        rows.sort_by_key(|row| row.place);
+        ranking.judge(&rows.into_iter().map(|row| ranking.entrant(row)).collect::<Vec<_>>()).1
+    }
 }
 
 /// What the sheet, the page and the images need beside the figures.

@@ -360,17 +360,7 @@ impl Study<'_> {
         notes.extend(ranking::few_pixels_note(&shown, metric));
         notes.extend(ranking::clamped_share(&shown).map(ranking::clamp_note));
         notes.extend(curve::notes(samplers, &self.counts, &curves));
-        let is_black = |curve: &Curve| {
-            shown.iter().any(|row| row.sampler == curve.sampler() && row.picture.is_black())
-        };
-        let entrants: Vec<Entrant> = curves[..samplers.len()]
-            .iter()
-            .map(|curve| at_last_count(curve, is_black(curve)))
-            .collect();
-        let verdict = match ranking.judge(&entrants).1 {
-            text if text.is_empty() => text,
-            text => format!("At {} spp, {text}", self.top()),
-        };
+        let verdict = verdict(&ranking, &curves[..samplers.len()], &shown);
         let title = format!(
             "{}, {} to {} spp{}, {trials} trial(s)",
             target.subject(&scene.name),
@@ -434,14 +424,30 @@ impl Study<'_> {
     }
 }
 
-fn at_last_count(curve: &Curve, is_black: bool) -> Entrant<'_> {
-    let CurvePoint { label, replicates, at_rounding, .. } = &curve.points[curve.points.len() - 1];
-    Entrant {
-        label,
-        replicates,
-        is_black,
-        at_rounding: *at_rounding,
-        cost: 1.0,
-        curve: Some(curve),
+/// At the last count of `curves`, which are of one region.
+fn verdict(ranking: &Ranking, curves: &[Curve], shown: &[ComparisonRow]) -> String {
+    let last = curves[0].points.len() - 1;
+    let entrants = curves.iter().map(|curve| {
+        let CurvePoint { sampler, label, replicates, at_rounding, .. } = &curve.points[last];
+        Entrant {
+            label,
+            replicates,
+            is_black: shown.iter().any(|row| row.sampler == *sampler && row.picture.is_black()),
+            at_rounding: *at_rounding,
+            cost: 1.0,
+            curve: Some(curve),
+        }
+    });
+    match ranking.judge(&entrants.collect::<Vec<_>>()).1 {
+        text if text.is_empty() => text,
+        text => format!("At {} spp, {text}", curves[0].points[last].spp),
+    }
+}
+
+impl Convergence {
+    pub(crate) fn verdict_by(&self, metric: Metric) -> String {
+        let shown = &self.details.shown;
+        let curves = Curve::regroup(&self.curves, metric);
+        verdict(&Ranking::again(metric, shown, &self.baseline), &curves[..shown.len()], shown)
     }
 }

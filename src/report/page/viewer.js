@@ -102,6 +102,8 @@ function place(zoom, x, y) {
   const isFitted = zoom <= fittingZoom();
   Object.assign(state, { zoom, size, isFitted, x: within(x, size[0] - zoom * width), y: within(y, size[1] - zoom * height) });
   $("view").style.transform = `translate(${state.x}px, ${state.y}px) scale(${zoom})`;
+  // Dropping pixels would alias the noise.
+  $("view").style.imageRendering = zoom * devicePixelRatio < 1 ? "auto" : "pixelated";
   // While all of the image shows, a swipe scrolls the page.
   stage.classList.toggle("zoomed", !isFitted);
   draw();

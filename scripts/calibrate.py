@@ -1,5 +1,6 @@
 """Checks by simulation that ranks and intervals mean what they say, and prints the tables of
-docs/verdicts.md. It needs `cargo build --release` and a C compiler, and fails if a check does.
+docs/verdicts.md. It needs `cargo build --release`, a C compiler and Open Image Denoise, and fails
+if a check does.
 """
 
 import argparse
@@ -7,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from calibration import built_in, real
+from calibration import built_in, denoised, real
 from calibration.lab import Lab
 
 BUILT_IN = {
@@ -16,6 +17,7 @@ BUILT_IN = {
     "slopes": built_in.slopes,
     "time": built_in.equal_time,
     "power": built_in.power,
+    "denoised": denoised.intervals,
 }
 REAL = {"fireflies": real.coverage, "verdicts": real.verdicts}
 

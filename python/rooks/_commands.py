@@ -129,9 +129,10 @@ def reference(
 ) -> NDArray[np.float32]:
     """The scene's reference image in linear RGB, shaped (H, W, 3).
 
-    Given only a scene that has a built-in reference, it returns that. Otherwise it renders one;
-    `spp` is by default an unfinished checkpoint's goal, or 250000. An .exr `output` also holds
-    the reference's own error, and lets the same call go on where it was stopped.
+    Given only a scene that has a built-in reference, it returns that, and writes it to `output`.
+    Otherwise it renders one; `spp` is by default an unfinished checkpoint's goal, or 250000. An
+    .exr `output` also holds the reference's own error, and lets the same call go on where it was
+    stopped.
     """
     return run(_native.reference, locals())
 
@@ -168,7 +169,8 @@ def compare(
     A sampler is a name, an array, a `Table`, a function of (pixels, indices, dimension), or a
     `scipy.stats.qmc` engine; a dict names them. `reference` is an image, "split", "rendered" or
     "pairs". `precision`, as 0.02 or "2%", adds trials until the ratios are known that well.
-    `denoise` is as for `render`. The report has `results`, the best first, with `verdict`, `notes` and `images`.
+    `denoise` is as for `render`.
+    The report has `results`, the best first, with `verdict`, `notes` and `images`.
     """
     return Report("compare", run(_native.compare, locals()))
 
@@ -195,7 +197,7 @@ def converge(
     """Measures error against count and time. `spp` is a list, or a range such as "16..1024".
 
     The report has `curves`, `slopes` and `verdict`. With an `output` folder, and only named
-    samplers, the same call goes on where it was stopped.
+    samplers and denoisers, the same call goes on where it was stopped.
     """
     return Report("converge", run(_native.converge, locals()))
 

@@ -205,6 +205,24 @@ def image(name: str, image: Any) -> str | ImageRecord:
     return ImageRecord(name, np.ascontiguousarray(rgb, dtype=np.float32))
 
 
+def _guide_count(function: Callable[..., Any]) -> int:
+    """How many of the albedo and the normal a denoiser takes after the colour. A parameter with a
+    default is the function's own business, such as a radius, unless it has a guide's name."""
+    try:
+        parameters = list(inspect.signature(function).parameters.values())
+    except ValueError:
+        return 0
+    if any(parameter.kind is parameter.VAR_POSITIONAL for parameter in parameters):
+        return 2
+    count = 0
+    for parameter, guide in zip(parameters[1:], ["albedo", "normal"], strict=False):
+        is_guide = parameter.default is parameter.empty or parameter.name == guide
+        if parameter.kind > parameter.POSITIONAL_OR_KEYWORD or not is_guide:
+            break
+        count += 1
+    return count
+
+
 def denoiser(function: Any) -> str | DenoiserRecord:
     """The name of a denoiser that the library knows, or else a record of a function."""
     if isinstance(function, str):
@@ -212,26 +230,10 @@ def denoiser(function: Any) -> str | DenoiserRecord:
     if not callable(function):
         raise TypeError(f"denoise is a name or a function, not {type(function).__name__}")
     name = default_name(function)
-    try:
-        parameters = inspect.signature(function).parameters.values()
-    except ValueError:
-        parameters = inspect.Signature().parameters.values()
-    # A guide goes to the parameter of its name, or else to a second or third that has no default.
-    names = [parameter.name for parameter in parameters]
-    needed = [
-        parameter.name
-        for parameter in parameters
-        if parameter.kind <= parameter.POSITIONAL_OR_KEYWORD and parameter.default is parameter.empty
-    ]
-    by_name = {"albedo", "normal"}.intersection(names)
-    by_place = 0 if set(needed[1:]) <= by_name else len(needed) - 1
+    guides = _guide_count(function)
 
     def denoise(color: Any, albedo: Any, normal: Any) -> str | ImageRecord:
-        guides = {"albedo": albedo, "normal": normal}
-        if by_place:
-            denoised = function(color, *[albedo, normal][:by_place])
-        else:
-            denoised = function(color, **{key: guides[key] for key in by_name})
+        denoised = function(color, *[albedo, normal][:guides])
         return image(f"from {name}", _reals(denoised, f"the result of denoiser {name}"))
 
     return DenoiserRecord(name, denoise)

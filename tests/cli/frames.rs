@@ -55,7 +55,7 @@ fn the_frames_of_a_table_are_its_rows_until_they_run_out() {
 }
 
 /// White noise keeps the same share of its rms under a blur, whatever the sampler. Over seeds, that
-/// share varies by 2% in this image, so 0.9 of it is five standard deviations away.
+/// share varies by under 1% in this image, so 0.9 of it is over ten standard deviations away.
 #[test]
 fn later_frames_of_a_blue_noise_sampler_are_blue_noise_too() {
     let scene = Scene::load("teapots-square-light").unwrap();
@@ -66,7 +66,7 @@ fn later_frames_of_a_blue_noise_sampler_are_blue_noise_too() {
         errors.blurred_rms / errors.rms
     };
     let white = kept_share("random", 0);
-    for name in ["zsobol", "tuned:screen=blue"] {
+    for name in ["blue", "zsobol", "tuned:screen=blue"] {
         for number in [0, 1, 6, 15, 1000] {
             let share = kept_share(name, number);
             assert!(share < 0.9 * white, "frame {number} of {name}: {share} against {white}");

@@ -289,7 +289,7 @@ def _trials(name: str, entry: Any) -> list[tuple[str, Any]]:
     """The images of one entry of `rank`, each with its name."""
     if isinstance(entry, list | tuple) and not entry:
         raise ValueError(f"images: {name} has no image")
-    first = entry[0] if isinstance(entry, list | tuple) or np.ndim(entry) == 4 else None
+    first: Any = entry[0] if isinstance(entry, list | tuple) or np.ndim(entry) == 4 else None
     if not is_path(first) and np.ndim(first) < 3:
         return [(name, entry)]
     if len(entry) == 1:

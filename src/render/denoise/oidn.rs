@@ -20,6 +20,12 @@ const FILE_NAME: &str = if cfg!(windows) {
     "libOpenImageDenoise.so.2"
 };
 const HOW_TO_GET: &str = "Get version 2 from openimagedenoise.org, or by `conda install -c conda-forge openimagedenoise`, and set ROOKS_OIDN to the library or its folder";
+/// The library loads its CPU module later, and does not say why that fails.
+const IF_NO_DEVICE: &str = if cfg!(target_os = "linux") {
+    ". It may need a newer libstdc++ than this process has, as from NumPy; if one lies beside the library, start with LD_PRELOAD set to that libstdc++.so.6"
+} else {
+    ""
+};
 
 const DEVICE_TYPE_CPU: c_int = 1;
 const FORMAT_FLOAT3: c_int = 3;
@@ -142,13 +148,14 @@ impl Oidn {
 
     /// As in "2.5.1". It fails if the library does not run on this CPU.
     pub fn version(&self) -> Result<String> {
-        self.with_device(|device| {
+        let version = self.with_device(|device| {
             // SAFETY: the device is alive, and each name ends in a null.
             let part = |name: &CStr| unsafe { (self.get_device_int)(device, name.as_ptr()) };
             [c"versionMajor", c"versionMinor", c"versionPatch"]
                 .map(|name| part(name).to_string())
                 .join(".")
-        })
+        });
+        version.map_err(|cause| invalid!("{cause}{IF_NO_DEVICE}"))
     }
 
     /// The `RT` filter for HDR colour, at its default quality, with guides that may be noisy.

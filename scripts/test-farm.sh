@@ -70,4 +70,16 @@ is_empty() { [[ -z $(squeue --noheader) ]]; }
 await is_empty
 grep resuming slurm.exr.shards/1.log
 cmp whole.exr slurm.exr
-echo "ok: GNU parallel and Slurm, with a requeued task, give the bytes of one render"
+
+cat >study.toml <<END
+scenes = [{ file = "cornell", size = [32, 32] }, { file = "teapots-sky", size = [32, 24] }]
+samplers = ["sobol", "halton"]
+spp = [4, 16]
+END
+ROOKS_CACHE=$work/cache "$ROOKS" study study.toml -o whole
+# The jobs inherit this, so that they leave the user's cache alone.
+ROOKS_CACHE=$work/farm-cache SBATCH_EXPORT=ALL "$here/farm.sbatch" 3 sharded study study.toml
+await is_empty
+grep "measured 0 of 8" sharded.shards/merge.log
+cmp whole/summary.csv sharded/summary.csv
+echo "ok: GNU parallel and Slurm, with a requeued task, give the bytes of one render and one study"

@@ -14,8 +14,8 @@
 //! # Ok::<(), rooks::Error>(())
 //! ```
 //!
-//! Each of [`compare`], [`converge`], [`explain`], [`rank`], [`diff`], [`integrate`], [`analyze`],
-//! [`check`], [`points`](fn@points) and [`render_progressive`] does what the command of its name does.
+//! Each of [`compare`], [`converge`], [`study`], [`explain`], [`rank`], [`diff`], [`integrate`],
+//! [`analyze`], [`check`], [`points`](fn@points) and [`render_progressive`] does what the command of its name does.
 //! It takes options and an [`Observer`], and returns a report that serialises to the command's JSON.
 //! Work runs on rayon's current thread pool.
 //!
@@ -95,6 +95,7 @@ pub use measure::{ExplainOptions, Explanation, PairRow, Role, SamplerRow, Share,
 pub use measure::{IntegrateOptions, Integration, SignedErrors, integrate};
 pub use measure::{Metric, Presentation, RankOptions, rank};
 pub use measure::{Points, PointsOptions, points};
+pub use measure::{Study, StudyCell, StudyOptions, StudyRow, study};
 pub use observer::Observer;
 pub use picture::{Picture, Region};
 pub use points::Classes;

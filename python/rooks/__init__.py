@@ -25,6 +25,7 @@ from rooks._commands import (
     rank,
     reference,
     render,
+    study,
 )
 from rooks._native import __version__
 from rooks._records import Table
@@ -49,4 +50,5 @@ __all__ = [
     "rank",
     "reference",
     "render",
+    "study",
 ]

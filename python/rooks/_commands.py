@@ -202,6 +202,22 @@ def converge(
     return Report("converge", run(_native.converge, locals()))
 
 
+def study(
+    file: Path,
+    *,
+    output: Path | None = None,
+    shard: str | None = None,
+    threads: int | None = None,
+    quiet: bool = False,
+) -> Report:
+    """Compares samplers in several scenes at several counts, as the TOML `file` describes.
+
+    The report has `cells`, and `summary`, their geometric means over the scenes. Finished cells are
+    kept in `output`, and are not measured again. A `shard`, as "3/8", only adds its cells there.
+    """
+    return Report("study", run(_native.study, locals()))
+
+
 def explain(
     scene: Path,
     samplers: Samplers | None = None,

@@ -22,6 +22,7 @@ _ROWS = {
     "rank": "results",
     "check": "results",
     "converge": "curves",
+    "study": "summary",
     "integrate": "curves",
     "analyze": "pairs",
     "explain": "pairs",
@@ -31,6 +32,7 @@ _PICTURES = {
     "compare": "sheet.png",
     "rank": "sheet.png",
     "converge": "curves.svg",
+    "study": "ratios.svg",
     "integrate": "curves.svg",
     "analyze": "analysis.png",
     "explain": "explain.png",
@@ -116,7 +118,7 @@ class Report:
 
     def _repr_html_(self) -> str:
         table = f'<pre style="white-space: pre; overflow-x: auto">{html.escape(repr(self))}</pre>'
-        if self._command not in _PICTURES or self._kept is None:
+        if self._command not in _PICTURES or self._kept is None or self._figures.get("shard"):
             return table
         with tempfile.TemporaryDirectory() as folder:
             picture = Path(folder, _PICTURES[self._command])

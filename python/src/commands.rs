@@ -12,7 +12,7 @@ use rooks::embedding::{self, DEFAULT_SAMPLERS, DEFAULT_SPP, EXPLAINED_SAMPLERS, 
 use rooks::{AnalyzeOptions, CheckOptions, CompareOptions, ConvergeOptions, DiffOptions};
 use rooks::{Error, Language, Picture, Region, Scene, Setup};
 use rooks::{ExplainOptions, IntegrateOptions, PointsOptions, ProgressiveOptions};
-use rooks::{RankOptions, RenderOptions};
+use rooks::{RankOptions, RenderOptions, StudyOptions};
 
 fn read_render_options(call: &Call, options: &mut RenderOptions) -> PyResult<()> {
     call.set(&mut options.seed, "seed", read::seed)?;
@@ -184,6 +184,21 @@ pub fn converge(request: &Value) -> PyResult<Report> {
         }
         let convergence = rooks::converge(&scene, &samplers.specs, &options, watch)?;
         Report::new(convergence, move |report, path| report.save(path, &origin)).saved_in(folder)
+    })
+}
+
+#[pyfunction]
+pub fn study(request: &Value) -> PyResult<Report> {
+    let call = Call::new(request)?;
+    let file = call.require("file", read::path)?;
+    let mut options = StudyOptions::default();
+    call.set(&mut options.folder, "output", read::path)?;
+    call.set(&mut options.shard, "shard", read::shard)?;
+    call.finish(move |watch| {
+        let folder =
+            options.folder.as_ref().map(|path| Folder::for_study(path, &file)).transpose()?;
+        let report = Report::new(rooks::study(&file, &options, watch)?, |own, path| own.save(path));
+        if options.shard.is_some() { Ok(report) } else { report.saved_in(folder) }
     })
 }
 

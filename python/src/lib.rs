@@ -35,7 +35,7 @@ mod _native {
     #[pymodule_export]
     use crate::commands::{
         analyze, check, compare, converge, diff, draw, explain, export, integrate, list,
-        needs_count, points, rank, reference, render,
+        needs_count, points, rank, reference, render, study,
     };
     #[pymodule_export]
     use crate::report::{Report, save};

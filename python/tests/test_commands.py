@@ -195,3 +195,17 @@ def test_spectra_are_the_fourier_sums_of_the_points() -> None:
     waves = np.exp(-2j * np.pi * points[..., np.newaxis] * report.frequencies)
     sums = np.einsum("knx,kny->kyx", waves[:, :, 0], waves[:, :, 2])
     assert np.allclose(report.spectra["mine"][1], (abs(sums) ** 2).mean(0) / 20, atol=1e-4)
+
+
+def test_a_study_in_shards_has_the_figures_of_the_command(command) -> None:
+    Path("s.toml").write_text(
+        'scenes = [{ file = "cornell", size = [12, 8] }]\nsamplers = ["sobol", "sz"]\nspp = [2, 4]'
+    )
+    assert rooks.study("s.toml", output="out", shard="2/2").measured == 2
+    report = rooks.study(Path("s.toml"), output="out")
+    assert report.measured == 2
+    assert report.summary == command("study s.toml")["summary"]
+    assert Path("out/summary.tex").exists()
+    assert "<img" in report._repr_html_()
+    with pytest.raises(ValueError, match="shard: it needs a folder"):
+        rooks.study("s.toml", shard="1/2")

@@ -20,6 +20,7 @@ mod render;
 mod search;
 mod signals;
 mod stipple;
+mod study;
 mod terminal;
 pub mod values;
 
@@ -55,6 +56,7 @@ enum Command {
     Render(render::Args),
     Compare(compare::Args),
     Converge(converge::Args),
+    Study(study::Args),
     Explain(explain::Args),
     Rank(rank::Args),
     Diff(diff::Args),
@@ -100,6 +102,7 @@ fn run(command: Command, terminal: &Terminal) -> Result<()> {
         Command::Render(args) => args.run(terminal),
         Command::Compare(args) => args.run(terminal),
         Command::Converge(args) => args.run(terminal),
+        Command::Study(args) => args.run(terminal),
         Command::Explain(args) => args.run(terminal),
         Command::Rank(args) => args.run(terminal),
         Command::Diff(args) => args.run(terminal),

@@ -4,14 +4,10 @@
 use crate::measure::stats::curve::counts_between;
 use crate::picture::check_size;
 use crate::render::Shard;
-use std::ops::RangeInclusive;
-use std::time::Duration;
+
+pub use crate::files::units::{DURATIONS, duration, share};
 
 pub const MAX_COUNT: u64 = crate::sampler::MAX_COUNT;
-
-/// The times that a user may give.
-pub const DURATIONS: RangeInclusive<Duration> =
-    Duration::from_millis(1)..=Duration::from_hours(365 * 24);
 
 pub fn whole<T: TryFrom<u64>, const LEAST: u64, const MOST: u64>(text: &str) -> Result<T, String> {
     in_range::<T, LEAST, MOST>(text.trim().replace('_', "").parse().ok())
@@ -38,15 +34,6 @@ pub fn seed(text: &str) -> Result<u64, String> {
 pub fn positive(text: &str) -> Result<f32, String> {
     let number = text.parse().ok().filter(|number| (1e-30..=1e6).contains(number));
     number.ok_or("it must be a number above 0, and at most 1000000".to_owned())
-}
-
-/// A fraction, written as `2%` or as `0.02`.
-pub fn share(text: &str) -> Result<f64, String> {
-    let share = match text.trim().strip_suffix('%') {
-        Some(percent) => percent.trim().parse().map(|percent: f64| percent / 100.0).ok(),
-        None => text.trim().parse().ok().filter(|&share| share < 1.0),
-    };
-    share.ok_or("write it as a percentage, such as 2%".to_owned())
 }
 
 /// A clamp value. It is an `f64`, so that its fingerprint is that of the same number in a scene file.
@@ -85,30 +72,6 @@ pub fn size(text: &str) -> Result<[u32; 2], String> {
     let (width, height) =
         sides.ok_or("write it as WIDTHxHEIGHT in whole pixels, such as 400x300")?;
     check_size(width, height)
-}
-
-/// Such as `500ms`, `90`, `5m` or `1h30m`.
-pub fn duration(text: &str) -> Result<Duration, String> {
-    // `humantime` wants a unit after the last number, and a digit on each side of a point.
-    let mut spelt_out = String::new();
-    let mut letters = text.trim().chars().peekable();
-    while let Some(letter) = letters.next() {
-        if letter == '.' && !spelt_out.ends_with(|c: char| c.is_ascii_digit()) {
-            spelt_out.push('0');
-        }
-        spelt_out.push(letter);
-        if letter == '.' && !letters.peek().is_some_and(char::is_ascii_digit) {
-            spelt_out.push('0');
-        }
-    }
-    if spelt_out.ends_with(|c: char| c.is_ascii_digit()) {
-        spelt_out.push('s');
-    }
-    match humantime::parse_duration(&spelt_out) {
-        // To `humantime`, M is a month; a user more likely means a minute.
-        Ok(time) if DURATIONS.contains(&time) && !text.contains('M') => Ok(time),
-        _ => Err("write a time from 1ms to 365d, such as 30s, 5m or 1h30m".to_owned()),
-    }
 }
 
 pub fn shard(text: &str) -> Result<Shard, String> {

@@ -4,6 +4,7 @@ pub mod guard;
 mod lock;
 mod replace;
 mod text;
+pub mod units;
 
 pub use guard::MayReplace;
 pub use lock::Lock;

@@ -27,6 +27,7 @@ pub use commands::explain::{
 pub use commands::integrate::{IntegrateOptions, Integration, integrate};
 pub use commands::points::{Points, PointsOptions, points};
 pub use commands::rank::{RankOptions, rank, rank_images};
+pub use commands::study::{Study, StudyCell, StudyOptions, StudyRow, study};
 pub(crate) use measured::mean_in;
 pub use metric::{Errors, Metric, Scores};
 pub(crate) use presentation::MOST_CROPS;

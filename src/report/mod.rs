@@ -21,6 +21,7 @@ mod point_files;
 mod projections;
 pub mod save;
 mod sheet;
+mod study;
 mod style;
 mod table;
 mod text;

@@ -49,6 +49,7 @@ mod revisions;
 mod scene_files;
 mod seeds;
 mod sharing;
+mod study;
 mod tables;
 mod translation;
 mod truth;

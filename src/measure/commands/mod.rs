@@ -13,3 +13,4 @@ pub mod points;
 mod precision;
 pub mod rank;
 mod rank_names;
+pub mod study;

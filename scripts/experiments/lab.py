@@ -70,7 +70,7 @@ def bias(arguments: str, truth: Any, seeds: int = 8) -> list[str]:
 
 
 def plot(line: str, name: str) -> None:
-    shutil.copy(place(line) / "curves.svg", ROOT / f"docs/plots/{name}.svg")
+    shutil.copy(place(line) / "errors.svg", ROOT / f"docs/plots/{name}.svg")
 
 
 def table(name: str, head: Iterable[str], rows: Iterable[Iterable[object]]) -> None:

@@ -6,7 +6,6 @@ measure anew. It needs `cargo build --release`, an idle machine, and scripts/req
 
 import argparse
 
-import choice
 import points
 import renders
 import sph
@@ -28,7 +27,6 @@ PARTS = {
     "tuned-integrals": tuned.integrals,
     "tuned-edges": tuned.edges,
     "tuned-blue": tuned.blue,
-    "choice": choice.everything,
 }
 
 

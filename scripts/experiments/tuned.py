@@ -1,4 +1,4 @@
-"""`tuned` against `sobol` and `zsobol`, beyond the scenes of choice.py: docs/tuned.md."""
+"""`tuned` against `sobol` and `zsobol`, beyond the scenes of docs/choosing.md: docs/tuned.md."""
 
 from typing import Any
 

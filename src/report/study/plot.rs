@@ -45,7 +45,7 @@ impl<'a> Plot<'a> {
         let middle = (vec2(AXIS_LABEL, 0.0) + BEFORE + size - AFTER) / 2.0;
         plot.figure.text(vec2(middle.x, size.y + 11.0), across, CENTERED);
         let quantity = study.quantity();
-        let upright = TextStyle { is_upright: true, ..CENTERED }.fitted(&quantity, size.y);
+        let upright = TextStyle { is_upright: true, ..CENTERED }.fitted(&quantity, size.y - 8.0);
         plot.figure.text(vec2(13.0, middle.y), &quantity, upright);
         plot.draw_legend(size.y + 14.0 + LINE);
         plot

@@ -15,6 +15,7 @@ use std::path::PathBuf;
 #[command(after_help = "Examples:
   rooks points pmj02 -n 1024 --dims 4 --sets 100 -o pmj02.npy
   rooks points pmj02bn -n 256 --classes 4 -o classes.svg
+  rooks points blue --size 128x128 -n 16 -o frames.png
   rooks points pmj02 --extend mine.csv -n 4096 -o more.csv")]
 pub struct Args {
     /// A name from `rooks list`, options after colons
@@ -31,7 +32,7 @@ pub struct Args {
     /// The same seed gives the same points
     #[arg(long, value_name = "N", default_value = "0", value_parser = values::seed)]
     seed: u64,
-    /// A .npy (f64, shape K, N, D), .csv, .h, .rs or .svg to write; it repeats [default: CSV on standard output]
+    /// A .npy (f64, shape K, N, D), .csv, .h, .rs or .svg to write, or a .png or .exr texture of --size; it repeats [default: CSV on standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     /// Label each point with its interleaved class; beside an .npy they go into NAME.classes.npy
@@ -46,7 +47,7 @@ pub struct Args {
     /// Give a Mitsuba scene's $NAME a value, in place of its default; it repeats
     #[arg(short = 'D', long, value_name = "NAME=VALUE", requires = "scene")]
     define: Vec<String>,
-    /// The image size of the render, for blue, zsobol and screen=blue [default: the scene's, or 256x256]
+    /// The image size of the render, for blue, zsobol and screen=blue; the side of a texture [default: the scene's, or 256x256]
     #[arg(long, value_name = "WxH", value_parser = values::size)]
     size: Option<[u32; 2]>,
 }

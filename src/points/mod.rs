@@ -3,6 +3,7 @@
 mod classes;
 mod npy;
 mod text;
+pub mod texture;
 pub mod write;
 
 pub use classes::Classes;
@@ -26,6 +27,8 @@ pub struct PointSets {
     pub shape: [usize; 3],
     /// How many sets make a row, if the file lays them out as pixels.
     pub row_length: Option<usize>,
+    /// Whether the sets are a texture's pixels, whose neighbours must stay neighbours.
+    pub is_texture: bool,
     /// In [0, 1), with dimensions innermost.
     pub values: Vec<f64>,
     /// What was changed or guessed while reading.
@@ -60,6 +63,7 @@ impl PointSets {
             .iter()
             .chain(&self.row_length)
             .map(|&n| n as u64)
+            .chain(self.is_texture.then_some(0))
             .chain(self.values.iter().map(|value| value.to_bits()));
         words.for_each(|word| hasher.update(&word.to_le_bytes()));
         format!("{:016x}", hasher.digest())
@@ -86,11 +90,14 @@ impl PointSets {
         }
     }
 
-    /// Reads .npy or text, whichever `bytes` hold. `name` is for messages.
+    /// Reads .npy, a texture or text, whichever `bytes` hold. `name` is for messages.
     pub fn decode(bytes: &[u8], name: &str) -> Result<PointSets> {
         let mut sets = match bytes {
             [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => {
                 npy::decode(bytes).map_err(|cause| invalid!("{name}: {cause}"))?
+            }
+            [0x89, b'P', b'N', b'G', ..] | [0x76, 0x2f, 0x31, 0x01, ..] => {
+                texture::decode(bytes, name).map_err(|cause| invalid!("{name}: {cause}"))?
             }
             [b'P', b'K', 3, 4, ..] => {
                 return Err(invalid!(

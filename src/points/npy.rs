@@ -102,7 +102,7 @@ pub fn decode(bytes: &[u8]) -> Result<PointSets, String> {
         values = (0..values.len()).map(|index| values[fortran_index(index, &sides)]).collect();
     }
     let row_length = (sides.len() == 4).then(|| sides[1]);
-    Ok(PointSets { shape, row_length, values, notes: vec![] })
+    Ok(PointSets { shape, row_length, values, ..PointSets::default() })
 }
 
 /// The start of a file of little-endian f64 in C order, byte for byte as NumPy writes it.

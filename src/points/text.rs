@@ -246,5 +246,5 @@ fn read(text: &str, name: &str, named: bool) -> Result<PointSets> {
             ));
         }
     }
-    Ok(PointSets { shape, row_length: None, values: table.values, notes })
+    Ok(PointSets { shape, values: table.values, notes, ..PointSets::default() })
 }

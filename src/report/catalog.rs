@@ -111,7 +111,7 @@ pub fn list() -> Result<Catalog> {
     samplers.push(SamplerRow {
         name: TABLE_NAME,
         kind: Kind::Sequence,
-        about: "your own points, from .npy or text",
+        about: "your own points, from .npy, text, or a texture in PNG or EXR",
         options: described(&file::OPTIONS),
         properties: Vec::new(),
     });

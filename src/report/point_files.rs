@@ -5,13 +5,15 @@ use crate::error::{Result, usage};
 use crate::files::{self, MayReplace};
 use crate::measure::{Points, PointsOptions, points};
 use crate::observer::Observer;
+use crate::picture::check_size;
 use crate::points::write::{self, Language};
-use crate::points::{Classes, PointSets};
+use crate::points::{Classes, PointSets, texture};
 use crate::sampler::SamplerSpec;
 use crate::sampler::set::sph::stipple::Stipples;
 use std::path::{Path, PathBuf};
 
 const TABLES: [&str; 4] = ["npy", "csv", "h", "rs"];
+const TEXTURES: [&str; 2] = ["png", "exr"];
 
 /// Writes one of the [`TABLES`]. `origin` goes into the comment of source code.
 fn save_table(sets: &PointSets, classes: Option<Classes>, path: &Path, origin: &str) -> Result<()> {
@@ -43,11 +45,42 @@ pub fn points_into_files(
     let inputs: Vec<PathBuf> =
         scene_files.chain(&options.extend).chain(&sampler.input).cloned().collect();
     check_point_files(paths, options, &inputs)?;
-    let points = points(sampler, options, observer)?;
+    let mut options = options.clone();
+    if let Some(path) = paths.iter().find(|path| is_texture(path)) {
+        options.sets = tile_pixels(path, &options)?;
+    }
+    let points = points(sampler, &options, observer)?;
     for path in paths {
         save_points(&points, path, origin, observer)?;
     }
     Ok(points)
+}
+
+fn is_texture(path: &Path) -> bool {
+    TEXTURES.contains(&files::extension(path).as_str())
+}
+
+/// The pixels of the tile that the texture `path` is to hold, if it can hold the points.
+fn tile_pixels(path: &Path, options: &PointsOptions) -> Result<u64> {
+    let name = path.display();
+    let PointsOptions { count, dims, sets, .. } = *options;
+    let side = match options.size {
+        Some([width, height]) if width == height => u64::from(width),
+        _ => return Err(usage!("{name}: a texture needs a square size, such as 128x128")),
+    };
+    if dims > texture::MAX_CHANNELS {
+        let most = texture::MAX_CHANNELS;
+        return Err(usage!("{name}: a texture holds up to {most} dimensions, not {dims}"));
+    }
+    if sets != 1 && sets != side * side {
+        return Err(usage!(
+            "{name}: a texture has a set for each of its {} pixels, not {sets}",
+            side * side
+        ));
+    }
+    check_size(side, side.saturating_mul(count))
+        .map_err(|cause| usage!("{name}: with {count} slices, one for each sample, {cause}"))?;
+    Ok(side * side)
 }
 
 /// Fails now if [`save_points`] could not write these.
@@ -58,8 +91,12 @@ fn check_point_files(paths: &[PathBuf], options: &PointsOptions, inputs: &[PathB
             "svg" if options.dims < 2 => {
                 return Err(usage!("{name}: a drawing needs two dimensions or more"));
             }
-            kind if kind == "svg" || TABLES.contains(&kind) => {}
-            _ => return Err(usage!("{name}: points are written as .npy, .csv, .h, .rs or .svg")),
+            kind if kind == "svg" || TABLES.contains(&kind) || is_texture(path) => {}
+            _ => {
+                return Err(usage!(
+                    "{name}: points are written as .npy, .csv, .h, .rs or .svg, or as a texture in .png or .exr"
+                ));
+            }
         }
     }
     let labels: Vec<PathBuf> =
@@ -72,6 +109,9 @@ fn save_points(points: &Points, path: &Path, origin: &str, observer: &dyn Observ
     if let (Some(labels), Some(classes)) = (classes_file(path, points.classes), points.classes()) {
         let classes: Vec<[f64; 1]> = classes.into_iter().map(|class| [class.into()]).collect();
         save_table(&PointSets::of(&classes), None, &labels, origin)?;
+    }
+    if is_texture(path) {
+        return texture::save(&points.sets, path);
     }
     if files::extension(path) != "svg" {
         return save_table(&points.sets, points.classes, path, origin);

@@ -4,6 +4,7 @@ mod adaptive;
 mod added_assets;
 mod bad_input;
 mod blender;
+mod blue;
 mod builder;
 mod bvh;
 mod calibration;

@@ -2,7 +2,8 @@
 //!
 //! Pixel k takes set k, and starts again when the sets run out; sets that come in rows tile the
 //! image. Past the file's last dimension, each further block of dimensions takes a set chosen by
-//! hash, in a random order of its own.
+//! hash, in a random order of its own. A texture keeps its pattern on screen instead: each block
+//! moves the whole tile, and all pixels share its order and its scramble.
 
 use super::strata;
 use crate::error::{Error, Result, invalid, usage};
@@ -55,6 +56,7 @@ struct Table {
     shape: [usize; 3],
     /// How many sets make a row, if they come in rows.
     row_length: Option<usize>,
+    is_texture: bool,
     words: Vec<u32>,
 }
 
@@ -76,7 +78,7 @@ pub fn sharing_sampler(sets: &PointSets, setup: &Setup) -> Box<dyn Sampler> {
 impl Table {
     fn of(sets: &PointSets) -> Table {
         let words = sets.values.iter().map(|&value| fraction(value).reverse_bits()).collect();
-        Table { shape: sets.shape, row_length: sets.row_length, words }
+        Table { shape: sets.shape, row_length: sets.row_length, is_texture: sets.is_texture, words }
     }
 
     /// The set of the pixel at `[x, y]`, in an image that is `width` wide.
@@ -116,12 +118,13 @@ impl FromFile {
         FromFile { table, count, cell_order: CellOrder::new(count), scramble, dealing }
     }
 
+    /// The set of `pixel`. A tile is read so many pixels further `right` and `down`.
     #[inline(always)]
-    fn own_set(&self, pixel: u32) -> u32 {
+    fn own_set(&self, pixel: u32, [right, down]: [u32; 2]) -> u32 {
         match self.dealing {
             Dealing::InTurn => pixel % self.table.shape[0] as u32,
             Dealing::Tiled { width } => {
-                self.table.set_at([pixel % width, pixel / width], width) as u32
+                self.table.set_at([pixel % width + right, pixel / width + down], width) as u32
             }
             Dealing::Shared { seed } => shared_set(seed, pixel),
         }
@@ -145,6 +148,9 @@ impl Kernel for FromFile {
     fn pair<S: Simd>(&self, packet: &Packet<S>) -> [Ints<S>; 2] {
         let Table { shape: [sets, length, dimensions], ref words, .. } = *self.table;
         let pairs = dimensions.div_ceil(2) as u32;
+        let keeps_pattern = self.table.is_texture && matches!(self.dealing, Dealing::Tiled { .. });
+        let keyed =
+            if keeps_pattern { &Packet { pixel: packet.splat(0), ..*packet } } else { packet };
         let mut point = [packet.index; 2];
         // Both axes mostly have one block, and so one point of the table.
         let mut found: Option<(u32, Ints<S>)> = None;
@@ -156,7 +162,11 @@ impl Kernel for FromFile {
                 Some((known, start)) if known == block => start,
                 _ => {
                     let (mut index, set) = if block == 0 {
-                        (packet.index, each(packet.pixel, |pixel| self.own_set(pixel)))
+                        (packet.index, each(packet.pixel, |pixel| self.own_set(pixel, [0; 2])))
+                    } else if keeps_pattern {
+                        let key = keyed.key(block, 254)[0];
+                        let set = |pixel| self.own_set(pixel, [key & 0xffff, key >> 16]);
+                        (self.cell_order.cell(keyed, block).0, each(packet.pixel, set))
                     } else {
                         let (index, key) = self.cell_order.cell(packet, block);
                         (index, each(key, |key| key % sets as u32))
@@ -173,7 +183,7 @@ impl Kernel for FromFile {
                 point[axis][lane] = column[start[lane] as usize];
             }
             point[axis] =
-                self.scramble.apply_reversed(point[axis], packet.key(packet.pair, 1 + axis as u32));
+                self.scramble.apply_reversed(point[axis], keyed.key(packet.pair, 1 + axis as u32));
         }
         point
     }

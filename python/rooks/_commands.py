@@ -72,7 +72,8 @@ def points(
     """A sampler's points, shaped (sets, count, dims). Set k is what pixel k of a render gets.
 
     `scene`, `size` and `define` are those of that render, for samplers that fit themselves to it.
-    `extend` is a file of (0,2) points for pmj02 to continue.
+    `extend` is a file of (0,2) points for pmj02 to continue. An `output` in .png or .exr is a
+    texture of a square `size`, with a set for each of its pixels.
     """
     return run(_native.points, locals())
 
@@ -362,9 +363,10 @@ def diff(
 
 
 def export(sampler: str, output: Path | Sequence[Path] | None = None) -> str:
-    """A sampler as one source file: "tuned", "sz", "sobol-padded" or "lattice".
+    """A sampler as one source file: "blue", "tuned", "sz", "sobol-padded" or "lattice".
 
-    Each `output` is an .h, .rs or .glsl file to write. It returns the text of the first, or C.
+    Each `output` is an .h, .rs, .glsl, .hlsl or .wgsl file to write, or a .bin that takes the table
+    out of them. It returns the text of the first source file, or C.
     """
     return run(_native.export, locals())
 

@@ -10,7 +10,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rooks::embedding::{self, DEFAULT_SAMPLERS, DEFAULT_SPP, EXPLAINED_SAMPLERS, Folder};
 use rooks::{AnalyzeOptions, CheckOptions, CompareOptions, ConvergeOptions, DiffOptions};
-use rooks::{Error, Language, Picture, Region, Scene, Setup};
+use rooks::{Error, Picture, Region, Scene, Setup};
 use rooks::{ExplainOptions, IntegrateOptions, PointsOptions, ProgressiveOptions};
 use rooks::{RankOptions, RenderOptions, StudyOptions};
 
@@ -322,10 +322,7 @@ pub fn export(request: &Value) -> PyResult<String> {
     let call = Call::new(request)?;
     let name = call.require("sampler", read::text)?;
     let output = call.get("output", read::paths)?.unwrap_or_default();
-    call.finish(move |_| {
-        embedding::export_files(&name, &output)?;
-        rooks::export(&name, output.first().map_or(Ok(Language::C), |path| Language::of(path))?)
-    })
+    call.finish(move |_| embedding::export_files(&name, &output))
 }
 
 /// For `rooks.qmc.Engine`: whether a sampler's points depend on their count.

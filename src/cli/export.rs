@@ -7,16 +7,17 @@ use std::path::PathBuf;
 
 /// Write a sampler as one source file with no dependencies, for your own renderer
 ///
-/// The file holds a stateless function of seed, pixel, index and dimension, with its tables and
+/// The file holds stateless functions of seed, pixel, index and dimension, with their table and
 /// licence. It gives the values of `rooks points` to the bit.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   rooks export tuned -o tuned.h
-  rooks export lattice:fold=tent -o lattice.rs -o lattice.glsl")]
+  rooks export lattice:fold=tent -o lattice.rs -o lattice.glsl
+  rooks export blue -o blue.wgsl -o blue.hlsl -o table.bin")]
 pub struct Args {
-    /// tuned, sz, sobol-padded or lattice, options after colons
+    /// blue, tuned, sz, sobol-padded or lattice, options after colons
     sampler: String,
-    /// An .h (C and C++), .rs or .glsl to write; it repeats
+    /// An .h (C, C++ and CUDA), .rs, .glsl, .hlsl or .wgsl to write, or a .bin that takes the table out of them, for a buffer; it repeats
     #[arg(short, long, value_name = "FILE", required = true)]
     output: Vec<PathBuf>,
 }

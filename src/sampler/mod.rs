@@ -6,7 +6,6 @@ mod extend;
 pub(crate) mod external;
 mod factory;
 mod image_points;
-mod portable;
 pub(crate) mod registry;
 #[cfg(feature = "cli")]
 pub(crate) mod search;
@@ -22,7 +21,6 @@ pub(crate) use external::plugin_name::split_list;
 pub(crate) use external::probe;
 pub use factory::SamplerFactory;
 pub(crate) use image_points::{ImagePoints, PixelDensities};
-pub(crate) use portable::Portable;
 pub(crate) use rooks_sampler::properties::Sharing;
 pub(crate) use rooks_sampler::setup::{EmitterPoint, SceneWarps};
 pub use rooks_sampler::{BestCounts, Claim, Kind, Properties, Sampler, Setup};

@@ -1,10 +1,12 @@
-//! Exported samplers, compiled and run.
+//! Exported samplers, compiled and run. scripts/test_shaders.py runs the shaders.
 
 use crate::Folder;
 use rooks::{SamplerSpec, Setup};
 
 /// Each sampler's name, and the prefix of its function.
-const EXPORTED: [(&str, &str); 6] = [
+const EXPORTED: [(&str, &str); 8] = [
+    ("blue", "rooks_blue"),
+    ("blue:best-at=4", "rooks_blue_best_at_4"),
     ("tuned", "rooks_tuned"),
     ("sz", "rooks_sz"),
     ("sobol-padded", "rooks_sobol_padded"),
@@ -13,6 +15,11 @@ const EXPORTED: [(&str, &str); 6] = [
     ("lattice:fold=tent:vector=ckn", "rooks_lattice_fold_tent_vector_ckn"),
 ];
 const STRICT: [&str; 5] = ["-O1", "-Wall", "-Wextra", "-Werror", "-pedantic"];
+
+/// Whether its functions take a column and a row. The cases' image is 8192 pixels wide.
+fn is_blue(name: &str) -> bool {
+    name.starts_with("blue")
+}
 
 /// Seeds, pixels, indices and dimensions of every magnitude, each before its value times 2^24.
 fn cases(name: &str) -> Vec<[u64; 5]> {
@@ -27,7 +34,10 @@ fn cases(name: &str) -> Vec<[u64; 5]> {
     };
     let case = |_| {
         let [seed, pixel, index, dimension] = [64, 32, 32, 32].map(&mut number);
-        let sampler = spec.build(&Setup::new(seed, 1)).unwrap();
+        let pixel = if is_blue(name) { pixel % (1 << 26) } else { pixel };
+        let mut setup = Setup::new(seed, 1);
+        setup.size = [8192; 2];
+        let sampler = spec.build(&setup).unwrap();
         let value = sampler.sample(pixel as u32, index as u32, dimension as u32);
         [seed, pixel, index, dimension, (value * (1 << 24) as f32) as u64]
     };
@@ -43,19 +53,20 @@ fn exported(extension: &str) -> Folder {
 }
 
 /// A program that includes all the files together, and fails unless each gives our values.
-fn c_program(extension: &str) -> String {
+fn c_program() -> String {
     let mut includes = String::new();
     let mut checks = String::new();
     for (name, prefix) in EXPORTED {
-        includes += &format!("#include \"{prefix}.{extension}\"\n").repeat(2);
+        includes += &format!("#include \"{prefix}.h\"\n").repeat(2);
         let rows: Vec<String> = cases(name)
             .iter()
             .map(|case| format!("{{{}}}", case.map(|n| format!("{n}u")).join(",")))
             .collect();
+        let pixel = if is_blue(name) { "c[i][1] % 8192, c[i][1] / 8192" } else { "c[i][1]" };
         checks += &format!(
             "{{ static const uint64_t c[500][5] = {{{}}};
               for (int i = 0; i < 500; ++i)
-                if ({prefix}_sample(c[i][0], c[i][1], c[i][2], c[i][3]) * 16777216.0f != c[i][4]) return 1; }}\n",
+                if ({prefix}_sample(c[i][0], {pixel}, c[i][2], c[i][3]) * 16777216.0f != c[i][4]) return 1; }}\n",
             rows.join(",")
         );
     }
@@ -70,26 +81,41 @@ fn compile_and_run(folder: &Folder, compiler: &str, arguments: &[&str]) {
 #[test]
 fn the_c_gives_our_values_and_is_a_plugin_too() {
     let folder = exported("h");
-    folder.write("main.c", c_program("h"));
+    folder.write("main.c", c_program());
     compile_and_run(&folder, "cc", &[&STRICT[..], &["-std=c99", "main.c"]].concat());
-    folder.tool(
-        "cc",
-        &[
-            "-O2",
-            "-shared",
-            "-fPIC",
-            "-DROOKS_PLUGIN",
-            "-x",
-            "c",
-            "rooks_tuned.h",
-            "-o",
-            "libtuned.so",
-        ],
+    for name in ["tuned", "blue"] {
+        let line =
+            format!("-std=c99 -shared -fPIC -DROOKS_PLUGIN -x c rooks_{name}.h -o lib{name}.so");
+        folder.tool("cc", &Vec::from_iter(STRICT.into_iter().chain(line.split(' '))));
+        let render = |name: &str| {
+            folder.render(&format!("cornell --size 20x16 --spp 37 --seed 5 --sampler {name}"))
+        };
+        assert_eq!(render(&format!("plugin:lib{name}.so")), render(name));
+    }
+}
+
+#[test]
+fn a_table_in_a_buffer_gives_the_same_values() {
+    let folder = Folder::new();
+    folder.run("export blue -o table.bin -o blue.h");
+    assert!(folder.read("blue.h").len() < 12_000);
+    let setup = Setup::new(7, 1);
+    let sampler = "blue".parse::<SamplerSpec>().unwrap().build(&setup).unwrap();
+    let [x, y] = [6, 7].map(|dimension| sampler.sample(2 * 256 + 1, 99, dimension) * 16_777_216.0);
+    folder.write(
+        "main.c",
+        format!(
+            "#include <stdint.h>\n#include <stdio.h>\nconst uint32_t *rooks_blue_table;\n#include \"blue.h\"
+             int main(void) {{
+                 static uint32_t words[1 << 16];
+                 if (!fread(words, 4, 1 << 16, fopen(\"table.bin\", \"rb\"))) return 2;
+                 rooks_blue_table = words;
+                 rooks_float2 pair = rooks_blue_pair(7, 1, 2, 99, 3);
+                 return pair.x * 16777216.0f != {x} || pair.y * 16777216.0f != {y};
+             }}\n"
+        ),
     );
-    let render = |name: &str| {
-        folder.render(&format!("cornell --size 16x16 --spp 37 --seed 5 --sampler {name}"))
-    };
-    assert_eq!(render("plugin:libtuned.so"), render("tuned"));
+    compile_and_run(&folder, "cc", &[&STRICT[..], &["main.c"]].concat());
 }
 
 #[test]
@@ -99,7 +125,9 @@ fn the_rust_gives_our_values() {
     let mut checks = String::new();
     for (name, prefix) in EXPORTED {
         modules += &format!("mod {prefix};\n");
-        checks += &format!("check({prefix}::sample, &{:?});\n", cases(name));
+        let pixel = if is_blue(name) { "p % 8192, p / 8192" } else { "p" };
+        let cases = cases(name);
+        checks += &format!("check(|s, p, i, d| {prefix}::sample(s, {pixel}, i, d), &{cases:?});\n");
     }
     let check = "fn check(sample: fn(u64, u32, u32, u32) -> f32, cases: &[[u64; 5]]) {
         for c in cases { assert_eq!(sample(c[0], c[1] as u32, c[2] as u32, c[3] as u32) * 16777216.0, c[4] as f32); }
@@ -112,18 +140,40 @@ fn the_rust_gives_our_values() {
 #[ignore = "needs c++"]
 fn the_c_is_c_plus_plus_too() {
     let folder = exported("h");
-    folder.write("main.cpp", c_program("h"));
+    folder.write("main.cpp", c_program());
     compile_and_run(&folder, "c++", &[&STRICT[..], &["-std=c++11", "main.cpp"]].concat());
 }
 
 #[test]
-#[ignore = "needs glslangValidator and c++"]
-fn the_glsl_is_valid_and_gives_our_values_when_read_as_c_plus_plus() {
+#[ignore = "needs clang"]
+fn the_c_is_device_code_too() {
+    let folder = exported("h");
+    let mut kernel = "#define __CUDACC__\n#define __host__ __attribute__((host))
+        #define __device__ __attribute__((device))\n"
+        .to_owned();
+    for (name, prefix) in EXPORTED {
+        let pixel = if is_blue(name) { "i, i" } else { "i" };
+        kernel += &format!(
+            "#include \"{prefix}.h\"
+             __attribute__((global)) void {prefix}(float *out, unsigned i) {{ *out = {prefix}_pair(i, {pixel}, i, i).y; }}\n"
+        );
+    }
+    folder.write("kernel.cu", kernel);
+    let line = "--cuda-device-only --cuda-gpu-arch=sm_70 -nocudainc -nocudalib -O1 -S kernel.cu -o kernel.ptx";
+    folder.tool("clang", &Vec::from_iter(line.split(' ')));
+    assert_eq!(folder.text("kernel.ptx").matches(".entry").count(), EXPORTED.len());
+}
+
+#[test]
+#[ignore = "needs glslangValidator"]
+fn the_glsl_is_valid_in_each_version() {
     let folder = exported("glsl");
     let all: String = EXPORTED.map(|(_, prefix)| folder.text(&format!("{prefix}.glsl"))).concat();
-    let sum = EXPORTED
-        .map(|(_, prefix)| format!("{prefix}_sample(uvec2(1u, 0u), 2u, 3u, 4u)"))
-        .join(" + ");
+    let call = |(name, prefix): (&str, &str)| {
+        let pixel = if is_blue(name) { "2u, 2u" } else { "2u" };
+        format!("{prefix}_sample(uvec2(1u, 0u), {pixel}, 3u, 4u)")
+    };
+    let sum = EXPORTED.map(call).join(" + ");
     for version in ["400", "460", "310 es\nprecision highp float;\nprecision highp int;"] {
         folder.write(
             "all.frag",
@@ -131,17 +181,6 @@ fn the_glsl_is_valid_and_gives_our_values_when_read_as_c_plus_plus() {
         );
         folder.tool("glslangValidator", &["all.frag"]);
     }
-    for (_, prefix) in EXPORTED {
-        let file = format!("{prefix}.glsl");
-        folder.write(&file, folder.text(&file).replace("uint[](", "{").replace("u\n);", "u\n};"));
-    }
-    let built_ins = "#include <stdint.h>
-        typedef uint32_t uint;
-        struct uvec2 { uint x, y; uvec2(uint x, uint y) : x(x), y(y) {} uvec2(uint64_t a) : x(a), y(a >> 32) {} };
-        void umulExtended(uint a, uint b, uint &high, uint &low) { high = uint64_t(a) * b >> 32; low = a * b; }
-        uint bitfieldReverse(uint x) { uint r = 0; for (int i = 0; i < 32; ++i) r = r << 1 | (x >> i & 1); return r; }\n";
-    folder.write("main.cpp", built_ins.to_owned() + &c_program("glsl"));
-    compile_and_run(&folder, "c++", &["main.cpp"]);
 }
 
 #[test]

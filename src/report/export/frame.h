@@ -9,6 +9,9 @@ typedef unsigned long long uint64_t;
 #ifndef ROOKS_FUNCTION
 #if defined(__CUDACC__) || defined(__HIPCC__)
 #define ROOKS_FUNCTION static inline __host__ __device__
+#elif defined(__GNUC__)
+// Inlined, the hashes of the seed are shared between keys, and leave loops.
+#define ROOKS_FUNCTION static inline __attribute__((always_inline))
 #else
 #define ROOKS_FUNCTION static inline
 #endif
@@ -84,9 +87,6 @@ float rooks_sample(const rooks_setup *setup, uint32_t pixel, uint32_t index, uin
 
 #ifdef _WIN32
 __declspec(dllexport)
-#endif
-#ifdef __GNUC__
-__attribute__((flatten)) // Inlined, the hashes of the seed and the pair leave the loop.
 #endif
 void rooks_fill(const rooks_setup *setup, const uint32_t *pixels, const uint32_t *indices,
                 size_t length, uint32_t pair, float *xs, float *ys) {

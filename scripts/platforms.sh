@@ -1,6 +1,6 @@
 #!/bin/bash
 # Checks other platforms from x86-64 Linux: type-checks macOS and Windows, and on ARM Linux under
-# qemu runs the samplers' tests and compares points and a render with this machine's, bit for bit.
+# qemu runs the samplers' tests and compares points and 8-bit renders with this machine's.
 #
 # It needs micromamba, and Debian's gcc-aarch64-linux-gnu and qemu-user. The toolchains come from
 # conda-forge, into target/platforms. ROOKS names the host's binary.

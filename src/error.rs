@@ -117,3 +117,14 @@ pub(crate) fn list(names: &[String]) -> String {
         if names.len() > 5 { format!(" and {} more", names.len() - 5) } else { String::new() };
     shown.join(", ") + &more
 }
+
+/// Such as "a, b and c"; a long list is cut short.
+pub fn joined(words: &[impl AsRef<str>]) -> String {
+    let words: Vec<&str> = words.iter().map(AsRef::as_ref).collect();
+    match words.split_last() {
+        _ if words.len() > 7 => format!("{} and {} others", words[..5].join(", "), words.len() - 5),
+        Some((last, [])) => (*last).to_owned(),
+        Some((last, others)) => format!("{} and {last}", others.join(", ")),
+        None => String::new(),
+    }
+}

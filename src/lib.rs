@@ -57,9 +57,9 @@ mod light;
 
 mod scene;
 
-mod import;
-
 mod render;
+
+mod import;
 
 mod measure;
 

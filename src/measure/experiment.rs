@@ -5,7 +5,7 @@ use super::metric::{Exposures, Metric, Moments};
 use super::ranking::Collector;
 use super::reference::{ReferenceChoice, Target, Truth};
 use super::stats::dependence::{Sampled, has_equal_pixels};
-use super::store::{Cost, Entry, Key, Render, Store};
+use super::store::{Cost, Key, Render, Store, StoredTrial};
 use super::trial_seed;
 use crate::error::{Result, option_error};
 use crate::files::hash_text;
@@ -200,7 +200,7 @@ impl<'a> Experiment<'a> {
             (_, Exposures::Display, Metric::Flip) => Some(Metric::LdrFlip),
             _ => Some(metric),
         };
-        let mend = |mut entry: Entry| {
+        let mend = |mut entry: StoredTrial| {
             for moments in &mut entry.moments {
                 let known = Metric::ALL.into_iter().take_while(|&metric| moments.knows(metric));
                 let means: Vec<_> = known.map(|metric| moments.mean(source_of(metric)?)).collect();
@@ -252,7 +252,7 @@ impl<'a> Experiment<'a> {
         Key { study, sampler: run.sampler.identity.clone(), trial, count }
     }
 
-    pub fn stored(&self, run: &Run, trial: u32, count: u64) -> Option<&Entry> {
+    pub fn stored(&self, run: &Run, trial: u32, count: u64) -> Option<&StoredTrial> {
         self.store.entries.get(&self.key(run, trial, count)).filter(|entry| {
             entry.moments.len() == self.target.subregions.len()
                 && entry.moments.iter().all(|moments| moments.knows(self.metric))
@@ -267,7 +267,7 @@ impl<'a> Experiment<'a> {
         trial: u32,
         counts: &[u64],
         observer: &dyn Observer,
-    ) -> Result<Entry> {
+    ) -> Result<StoredTrial> {
         let top = counts[counts.len() - 1];
         if counts.iter().any(|&count| self.stored(run, trial, count).is_none()) {
             let options = run.renders(trial, &self.target);
@@ -357,7 +357,7 @@ impl<'a> Experiment<'a> {
     }
 
     /// What is kept of a trial of `run`.
-    fn entry_of(&self, measured: &Measured, run: &Run, trial: u32, cost: Cost) -> Entry {
+    fn entry_of(&self, measured: &Measured, run: &Run, trial: u32, cost: Cost) -> StoredTrial {
         let mut entry = measured.entry(&self.target, trial, cost);
         // A denoiser spreads each sample over many pixels, so no groups of them are independent.
         for tally in entry.tallies.iter_mut().flatten() {

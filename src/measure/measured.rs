@@ -1,14 +1,14 @@
 //! The one function that measures an image.
 
 use super::metric::{Difference, Metric, Moments};
+use super::pixel_sums::{indices_in, sum_in};
 use super::reference::{Target, Truth};
 use super::stats::dependence::{Dependence, Sampled};
 use super::stats::tally::{Tally, Trial};
-use super::store::{Cost, Entry};
+use super::store::{Cost, StoredTrial};
 use crate::picture::{Picture, Region};
-use glam::{DVec3, DVec4};
+use glam::DVec3;
 use rayon::prelude::*;
-use std::ops::Range;
 
 /// A pixel is a firefly if it is this many times as bright as it should be.
 const FIREFLY: f64 = 4.0;
@@ -91,10 +91,10 @@ impl Measured {
     }
 
     /// What is kept of the trial of this `number`.
-    pub fn entry(&self, target: &Target, number: u32, cost: Cost) -> Entry {
+    pub fn entry(&self, target: &Target, number: u32, cost: Cost) -> StoredTrial {
         let trials = target.subregions.iter().map(|part| self.trial(part.region).trimmed(number));
         let (moments, tallies) = trials.map(|trial| (trial.moments, trial.tallies)).unzip();
-        Entry { cost, moments, tallies }
+        StoredTrial { cost, moments, tallies }
     }
 
     /// `region` is within the picture.
@@ -179,28 +179,4 @@ fn against_halves(metric: Metric, picture: &Picture, target: &Target) -> Option<
             Some(Terms { values, uncorrected: Some(uncorrected) })
         }
     }
-}
-
-/// The rows of `region`, as ranges of indices into an image of this `width`.
-pub fn rows_in(width: u32, region: Region) -> impl Iterator<Item = Range<usize>> {
-    let start = move |y: u32| (y * width + region.x) as usize;
-    (region.y..region.y + region.height).map(move |y| start(y)..start(y) + region.width as usize)
-}
-
-pub fn indices_in(width: u32, region: Region) -> impl Iterator<Item = usize> {
-    rows_in(width, region).flatten()
-}
-
-fn sum_in(values: &[f64], width: u32, region: Region) -> f64 {
-    // Four sums at once, as one vector.
-    let sum = |row: &[f64]| {
-        let (fours, rest) = row.as_chunks();
-        let sums: DVec4 = fours.iter().copied().map(DVec4::from_array).sum();
-        sums.element_sum() + rest.iter().sum::<f64>()
-    };
-    rows_in(width, region).map(|row| sum(&values[row])).sum()
-}
-
-pub fn mean_in(values: &[f64], width: u32, region: Region) -> f64 {
-    sum_in(values, width, region) / region.area() as f64
 }

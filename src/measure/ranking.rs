@@ -7,8 +7,9 @@ use super::row::{ComparisonRow, Equivalent};
 use super::stats::curve::Curve;
 use super::stats::replicates::{Replicates, contrast, ratios};
 use super::stats::standings::{Entrant, Standings};
-use super::store::{Cost, Entry};
-use super::verdict::{MoreTrials, Verdict, joined};
+use super::store::{Cost, StoredTrial};
+use super::verdict::{MoreTrials, Verdict};
+use crate::error::joined;
 use crate::picture::Picture;
 use crate::render::header::ImageHeader;
 
@@ -54,12 +55,12 @@ impl Collector {
         self.replicates[0].counted().len() as u32
     }
 
-    pub fn count(&mut self, entry: &Entry) {
+    pub fn count(&mut self, entry: &StoredTrial) {
         self.costs.push(entry.cost);
         self.replicates.iter_mut().enumerate().for_each(|(i, figure)| figure.count(entry.trial(i)));
     }
 
-    pub fn add_spare(&mut self, entry: &Entry) {
+    pub fn add_spare(&mut self, entry: &StoredTrial) {
         self.costs.push(entry.cost);
         self.replicates
             .iter_mut()

@@ -42,7 +42,7 @@ pub struct Cost {
 
 /// One measured render.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Entry {
+pub struct StoredTrial {
     #[serde(flatten)]
     pub cost: Cost,
     /// For each subregion.
@@ -52,7 +52,7 @@ pub struct Entry {
     pub tallies: Vec<Vec<Tally>>,
 }
 
-impl Entry {
+impl StoredTrial {
     pub fn trial(&self, subregion: usize) -> Trial {
         let tallies = self.tallies.get(subregion).cloned().unwrap_or_default();
         Trial { moments: self.moments[subregion].clone(), tallies }
@@ -68,7 +68,7 @@ pub struct Render {
 /// The default keeps entries in memory alone.
 #[derive(Default)]
 pub struct Store {
-    pub entries: HashMap<Key, Entry>,
+    pub entries: HashMap<Key, StoredTrial>,
     journal: Option<(PathBuf, Lock)>,
     /// In the cache: its folder, and the least time of a render whose image is worth keeping.
     cache: Option<(PathBuf, f64)>,
@@ -90,7 +90,7 @@ impl Store {
             ));
         }
         // A line that a crash cut short does not parse, and its render is done again.
-        let entries: HashMap<Key, Entry> =
+        let entries: HashMap<Key, StoredTrial> =
             text.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
         Ok(Store {
             holds_work: !entries.is_empty(),
@@ -130,7 +130,7 @@ impl Store {
         }
     }
 
-    pub fn add(&mut self, key: Key, entry: Entry, observer: &dyn Observer) -> Result<()> {
+    pub fn add(&mut self, key: Key, entry: StoredTrial, observer: &dyn Observer) -> Result<()> {
         if let Some((path, _)) = &self.journal {
             let line = format!("\n{}", serde_json::json!([key, entry]));
             let file = std::fs::File::options().append(true).open(path);

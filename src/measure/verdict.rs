@@ -2,6 +2,7 @@
 
 use super::metric::Metric;
 use super::stats::standings::{Entrant, Standings};
+use crate::error::joined;
 
 /// A tie is close if its ratios are known this well, as they are after `--precision 2%`.
 const CLOSE: f64 = 0.03;
@@ -24,17 +25,6 @@ pub struct Verdict<'a> {
     pub metric: Metric,
     pub baseline: usize,
     pub more_trials: MoreTrials,
-}
-
-/// Such as "a, b and c"; a long list is cut short.
-pub fn joined(words: &[impl AsRef<str>]) -> String {
-    let words: Vec<&str> = words.iter().map(AsRef::as_ref).collect();
-    match words.split_last() {
-        _ if words.len() > 7 => format!("{} and {} others", words[..5].join(", "), words.len() - 5),
-        Some((last, [])) => (*last).to_owned(),
-        Some((last, others)) => format!("{} and {last}", others.join(", ")),
-        None => String::new(),
-    }
 }
 
 fn percent(share: f64) -> String {

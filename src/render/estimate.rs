@@ -47,25 +47,20 @@ fn trial(scene: &Scene, region: Region, spp: u64, time: Duration) -> Result<f64>
     Ok(started.elapsed().as_secs_f64() / (samples * threads) as f64)
 }
 
-/// Says how long `samples` more samples and `other_seconds` will take, if that is long.
-pub fn announce(
-    scene: &Scene,
-    region: Region,
-    spp: u64,
-    samples: f64,
-    other_seconds: f64,
-    observer: &dyn Observer,
-) -> Result<()> {
-    let mut seconds = other_seconds;
-    if samples >= FEW_SAMPLES
-        && samples * trial(scene, region, spp, SHORT_TRIAL_TIME)? >= 0.1 * LONG
+/// The wall time of so many `samples`; zero if it is surely too short to announce.
+pub fn seconds(scene: &Scene, region: Region, spp: u64, samples: f64) -> Result<f64> {
+    if samples < FEW_SAMPLES || samples * trial(scene, region, spp, SHORT_TRIAL_TIME)? < 0.1 * LONG
     {
-        seconds += samples * seconds_per_sample(scene, region, spp)?;
+        return Ok(0.0);
     }
+    Ok(samples * seconds_per_sample(scene, region, spp)?)
+}
+
+/// Says how long the work will take, if that is long. `extent` is such as "in all".
+pub fn announce(seconds: f64, extent: &str, observer: &dyn Observer) {
     if seconds >= LONG {
-        observer.note(&format!("this will take about {} in all", roughly(seconds)));
+        observer.note(&format!("this will take about {} {extent}", roughly(seconds)));
     }
-    Ok(())
 }
 
 pub fn roughly(seconds: f64) -> String {

@@ -373,14 +373,9 @@ impl LongRender<'_> {
         let samples_left: u64 = open.map(|pixel| goal - pixel.count).sum();
         let loading_time = started.elapsed();
         if options.time.is_none() && options.render.adaptive.is_none() {
-            super::estimate::announce(
-                scene,
-                film.job.region,
-                goal,
-                samples_left as f64,
-                0.0,
-                observer,
-            )?;
+            let seconds =
+                super::estimate::seconds(scene, film.job.region, goal, samples_left as f64)?;
+            super::estimate::announce(seconds, "in all", observer);
         }
 
         let started = Instant::now();

@@ -7,6 +7,10 @@ use crate::points::{PointSets, write};
 use crate::sampler::{BestCounts, Claim, Properties, registry};
 use crate::sampler::{Kind, SamplerSpec};
 
+/// A normal |t| exceeds this with probability 7e-6. No test here takes 400 of them, so each fails by
+/// chance with less than 0.3%.
+const T_LIMIT: f64 = 4.5;
+
 /// Runs `check` on every sampler, and fails with the name and the complaint of each that has one.
 fn for_all(check: impl Fn(&str, &Properties) -> Result<(), String>) {
     let mut names: Vec<String> =
@@ -123,7 +127,7 @@ fn a_product_over_twelve_dimensions_is_integrated_without_bias_at_prime_counts_t
             );
             // A bias of half a standard deviation is this many standard errors.
             let allowed =
-                if properties.has(Claim::SlightlyBiased) { 0.5 * 2048f64.sqrt() } else { 4.5 };
+                if properties.has(Claim::SlightlyBiased) { 0.5 * 2048f64.sqrt() } else { T_LIMIT };
             ensure(t.abs() < allowed, || format!("t = {t:.1} at {count}"))?;
         }
         Ok(())
@@ -165,7 +169,11 @@ fn pixels_are_uncorrelated_unless_they_are_meant_to_complement_each_other() {
                 0.0,
             );
             ensure(
-                if properties.has(Claim::ScreenBlueNoise) { t < -4.5 } else { t.abs() < 4.5 },
+                if properties.has(Claim::ScreenBlueNoise) {
+                    t < -T_LIMIT
+                } else {
+                    t.abs() < T_LIMIT
+                },
                 || format!("t = {t:.1} at a step of {step}"),
             )?;
         }
@@ -183,7 +191,8 @@ fn no_dimension_moves_with_that_of_another_pair() {
                 estimates(&sets, |point| f64::from((point[a] < 0.5) == (point[b] < 0.5)) - 0.5);
             let rms = mean_and_error(errors.iter().map(|error| error * error)).value.sqrt();
             // Independent values give 0.03, and values that move together 0.5. Rotated Halton's
-            // neighbouring bases 29 and 31 give 0.16.
+            // neighbouring bases 29 and 31 give 0.16. The limits between them are regression bounds,
+            // not significance levels.
             let most = if name == "halton:scramble=rotate" { 0.2 } else { 0.15 };
             ensure(rms < most, || format!("dimensions {a} and {b}: {rms}"))?;
         }
@@ -252,7 +261,8 @@ fn holds(claim: Claim, name: &str, count: usize) -> bool {
                 && each(&pairs[1..2], &|points| strata::is_even(&points[..35], [5, 7]))
         }
         Claim::AllPairs => each(&all_pairs(4).collect::<Vec<_>>(), &jittered),
-        // Jittering alone gives 0.029.
+        // Jittering alone gives 0.029, and Christensen and others (2018) give 0.035 for pjbn. This
+        // is half-way.
         Claim::BlueNoise => {
             each(&pairs[..1], &|points| distance::nearest(points, &()).unwrap().mean > 0.032)
         }

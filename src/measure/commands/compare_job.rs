@@ -117,6 +117,7 @@ impl ComparisonJob<'_> {
         Images {
             measured: self.least_images() as usize * self.runs.len() + lower.sum::<usize>(),
             shown: self.samplers.len(),
+            is_open_ended: self.options.precision.is_some(),
         }
     }
 

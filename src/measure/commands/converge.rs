@@ -254,6 +254,7 @@ impl Study<'_> {
         let images_of = |tasks: &[Task]| Images {
             measured: tasks.iter().map(|task| task.counts.len()).sum::<usize>() + samplers.len(),
             shown: samplers.len(),
+            is_open_ended: false,
         };
         let mut tasks = self.tasks();
         let is_fresh = store.entries.is_empty();

@@ -6,7 +6,7 @@ use crate::measure::experiment::{Experiment, Run, TimedRenderer};
 use crate::measure::metric::Metric;
 use crate::measure::ranking::Collector;
 use crate::measure::stats::curve::Curve;
-use crate::measure::store::{Cost, Entry, Key, Store};
+use crate::measure::store::{Cost, Key, Store, StoredTrial};
 use crate::observer::{Observer, Uncounted};
 use crate::render::RenderOptions;
 use crate::sampler::{Kind, SamplerSpec};
@@ -49,7 +49,7 @@ pub fn fitting_count(
         count = if is_settled { 16 * count } else { next };
     };
     let cost = Cost { spp: Some(fitting as f64), ..Cost::default() };
-    store.add(key, Entry { cost, ..Entry::default() }, observer)?;
+    store.add(key, StoredTrial { cost, ..StoredTrial::default() }, observer)?;
     Ok(fitting)
 }
 

@@ -6,6 +6,7 @@ use crate::error::{Result, usage};
 use crate::measure::metric::Metric;
 use crate::observer::{Notes, Observer};
 use crate::picture::{Picture, Region};
+use crate::render::estimate;
 use crate::render::header::ImageFormat;
 use crate::sampler::{Claim, SamplerSpec};
 use crate::scene::Scene;
@@ -179,7 +180,13 @@ impl<'a> Plan<'a> {
         let overhead = images.seconds(region, self.cached_kind(count) == Some(Kind::Halves));
         let renders = if *self.choice == ReferenceChoice::Pairs { 2.0 } else { 1.0 };
         let samples = (renders * spp + of_reference as f64) * region.area() as f64;
-        crate::render::estimate::announce(scene, region, count, samples, overhead, observer)
+        let extent = if images.is_open_ended { "for the first trials" } else { "in all" };
+        estimate::announce(
+            estimate::seconds(scene, region, count, samples)? + overhead,
+            extent,
+            observer,
+        );
+        Ok(())
     }
 
     /// The target for images of up to `count` samples, rendered now if need be.

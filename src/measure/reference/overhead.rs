@@ -20,6 +20,8 @@ pub struct Images {
     pub measured: usize,
     /// Those of them that are written too.
     pub shown: usize,
+    /// Whether an unknown number of trials follows them.
+    pub is_open_ended: bool,
 }
 
 impl Images {

@@ -3,10 +3,10 @@
 use super::curve_rows::{CurvePoint, SlopeRow};
 use super::replicates::{Contrast, contrast, ratios};
 use crate::analysis::statistics::{Estimate, Spread, slope};
+use crate::error::joined;
 use crate::math::field::prime_power;
 use crate::measure::metric::{Metric, Scores};
 use crate::measure::reference::TRUSTED;
-use crate::measure::verdict::joined;
 use crate::sampler::{BestCounts, SamplerSpec};
 
 /// The ends of a range, each power of two in it, and a count between each two of those. From 9

@@ -2,8 +2,8 @@
 //! groups differ, within an image or between trials, tells how noisy its figure is.
 
 use super::dependence::{Dependence, MOST_PAIRS, Sampled};
-use crate::measure::measured::{indices_in, mean_in, rows_in};
 use crate::measure::metric::{Definition, Moments};
+use crate::measure::pixel_sums::{indices_in, mean_in, rows_in};
 use crate::picture::Region;
 use crate::sampler::Sharing;
 use serde::{Deserialize, Serialize};

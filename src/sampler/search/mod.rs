@@ -24,14 +24,11 @@ pub fn tuned_tables(observer: &dyn Observer) -> TunedTables {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sampler::sequence::tuning::{LATTICE_PAIRS, shipped_vector};
+    use crate::sampler::sequence::tuning::{LATTICE_PAIRS, TunedTables, shipped_vector};
 
     #[test]
     fn the_searches_give_the_shipped_tables() {
-        assert_eq!(
-            tuned_tables(&()).text(),
-            include_str!("../../../crates/sampler/assets/tuned.txt")
-        );
+        assert_eq!(tuned_tables(&()).text(), TunedTables::shipped().text());
         assert_eq!(lattice::search(LATTICE_PAIRS), shipped_vector());
     }
 }

@@ -148,7 +148,7 @@ impl Scene {
         if others.is_empty() {
             return None;
         }
-        let lit = |view: &Camera| self.probe(view, self.frame()).lit;
+        let lit = |view: &Camera| self.probe_shapes(view, self.frame(), None).lit;
         let usual = lit(&self.camera);
         others.into_iter().find(|view| lit(view) > 10 * usual + 8)
     }

@@ -149,6 +149,9 @@ impl LitFractions {
         let lit = count(&|pixel| pixel.alone > threshold);
         let reflecting = count(&|pixel| pixel.alone - pixel.emitted > threshold);
         let dark = count(&|pixel| pixel.alone <= threshold && pixel.with_sky > VISIBLE);
+        if lit == 0.0 && seen > 0.0 {
+            return LitFractions { lit: 0.0, reflecting: 0.0 };
+        }
         if dark == 0.0 {
             return LitFractions { lit: 1.0, reflecting: reflecting / lit.max(1.0) };
         }

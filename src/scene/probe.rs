@@ -2,6 +2,7 @@
 
 use super::Scene;
 use super::camera::Camera;
+use super::cutouts::{AlphaTester, Cutouts};
 use crate::geometry::{Hits, IDLE, Occlusion, Rays, Side, spawn_ray_origin};
 use crate::light::{EmissionSide, Light, Receiver};
 use crate::math::columns::BATCH;
@@ -25,12 +26,29 @@ pub struct Probe {
 }
 
 impl Scene {
-    pub(crate) fn probe(&self, camera: &Camera, region: Region) -> Probe {
-        vectorized!(s => self.probe_with(s, camera, region))
+    /// Through the scene's own camera, with cut-outs as solid.
+    pub(super) fn probe(&self, region: Region) -> Probe {
+        self.probe_shapes(&self.camera, region, self.cutouts.as_deref())
+    }
+
+    /// It sees the opaque shapes and `cutouts`.
+    pub(super) fn probe_shapes(
+        &self,
+        camera: &Camera,
+        region: Region,
+        cutouts: Option<&Cutouts>,
+    ) -> Probe {
+        vectorized!(s => self.probe_with(s, camera, region, cutouts))
     }
 
     #[inline(always)]
-    fn probe_with<S: Simd>(&self, s: S, camera: &Camera, region: Region) -> Probe {
+    fn probe_with<S: Simd>(
+        &self,
+        s: S,
+        camera: &Camera,
+        region: Region,
+        cutouts: Option<&Cutouts>,
+    ) -> Probe {
         let mut rng = Rng::new(0);
         let mut random = || Floats::load_array(s, std::array::from_fn(|_| rng.unit()));
         let mut rays = Rays { count: BATCH, ..Rays::default() };
@@ -46,6 +64,9 @@ impl Scene {
         let mut stack = self.bvh.stack();
         let mut hits = Hits::default();
         self.bvh.intersect(&rays, &mut hits, &mut stack);
+        if let Some(cutouts) = cutouts {
+            AlphaTester::new(cutouts, &self.surfaces).intersect_as_solid(&rays, &mut hits);
+        }
 
         let mut probe = Probe::default();
         let mut shadow_rays = Rays { count: BATCH, ..Rays::default() };
@@ -93,7 +114,7 @@ impl Scene {
 
     /// The warning for an image of `region` that is all black, with its likely cause.
     pub(crate) fn black_warning(&self, region: Region) -> String {
-        let probe = self.probe(&self.camera, region);
+        let probe = self.probe(region);
         let has_emitting_shape = self.surfaces.all.iter().any(|surface| surface.emission.emits());
         let has_emitter = has_emitting_shape || self.lights.take_samples();
         let cause = if !has_emitter

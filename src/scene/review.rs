@@ -9,7 +9,7 @@ const NEARLY_BLACK: f32 = 0.01;
 impl Scene {
     /// `light_divisor` is what the file's lights were divided by.
     pub(crate) fn review_gltf(&mut self, light_divisor: f32, preview: Preview) {
-        if self.probe(&self.camera, self.frame()).single_sided_backs > 0 {
+        if self.probe(self.frame()).single_sided_backs > 0 {
             self.warnings.push(format!(
                 "{}: the camera sees the back of faces that are not doubleSided; viewers hide them, and Cycles and rooks do not",
                 self.name

@@ -152,7 +152,7 @@ fn check_area(
         let cause = if is_damaged {
             Mesh::DROPPED_VERTICES
         } else {
-            "points, lines and curves cannot be rendered"
+            "it has no meshes, or only points, lines and curves, which cannot be rendered"
         };
         return Err(invalid!("{name}: the model has no faces with an area; {cause}"));
     }

@@ -69,3 +69,22 @@ fn a_glowing_subject_and_a_lit_room_get_no_sky_however_dim() {
         }
     }
 }
+
+#[test]
+fn a_model_too_dark_to_show_gets_the_sky_if_its_emitter_lights_nothing() {
+    let folder = model(WALL, "v 0 0 -2\nv 0 .1 -2\nv .1 0 -2\nf -3 -2 -1\n", 1.0);
+    folder.write("model.mtl", folder.text("model.mtl").replace("0.5", "0.001"));
+    assert!(folder.run("render model.obj --size 8x8 --spp 1 -o o.exr").contains(WARNING));
+}
+
+#[test]
+fn a_black_cut_out_is_not_taken_for_an_empty_view() {
+    let folder = Folder::new();
+    folder.write(
+        "veil.toml",
+        "lights = [{ type = 'point', position = [0, 0, 5], intensity = 1 }]
+materials.veil = { type = 'diffuse', color = 0, opacity = 0.9 }
+shapes = [{ type = 'sphere', radius = 1, material = 'veil' }]",
+    );
+    assert!(folder.run("render veil.toml --size 8x8 --spp 1 -o o.exr").contains("black material"));
+}

@@ -150,17 +150,6 @@ fn study_hash(
     hash_text(&format!("{facts}{kind}").bytes().chain(bytes).collect::<Vec<u8>>())
 }
 
-fn study_against(scene: &Scene, target: &Target, seed: u64) -> String {
-    let kind = match (&target.truth, target.exposures) {
-        (Truth::Image, Exposures::Hdr) => "",
-        (Truth::Image, Exposures::Display) => "display",
-        (Truth::Split(_), _) => "split",
-        (Truth::Pairs(_), _) => "pairs",
-    };
-    let picture = target.has_reference().then_some(&target.picture);
-    study_hash(scene, target, seed, kind, picture)
-}
-
 impl<'a> Experiment<'a> {
     pub fn new(
         scene: &'a Scene,
@@ -169,21 +158,15 @@ impl<'a> Experiment<'a> {
         seed: u64,
         metric: Metric,
     ) -> Self {
-        let study = study_against(scene, &target, seed);
+        let kind = match (&target.truth, target.exposures) {
+            (Truth::Image, Exposures::Hdr) => "",
+            (Truth::Image, Exposures::Display) => "display",
+            (Truth::Split(_), _) => "split",
+            (Truth::Pairs(_), _) => "pairs",
+        };
+        let picture = target.has_reference().then_some(&target.picture);
+        let study = study_hash(scene, &target, seed, kind, picture);
         Experiment { scene, target, store, metric, study }
-    }
-
-    /// Takes `scene` in place of its own, if only that one has stored entries. Says whether it did.
-    pub fn resume_with(&mut self, scene: &'a Scene, seed: u64) -> bool {
-        let study = study_against(scene, &self.target, seed);
-        let released = study_hash(scene, &self.target, seed, "", Some(&self.target.picture));
-        let holds = |study: &String| self.store.entries.keys().any(|key| key.study == *study);
-        let resumes = !holds(&self.study) && (holds(&study) || holds(&released));
-        if resumes {
-            self.scene = scene;
-            self.study = study;
-        }
-        resumes
     }
 
     /// Takes up the entries of earlier releases that have other keys, less their wrong figures. Those

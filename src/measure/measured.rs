@@ -27,6 +27,8 @@ pub struct Measured {
     width: u32,
     /// In the order of [`Metric::ALL`].
     terms: Vec<Option<Terms>>,
+    /// Under pairs, those of the blurred rms against the halves, if there are any.
+    blurred_by_halves: Option<Terms>,
     largest: Option<Vec<f64>>,
     is_firefly: Vec<bool>,
     dependence: Dependence,
@@ -73,6 +75,9 @@ impl Measured {
             Measured {
                 width: picture.width,
                 terms: Vec::new(),
+                blurred_by_halves: second_render
+                    .and(target.halves())
+                    .and_then(|_| against_halves(Metric::Blurred, picture, target)),
                 largest: second_render.is_none().then(largest),
                 is_firefly,
                 dependence: Dependence::find(&errors, target.region, sampled),
@@ -123,9 +128,11 @@ impl Measured {
                     tally.correction = mean(uncorrected) - mean(values);
                 }
                 // FLIP goes about as the root of the blurred square, and takes its noise from that.
-                let square = if definition.degree == 2.0 { metric } else { Metric::Blurred };
-                let Some(Terms { values: squares, uncorrected: Some(plain) }) = terms(square)
-                else {
+                let square = match definition.degree {
+                    2.0 => terms(metric),
+                    _ => self.blurred_by_halves.as_ref().or(terms(Metric::Blurred)),
+                };
+                let Some(Terms { values: squares, uncorrected: Some(plain) }) = square else {
                     return Some(tally);
                 };
                 // The product of the halves' errors has the variance σ⁴, and a correction is about

@@ -30,6 +30,7 @@ impl Scene {
         if data.studio {
             super::studio::add(&mut data, identity.size)?;
         }
+        let light_sampling = data.integrator.light_sampling;
         let hides_environment = data.environment.is_hidden;
         let mut world = World::take_from(&mut data, identity.size, &mut findings)?;
         let other_views = world.views.split_off(1);
@@ -50,7 +51,7 @@ impl Scene {
             scene.corrections.insert(Correction::HiddenEmitters);
         }
         if let Some(tree) = light_tree {
-            scene.choose_lights_by(tree);
+            scene.choose_lights_by(tree, light_sampling);
         }
         Ok(scene)
     }
@@ -134,6 +135,7 @@ impl Scene {
             surfaces: Arc::new(surfaces),
             lights,
             light_tree: None,
+            may_drop_light_tree: false,
             inputs,
             warnings,
             notes,

@@ -30,7 +30,8 @@ pub(super) fn tree(
 }
 
 impl Scene {
-    pub(super) fn choose_lights_by(&mut self, tree: LightTree) {
+    pub(super) fn choose_lights_by(&mut self, tree: LightTree, sampling: LightSampling) {
+        self.may_drop_light_tree = sampling == LightSampling::Auto && self.clamp.is_none();
         self.light_tree = Some(tree.into());
         self.identity.sampling += TREE_MARK;
         // What a clamp takes away depends on how the light was sampled.
@@ -45,10 +46,10 @@ impl Scene {
         Some(TreeLights { lights: &self.lights, tree: self.light_tree.as_deref()? })
     }
 
-    /// This scene with its lights chosen by power, if it has a tree and the same true image without.
+    /// This scene with its lights chosen by power, if it has a tree that it may drop.
     pub(crate) fn without_light_tree(&self) -> Option<Scene> {
         let sampling =
-            self.identity.sampling.strip_suffix(TREE_MARK).filter(|_| self.clamp.is_none())?;
+            self.identity.sampling.strip_suffix(TREE_MARK).filter(|_| self.may_drop_light_tree)?;
         let mut scene = Scene { light_tree: None, ..self.clone() };
         scene.identity.sampling = sampling.to_owned();
         Some(scene)

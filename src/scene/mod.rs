@@ -67,6 +67,8 @@ pub struct Scene {
     pub(crate) lights: Lights,
     /// If it, and not power, chooses among the emitters and point lights.
     pub(crate) light_tree: Option<Arc<LightTree>>,
+    /// Whether nobody asked for that tree, and the true image is the same without it.
+    may_drop_light_tree: bool,
     pub(crate) regions: Vec<(String, Region)>,
     /// The files that were read, which no output may replace.
     pub(crate) inputs: Vec<PathBuf>,

@@ -108,9 +108,15 @@ fn work_that_was_begun_by_power_goes_on_by_power() {
     folder.run("reference lamps.xml --spp 400 -o true.exr");
     assert_eq!(folder.read("true.exr"), reference);
 
-    let line = "converge lamps.xml --spp 4,8 --samplers sobol --reference true.exr -o curves";
-    let by_power = folder.json(&format!("{line} {POWER}"));
-    assert_eq!(folder.json(line)["curves"], by_power["curves"]);
+    for reference in ["true.exr", "rendered", "split", "pairs"] {
+        let line = format!(
+            "converge lamps.xml --spp 4,8 --samplers sobol --reference {reference} -o by-{reference}"
+        );
+        let by_power = folder.json(&format!("{line} {POWER}"));
+        // The times too, so nothing was rendered again.
+        assert_eq!(folder.json(&line)["curves"], by_power["curves"], "{reference}");
+        assert!(!folder.run(&format!("{line} {TREE}")).contains("by power"));
+    }
 }
 
 #[test]

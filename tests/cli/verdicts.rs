@@ -171,3 +171,36 @@ fn converge_fits_the_chosen_metric() {
             && folder.read("out/curves.pdf").starts_with(b"%PDF")
     );
 }
+
+#[test]
+fn a_lead_is_worth_more_samples_where_error_falls_slowly() {
+    let folder = Folder::new();
+    let mut state = 1u64;
+    let mut save = |name: &str, amplitude: f32| {
+        let noisy = rooks::Picture::from_fn(96, 96, |_, _| {
+            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            [1.0 + if state >> 63 == 0 { amplitude } else { -amplitude }; 3]
+        });
+        noisy.save(folder.path(name)).unwrap();
+    };
+    save("truth.exr", 0.0);
+    // Both fall as spp^-0.2, so three times the samples bring the worse to the better.
+    for spp in [4.0f32, 16.0] {
+        save(&format!("worse_{spp}.exr"), 0.1 * spp.powf(-0.2));
+        save(&format!("better_{spp}.exr"), 0.1 * (3.0 * spp).powf(-0.2));
+    }
+    let images = "worse_4.exr worse_16.exr better_4.exr better_16.exr";
+    let report = folder.json(&format!("rank {images} --reference truth.exr"));
+    let verdict = report["verdict"].as_str().unwrap();
+    assert!(verdict.contains("about 3.0 times the samples"), "{verdict}");
+}
+
+#[test]
+fn a_precision_that_is_out_of_reach_gives_what_can_be_reached() {
+    let folder = Folder::new();
+    let line = "compare teapots-square-light --region 150,220,24,24 --spp 16 --samplers sobol,random \
+        --reference split --metric tonemapped --precision";
+    let trials = |precision: &str| folder.json(&format!("{line} {precision}"))["trials"].as_u64();
+    assert!(trials("0.01%") >= trials("5%"));
+    assert!(trials("5%") > Some(4));
+}

@@ -169,7 +169,10 @@ pub fn converge(
         Some(path) => Store::open(path, options.restart, observer)?,
         None => Store::default(),
     };
-    let outcome = study.measure(&reference, &mut store, notes);
+    let outcome = match study.resumed_by_power(&mut store, &notes).transpose() {
+        Some(resumed) => resumed,
+        None => study.measure(&reference, &mut store, notes),
+    };
     Ok(store.close(outcome, observer)?.0)
 }
 
@@ -197,6 +200,7 @@ struct Task<'a> {
 }
 
 /// A convergence run whose options have been checked.
+#[derive(Clone)]
 struct Study<'a> {
     scene: &'a Scene,
     region: Region,
@@ -241,6 +245,64 @@ impl Study<'_> {
         tasks
     }
 
+    /// The run with its lights chosen by power, if the journal holds some of that.
+    fn resumed_by_power(&self, store: &mut Store, notes: &Notes) -> Result<Option<Convergence>> {
+        let Study { region, samplers, options, .. } = *self;
+        let Some(scene) = self.scene.without_light_tree().filter(|_| !store.entries.is_empty())
+        else {
+            return Ok(None);
+        };
+        let plan =
+            Plan::new(&scene, region, &options.reference, options.metric, &mut Notes::new(&()))?;
+        let count = reference_count(&self.render_options(self.top()), self.top());
+        if plan.spp_to_render(count) > 0 {
+            return Ok(None);
+        }
+        let study = Study { scene: &scene, ..self.clone() };
+        let observer = &Uncounted(notes.observer);
+        let target = plan.target(count, observer)?;
+        let mut experiment = Experiment::new(&scene, target, store, options.seed, options.metric);
+        if !experiment.target.has_reference() {
+            study.render_shown(&study.shown_runs(), &mut experiment, observer)?;
+        }
+        experiment.adopt_released_entries(samplers, options.seed, &());
+        let is_begun =
+            |task: &Task| experiment.stored(&task.run, task.trial, task.counts[0]).is_some();
+        if !study.tasks().iter().any(is_begun) {
+            return Ok(None);
+        }
+        let mut notes = Notes { observer: notes.observer, kept: notes.kept.clone() };
+        notes.add("the journal chose its lights by power, and goes on so".to_owned());
+        study.measure(&plan, store, notes).map(Some)
+    }
+
+    /// The page shows the images at the count nearest 64.
+    fn shown_runs(&self) -> Vec<Run<'_>> {
+        let spp = self.counts.iter().copied().min_by_key(|count| count.abs_diff(64)).unwrap_or(1);
+        self.samplers.iter().map(|sampler| self.run(sampler, spp)).collect()
+    }
+
+    /// The first trial of each of the `shown` runs. Without a reference, their mean stands for it.
+    fn render_shown(
+        &self,
+        shown: &[Run],
+        experiment: &mut Experiment,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Collector>> {
+        let mut collectors = Vec::new();
+        for run in shown {
+            let mut collector = Collector::new(&experiment.target, self.options.metric);
+            experiment.add_trial(run, &mut collector, 1, observer)?;
+            collectors.push(collector);
+        }
+        if !experiment.target.has_reference() {
+            let pictures: Vec<_> =
+                collectors[..self.samplers.len()].iter().map(Collector::picture).collect();
+            experiment.target.show_mean(&pictures);
+        }
+        Ok(collectors)
+    }
+
     fn measure(
         &self,
         reference: &Plan,
@@ -270,32 +332,13 @@ impl Study<'_> {
         }
         let target = reference.target(reference_count, observer)?;
         let pixels = region.area() as u64 * if target.needs_second_render() { 2 } else { 1 };
-        let by_power = scene.without_light_tree();
         let mut experiment = Experiment::new(scene, target, store, seed, metric);
-        if let Some(by_power) = &by_power
-            && experiment.resume_with(by_power, seed)
-        {
-            notes.add("the journal chose its lights by power, and goes on so".to_owned());
-        }
-
-        // The page shows the images at the count nearest 64.
-        let shown_spp =
-            self.counts.iter().copied().min_by_key(|count| count.abs_diff(64)).unwrap_or(1);
         let random = "random".parse()?;
-        let mut shown: Vec<Run> =
-            samplers.iter().map(|sampler| self.run(sampler, shown_spp)).collect();
+        let mut shown = self.shown_runs();
+        let shown_spp = shown[0].options.spp;
         let random = add_random(&mut shown, &random);
         observer.stage("images", (shown_spp * shown.len() as u64).saturating_mul(pixels));
-        let mut collectors: Vec<Collector> =
-            shown.iter().map(|_| Collector::new(&experiment.target, metric)).collect();
-        for (run, collector) in shown.iter().zip(&mut collectors) {
-            experiment.add_trial(run, collector, 1, observer)?;
-        }
-        if !experiment.target.has_reference() {
-            let pictures: Vec<_> =
-                collectors[..samplers.len()].iter().map(Collector::picture).collect();
-            experiment.target.show_mean(&pictures);
-        }
+        let mut collectors = self.render_shown(&shown, &mut experiment, observer)?;
 
         experiment.adopt_released_entries(samplers, seed, observer);
         let all = tasks.len();

@@ -45,32 +45,47 @@ impl Precision {
         let allowed_variance = margin * margin / SQUARED_QUANTILE;
         let wanted = format!("±{}%", (1e5 * self.wanted).round() / 1e3);
         let mut needed: f64 = 0.0;
-        let mut is_out_of_reach = figures.iter().any(|figure| figure.is_lost_in_noise(self.metric));
+        // The variance that the hardest ratio can reach, if that is more than is allowed.
+        let mut reachable: Option<f64> = None;
         for ratio in figures.iter().filter_map(|figure| figure.over(figures[baseline], self.metric))
         {
             let Some(spread) = ratio.spread.filter(|spread| spread.margin(0.05) > margin) else {
                 continue;
             };
             // Near the floor, the trials that are needed grow without bound.
-            if ratio.floor > 0.5 * allowed_variance {
-                is_out_of_reach = true;
-            } else {
-                let factor = (spread.variance - ratio.floor) / (allowed_variance - ratio.floor);
-                needed = needed.max(f64::from(done) * factor).max(f64::from(done + 1));
+            let goal = allowed_variance.max(2.0 * ratio.floor);
+            if goal > allowed_variance {
+                reachable = Some(reachable.map_or(goal, |other| other.max(goal)));
+                if spread.variance <= goal {
+                    continue;
+                }
             }
+            let factor = (spread.variance - ratio.floor) / (goal - ratio.floor);
+            needed = needed.max(f64::from(done) * factor).max(f64::from(done + 1));
         }
         if needed == 0.0 || done >= MOST_TRIALS {
+            let is_lost = figures.iter().any(|figure| figure.is_lost_in_noise(self.metric));
             if needed > 0.0 {
                 notes.add(format!("{MOST_TRIALS} trials did not reach {wanted}"));
-            } else if is_out_of_reach {
+            } else if reachable.is_some() || is_lost {
                 notes.add(format!("more trials cannot bring every ratio to {wanted}: a sampler ignores its seed, or the split reference is too noisy"));
             }
             return None;
         }
 
+        let goal = match reachable {
+            _ if needed > f64::from(MOST_TRIALS) => {
+                format!("{wanted} is out of reach, and giving up")
+            }
+            Some(variance) => {
+                let percent = 100.0 * (variance * SQUARED_QUANTILE).sqrt().exp_m1();
+                format!("{wanted} is out of reach; ±{percent:.1}%")
+            }
+            None => wanted,
+        };
+        let needed = needed.min(MOST_TRIALS.into());
         if needed > 2.0 * self.announced {
             self.announced = needed;
-
             let time = roughly(((needed - f64::from(done)) * seconds_each).max(5.0));
             let advice = match figures
                 .iter()
@@ -82,7 +97,7 @@ impl Precision {
                 false => "",
             };
             notes.observer.note(&format!(
-                "{wanted} will take about {needed:.0} trials, and about {time} more{advice}"
+                "{goal} will take about {needed:.0} trials, and about {time} more{advice}"
             ));
         }
         Some((needed.ceil() as u32).clamp(done + done.div_ceil(8), 2 * done).min(MOST_TRIALS))

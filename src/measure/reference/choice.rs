@@ -162,6 +162,17 @@ impl<'a> Plan<'a> {
         }
     }
 
+    /// The samples a pixel that the target for images of up to `count` still needs.
+    pub fn spp_to_render(&self, count: u64) -> u64 {
+        let Plan { scene, region, .. } = *self;
+        match self.cached_kind(count) {
+            Some(kind) if cache::least_held(scene, region, kind, kind.spp_for(count)).is_none() => {
+                kind.spp_for(count) * kind.seeds().len() as u64
+            }
+            _ => 0,
+        }
+    }
+
     /// Says how long it will take to measure `spp` samples a pixel in all, at counts up to `count`.
     pub fn announce(
         &self,
@@ -171,12 +182,7 @@ impl<'a> Plan<'a> {
         observer: &dyn Observer,
     ) -> Result<()> {
         let Plan { scene, region, .. } = *self;
-        let of_reference = match self.cached_kind(count) {
-            Some(kind) if cache::least_held(scene, region, kind, kind.spp_for(count)).is_none() => {
-                kind.spp_for(count) * kind.seeds().len() as u64
-            }
-            _ => 0,
-        };
+        let of_reference = self.spp_to_render(count);
         let overhead = images.seconds(region, self.cached_kind(count) == Some(Kind::Halves));
         let renders = if *self.choice == ReferenceChoice::Pairs { 2.0 } else { 1.0 };
         let samples = (renders * spp + of_reference as f64) * region.area() as f64;

@@ -97,8 +97,8 @@ impl Curve {
         self.fitted().any(|point| point.replicates.ruling_fireflies(metric).is_some())
     }
 
-    /// The slope over the last factor of four in the count. A mean square of linear values falls at
-    /// least as random sampling's does, and is taken to fall so unless it is clearly steeper.
+    /// The slope over the last factor of four in the count. A mean square of linear values is taken
+    /// to fall as random sampling's does, unless it clearly does not or may have been denoised.
     pub fn final_rate(&self, metric: Metric) -> Option<f64> {
         let definition = metric.definition();
         let random_rate = -definition.power * definition.degree / 2.0;
@@ -108,13 +108,20 @@ impl Curve {
             let weight = definition.power / (last.spp as f64 / earlier.spp as f64).ln();
             contrast(metric, &[(weight, &last.replicates), (-weight, &earlier.replicates)])
         });
+        // A curve that has hardly begun to fall says nothing of higher counts.
+        let is_falling = |rate: &f64| *rate < random_rate / 4.0;
         if definition.is_bounded {
-            // A curve that has hardly begun to fall says nothing of higher counts.
-            return rate.map(|rate| rate.value).filter(|&rate| rate < random_rate / 4.0);
+            return rate.map(|rate| rate.value).filter(is_falling);
         }
-        let is_steeper =
-            |rate: &Contrast| rate.interval().is_some_and(|[_, high]| high < random_rate);
-        Some(rate.filter(is_steeper).map_or(random_rate, |rate| rate.value))
+        let differs = |rate: &Contrast| {
+            rate.interval().is_some_and(|[low, high]| !(low..=high).contains(&random_rate))
+        };
+        let rate = match rate.filter(differs) {
+            Some(rate) => rate.value,
+            None if last.replicates.has_dependent_pixels() => return None,
+            None => random_rate,
+        };
+        is_falling(&rate).then_some(rate)
     }
 
     /// A least-squares slope is a weighted sum of the logarithms, so its noise is that of a

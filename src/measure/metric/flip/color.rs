@@ -9,11 +9,11 @@ pub const LARGEST_DISTANCE: f32 = 203.30165;
 /// The rows of the matrix from linear sRGB to XYZ over that of the D65 white, and of its inverse.
 const TO_XYZ: [Vec3; 3] = [
     Vec3::new(0.43389539, 0.37624237, 0.18986224),
-    Vec3::new(0.212636822, 0.71518298, 0.0721802),
+    Vec3::new(0.21263682, 0.71518298, 0.0721802),
     Vec3::new(0.017752423, 0.10946563, 0.87278195),
 ];
 const FROM_XYZ: [Vec3; 3] = [
-    Vec3::new(3.080342, -1.53739897, -0.542943),
+    Vec3::new(3.080342, -1.537399, -0.542943),
     Vec3::new(-0.9211784, 1.87593, 0.04524841),
     Vec3::new(0.052881293, -0.2040112, 1.15113),
 ];

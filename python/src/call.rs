@@ -144,7 +144,7 @@ impl<'py> Call<'py> {
     pub fn samplers(
         &self,
         default: &'static [&'static str],
-        is_adaptive: bool,
+        needs_sequences: bool,
     ) -> PyResult<Samplers> {
         let list = self.record::<Option<Vec<Sampler>>>("samplers")?.unwrap_or_default();
         let are_named = list.iter().all(|sampler| matches!(sampler, Sampler::Name(_)));
@@ -155,7 +155,7 @@ impl<'py> Call<'py> {
                 own => Ok(Listed::Spec(Box::new(own.into_spec(watch.clone())?))),
             };
             let list: Vec<Listed> = list.into_iter().map(listed).collect::<rooks::Result<_>>()?;
-            Ok(Samplers { specs: embedding::resolve(&list, default, is_adaptive)?, are_named })
+            Ok(Samplers { specs: embedding::resolve(&list, default, needs_sequences)?, are_named })
         })
     }
 

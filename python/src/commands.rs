@@ -140,7 +140,8 @@ pub fn compare(request: &Value) -> PyResult<Report> {
     if spp.is_some() && options.time.is_some() {
         return Err(conflict("time", "spp"));
     }
-    let samplers = call.samplers(DEFAULT_SAMPLERS, options.render.adaptive.is_some())?;
+    let needs_sequences = options.render.adaptive.is_some() || options.render.frame > 0;
+    let samplers = call.samplers(DEFAULT_SAMPLERS, needs_sequences)?;
     options.resumable = call.set_denoiser(&mut options.render.denoise)? && samplers.are_named;
     let (scene, region) = call.scene()?;
     options.render.region = region;
@@ -171,7 +172,7 @@ pub fn converge(request: &Value) -> PyResult<Report> {
     call.set(&mut options.baseline, "baseline", read::text)?;
     options.reference = call.reference_choice()?;
     let output = call.get("output", read::path)?;
-    let samplers = call.samplers(DEFAULT_SAMPLERS, false)?;
+    let samplers = call.samplers(DEFAULT_SAMPLERS, options.frame > 0)?;
     let (scene, region) = call.scene()?;
     options.region = region;
     let origin = call.origin.clone();

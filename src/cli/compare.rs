@@ -63,7 +63,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let samplers = self.samplers.parse(DEFAULT_SAMPLERS, self.early.adaptive.is_some())?;
+        let needs_sequences = self.early.adaptive.is_some() || self.frame.frame > 0;
+        let samplers = self.samplers.parse(DEFAULT_SAMPLERS, needs_sequences)?;
         let (scene, render) = self.scene.load(self.spp, terminal)?;
         let options = CompareOptions {
             render: self.frame.apply(self.early.apply(render)?)?,

@@ -48,7 +48,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
-        let samplers = self.samplers.parse(DEFAULT_SAMPLERS, false)?;
+        let samplers = self.samplers.parse(DEFAULT_SAMPLERS, self.frame.frame > 0)?;
         let (scene, render) = self.scene.load(1, terminal)?;
         let render = self.frame.apply(render)?;
         let reference = self.reference.map(ReferenceChoice::named).unwrap_or_default();

@@ -164,9 +164,9 @@ pub struct SamplerFlags {
 
 impl SamplerFlags {
     /// As [`resolve`].
-    pub fn parse(self, default: &[&str], is_adaptive: bool) -> Result<Vec<SamplerSpec>> {
+    pub fn parse(self, default: &[&str], needs_sequences: bool) -> Result<Vec<SamplerSpec>> {
         let list: Vec<Listed> = self.samplers.into_iter().map(Listed::Names).collect();
-        resolve(&list, default, is_adaptive)
+        resolve(&list, default, needs_sequences)
     }
 }
 

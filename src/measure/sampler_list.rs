@@ -19,9 +19,13 @@ pub enum Listed {
     Spec(Box<SamplerSpec>),
 }
 
-/// The samplers of `list`, or of `default` if it is empty. Adaptive sampling needs sequences, so for
-/// it the default and a lone `all` leave out the sets.
-pub fn resolve(list: &[Listed], default: &[&str], is_adaptive: bool) -> Result<Vec<SamplerSpec>> {
+/// The samplers of `list`, or of `default` if it is empty. Adaptive sampling and later frames
+/// need sequences, so for them the default and a lone `all` leave out the sets.
+pub fn resolve(
+    list: &[Listed],
+    default: &[&str],
+    needs_sequences: bool,
+) -> Result<Vec<SamplerSpec>> {
     let named: Vec<&str> = list.iter().flat_map(Listed::names).collect();
     let mut samplers: Vec<SamplerSpec> = Vec::new();
     for entry in list {
@@ -41,7 +45,7 @@ pub fn resolve(list: &[Listed], default: &[&str], is_adaptive: bool) -> Result<V
     if list.is_empty() {
         samplers = default.iter().map(|name| name.parse()).collect::<Result<_>>()?;
     }
-    if is_adaptive && list.iter().all(|entry| entry.names() == ["all"]) {
+    if needs_sequences && list.iter().all(|entry| entry.names() == ["all"]) {
         samplers.retain(|sampler| sampler.kind() == Kind::Sequence);
     }
     Ok(samplers)

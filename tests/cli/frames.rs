@@ -128,3 +128,20 @@ fn measurements_are_of_their_frame_and_a_journal_keeps_frames_apart() {
         }
     }
 }
+
+#[test]
+fn the_default_list_of_a_later_frame_has_only_sequences() {
+    for command in ["compare --spp 1", "converge --spp 1,2"] {
+        let line = format!("{command} zoneplate-smooth --region 0,0,8,8 --frame 1");
+        let report = Folder::new().json(&line).to_string();
+        assert!(report.contains("pmj02") && !report.contains("stratified"));
+    }
+}
+
+#[test]
+fn blue_is_judged_by_whole_trials_where_its_tile_repeats() {
+    for (width, repeats) in [(128, false), (256, true)] {
+        let line = format!("compare cornell --region 0,100,{width},8 --spp 1 --samplers blue");
+        assert_eq!(Folder::new().run(&line).contains("depend on each other"), repeats);
+    }
+}

@@ -53,6 +53,10 @@ pub enum Sharing {
     Nothing,
     /// One pattern for each aligned tile, of up to 16 pixels a side.
     Tiles,
+    /// Neighbours complement each other, in a pattern that repeats after `side` pixels.
+    Periodic {
+        side: u32,
+    },
     /// Tables generated from the seed. The function gives a table's number from (pixel, pair).
     Keyed(fn(&Setup, u32, u32) -> u32),
     /// This many tables, with an unknown assignment to pixels.

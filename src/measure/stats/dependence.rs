@@ -50,8 +50,13 @@ impl Dependence {
             _ => 0.0,
         };
         let sharing = sampled.as_ref().and_then(|sampled| sampled.sharing);
-        let neighbours_agree =
-            matches!(sharing, Some(Sharing::Tiles)) || neighbours_agree(sign, place);
+        let neighbours_agree = matches!(sharing, Some(Sharing::Tiles | Sharing::Periodic { .. }))
+            || neighbours_agree(sign, place);
+        // What the copies of a pattern share depends on the scene, so only the image can tell.
+        let sharing = sharing.filter(|sharing| match *sharing {
+            Sharing::Periodic { side } => place.width.max(place.height) <= side,
+            _ => true,
+        });
         // Groups of tiles already hold what neighbours have in common.
         let skipped = if neighbours_agree { NEAR } else { 0 };
         let repeats = if sharing.is_none() { repeats(sign, place, skipped) } else { 0.0 };

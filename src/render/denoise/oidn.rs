@@ -65,7 +65,10 @@ fn library_path() -> PathBuf {
     };
     let variable = |name| var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     match variable("ROOKS_OIDN") {
-        Some(folder) if folder.is_dir() => inside(&folder).unwrap_or(folder.join(FILE_NAME)),
+        Some(folder) if folder.is_dir() => {
+            let folder = std::path::absolute(&folder).unwrap_or(folder);
+            inside(&folder).unwrap_or(folder.join(FILE_NAME))
+        }
         // A bare name would be looked for in the system's folders alone.
         Some(file) if file.is_file() => std::path::absolute(&file).unwrap_or(file),
         Some(name) => name,
@@ -99,7 +102,17 @@ impl Oidn {
         // SAFETY: loading runs the library's initialisers, which the user asked for by naming the
         // denoiser. Each field has its symbol's type in oidn.h, and the library is leaked.
         unsafe {
-            let library = Box::leak(Box::new(Library::new(path)?));
+            #[cfg(not(windows))]
+            let library = Library::new(path)?;
+            // Windows looks for its other libraries beside it only when it is told to.
+            #[cfg(windows)]
+            let library = {
+                use libloading::os::windows;
+                let flags =
+                    if path.is_absolute() { windows::LOAD_WITH_ALTERED_SEARCH_PATH } else { 0 };
+                Library::from(windows::Library::load_with_flags(path, flags)?)
+            };
+            let library = Box::leak(Box::new(library));
             Ok(Oidn {
                 new_device: *library.get("oidnNewDevice")?,
                 set_device_int: *library.get("oidnSetDeviceInt")?,

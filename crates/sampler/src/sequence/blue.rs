@@ -81,7 +81,8 @@ pub const BLUE: Entry = Entry {
     recipe: |options| {
         let tile = tile(BEST_AT.of(options));
         let claims = Properties::base_2().with(Claim::OF_NETS).with(&[Claim::ScreenBlueNoise]);
-        let properties = Properties { known_sharing: Some(Sharing::Tiles), ..claims };
+        let known_sharing = Some(Sharing::Periodic { side: SIDE as u32 });
+        let properties = Properties { known_sharing, ..claims };
         Recipe::of_kernel(properties, move |setup| Blue {
             tile,
             width: Divisor::new(setup.size[0]),

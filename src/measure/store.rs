@@ -3,7 +3,6 @@
 //! It is a journal with one JSON line for each measured render. In the cache, images stand beside it.
 
 use super::metric::Moments;
-use super::reference::cache_folder;
 use super::stats::tally::{Tally, Trial};
 use crate::error::{Error, Result};
 use crate::files::{self, Lock, hash_text};
@@ -103,7 +102,7 @@ impl Store {
     /// The store of the job that `facts` describe. If the cache cannot be written, or another
     /// process has the same job, nothing is kept.
     pub fn in_cache(facts: &str, worth_keeping: f64, observer: &dyn Observer) -> Store {
-        let folder = cache_folder().join("unfinished").join(hash_text(facts.as_bytes()));
+        let folder = files::cache_folder().join("unfinished").join(hash_text(facts.as_bytes()));
         let _ = std::fs::create_dir_all(&folder);
         let Ok(mut store) = Store::open(&folder.join("journal.jsonl"), false, &()) else {
             return Store::default();

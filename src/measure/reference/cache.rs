@@ -10,7 +10,6 @@ use crate::render::{Monitor, RenderOptions, Renderer, checkpoint, film::Film, jo
 use crate::render::{header::ImageHeader, progressive::drive};
 use crate::sampler::{MAX_COUNT, SamplerSpec};
 use crate::scene::Scene;
-use std::env::{temp_dir, var_os};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,13 +30,6 @@ impl Kind {
     }
 }
 
-pub fn folder() -> PathBuf {
-    match var_os("ROOKS_CACHE") {
-        Some(folder) if !folder.is_empty() => folder.into(),
-        _ => dirs::cache_dir().unwrap_or_else(temp_dir).join("rooks"),
-    }
-}
-
 /// What comes before and after the count in a file's name.
 fn name_parts(scene: &Scene, region: Region, seed: u64) -> [String; 2] {
     let Region { x, y, width, height } = region;
@@ -55,7 +47,7 @@ fn name_parts(scene: &Scene, region: Region, seed: u64) -> [String; 2] {
 
 fn path(scene: &Scene, region: Region, seed: u64, spp: u64) -> PathBuf {
     let [before, after] = name_parts(scene, region, seed);
-    folder().join(format!("{before}{spp}{after}"))
+    files::cache_folder().join(format!("{before}{spp}{after}"))
 }
 
 /// The least count from `spp` on that the cache holds. No lower one that serves is ever rendered
@@ -67,7 +59,7 @@ pub fn least_held(scene: &Scene, region: Region, kind: Kind, spp: u64) -> Option
     };
     let is_whole =
         |&held: &u64| kind.seeds().iter().all(|&seed| path(scene, region, seed, held).is_file());
-    let counts = std::fs::read_dir(folder()).ok()?.flatten().filter_map(count_of);
+    let counts = std::fs::read_dir(files::cache_folder()).ok()?.flatten().filter_map(count_of);
     counts.filter(|&held| held >= spp).filter(is_whole).min()
 }
 
@@ -81,7 +73,7 @@ pub fn get(
 ) -> Result<(Vec<ImageFile>, u64)> {
     let held = least_held(scene, region, kind, kind.spp_for(count));
     let spp = held.unwrap_or(kind.spp_for(count));
-    let place = folder();
+    let place = files::cache_folder();
     let place = place.display();
     let lack = "no reference is built in for this scene, size and filter";
     observer.note(&match (kind, held) {
@@ -115,7 +107,7 @@ fn render(
     let sampler: SamplerSpec = "sobol".parse()?;
     let job = Job::of_reference(scene, &sampler, options)?;
     let partial = files::sibling(path, ".checkpoint");
-    let folder = folder();
+    let folder = files::cache_folder();
     let has_folder = std::fs::create_dir_all(&folder).map_err(Error::io("create", &folder));
     let film = checkpoint::resume(&partial, job.clone()).unwrap_or_else(|_| Film::new(job.clone()));
     observer.stage("reference", options.spp * job.region.area() as u64);

@@ -7,7 +7,6 @@ mod overhead;
 mod own_error;
 mod target;
 
-pub use cache::folder as cache_folder;
 pub use choice::{Plan, ReferenceChoice, input_files};
 pub use image_file::{ImageFile, ImageSource};
 pub use overhead::Images;

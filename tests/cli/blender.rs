@@ -88,6 +88,42 @@ mod with_a_stand_in {
     }
 
     #[test]
+    fn a_new_blender_or_a_change_in_a_linked_folder_converts_again() {
+        let folder = Folder::new();
+        let script = CONVERTS.replace(r#"["linked.txt"]"#, r#"["bakes"]"#);
+        let runs = || {
+            let (succeeds, notes) = render(&folder, "ROOKS_BLENDER", "./blender");
+            assert!(succeeds, "{notes}");
+            folder.text("runs.txt").lines().count()
+        };
+        install(&folder, &script);
+        folder.tool("mkdir", &["-p", "bakes/mesh"]);
+        for name in ["a.blend", "linked.txt", "bakes/mesh/frame"] {
+            folder.write(name, "2");
+        }
+        assert_eq!([runs(), runs()], [1, 1]);
+        folder.write("bakes/mesh/frame", "23");
+        assert_eq!([runs(), runs()], [2, 2]);
+        install(&folder, &format!("{script}# a later version"));
+        assert_eq!([runs(), runs()], [3, 3]);
+    }
+
+    #[test]
+    fn a_symbolic_link_has_a_conversion_of_its_own() {
+        let folder = Folder::new();
+        install(&folder, CONVERTS);
+        folder.write("b.blend", "2");
+        folder.write("linked.txt", "3");
+        folder.tool("ln", &["-s", "b.blend", "a.blend"]);
+        for name in ["a.blend", "b.blend"] {
+            let mut command =
+                folder.command(&format!("render {name} --size 2x2 --spp 1 -o {name}.exr"));
+            assert!(command.env("ROOKS_BLENDER", "./blender").output().unwrap().status.success());
+            assert!(folder.text("runs.txt").contains(name));
+        }
+    }
+
+    #[test]
     fn a_blender_that_is_missing_or_fails_is_named_with_a_remedy() {
         let folder = Folder::new();
         let refused = |variable: &str, value: &str, cause: &str| {

@@ -1,5 +1,5 @@
 //! Blender's files. The user's own Blender runs `convert.py`, which writes a scene file, a GLB and
-//! the world's image into the cache. They serve until the file, or one that it links, changes.
+//! the world's image into the cache. They serve until Blender, the file or one that it links changes.
 
 use crate::error::{Error, Result, invalid};
 use crate::files;
@@ -21,7 +21,6 @@ const SCRIPTS: [(&str, &str); 5] = [
 const SCENE: &str = "scene.toml";
 const OUTPUTS: [&str; 3] = ["scene.glb", "world.pfm", SCENE];
 const REPORT: &str = "report.json";
-const REMEDY: &str = "install Blender 3.4 or later, or set ROOKS_BLENDER to its program";
 
 /// What the script tells of a conversion.
 #[derive(Deserialize, Serialize)]
@@ -37,8 +36,9 @@ struct Report {
 
 struct Conversion<'a> {
     file: &'a Path,
+    absolute: PathBuf,
     program: PathBuf,
-    /// A hash of the scripts and the file.
+    /// Stands for the scripts, the file and the program.
     source: String,
     folder: PathBuf,
 }
@@ -47,13 +47,16 @@ struct Conversion<'a> {
 pub fn convert(file: &Path, findings: &mut Findings) -> Result<PathBuf> {
     let name = file.display();
     let scripts = SCRIPTS.map(|(_, text)| text).concat();
-    let source = files::hash_text(scripts.as_bytes()) + &files::hash_text(&files::read(file)?);
+    let contents = files::hash_text(scripts.as_bytes()) + &files::hash_text(&files::read(file)?);
     let program = find_blender().ok_or_else(|| {
-        invalid!("{name}: only Blender can read it, and none was found; {REMEDY}")
+        invalid!("{name}: only Blender can read it, and none was found; install Blender 3.4 or later, or set ROOKS_BLENDER to its program")
     })?;
-    let key = files::hash_text(format!("{:?}", [&files::identity(file), &program]).as_bytes());
+    let source = contents + &stamp(&files::identity(&program));
+    // Blender looks for linked files beside a symbolic link, not beside its target.
+    let absolute = path::absolute(file).map_err(Error::io("read", file))?;
+    let key = files::hash_text(format!("{:?}", [&absolute, &program]).as_bytes());
     let folder = files::cache_folder().join("blender").join(&key[..16]);
-    let conversion = Conversion { file, program, source, folder };
+    let conversion = Conversion { file, absolute, program, source, folder };
     let report = conversion.cached().map_or_else(|| conversion.run(), Ok)?;
 
     let saved = format!(
@@ -69,12 +72,15 @@ pub fn convert(file: &Path, findings: &mut Findings) -> Result<PathBuf> {
 }
 
 fn find_blender() -> Option<PathBuf> {
-    if let Some(given) = env::var_os("ROOKS_BLENDER").filter(|given| !given.is_empty()) {
-        return Some(given.into());
-    }
     let mut folders: Vec<PathBuf> = env::split_paths(&env::var_os("PATH").unwrap_or_default())
         .filter(|folder| folder.is_absolute())
         .collect();
+    if let Some(given) = env::var_os("ROOKS_BLENDER").filter(|given| !given.is_empty()) {
+        let given = PathBuf::from(given);
+        let is_bare_name = given.components().count() == 1;
+        let mut on_path = folders.iter().map(|folder| folder.join(&given));
+        return on_path.find(|path| is_bare_name && path.is_file()).or(Some(given));
+    }
     // Windows has a folder for each version, such as "Blender 4.2". The latest comes first.
     if let Some(programs) = env::var_os("ProgramFiles") {
         let versions = fs::read_dir(Path::new(&programs).join("Blender Foundation"));
@@ -87,6 +93,19 @@ fn find_blender() -> Option<PathBuf> {
     let roots = [PathBuf::from("/")].into_iter().chain(dirs::home_dir());
     let bundles = roots.map(|root| root.join("Applications/Blender.app/Contents/MacOS/Blender"));
     folders.iter().map(|folder| folder.join(&name)).chain(bundles).find(|path| path.is_file())
+}
+
+/// The path, length and modification time of a file, or of all the files within a folder.
+fn stamp(path: &Path) -> String {
+    let Ok(entries) = fs::read_dir(path) else {
+        let facts = fs::metadata(path).map(|facts| (facts.len(), facts.modified().ok()));
+        return format!("{:?}", (path, facts.ok()));
+    };
+    let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+    // A link to a folder could lead in a circle.
+    paths.retain(|path| !(path.is_symlink() && path.is_dir()));
+    paths.sort();
+    paths.iter().map(|path| stamp(path)).collect()
 }
 
 /// The last error that Blender or the script printed, or else how it ended.
@@ -104,12 +123,13 @@ fn cause_of_failure(output: &Output) -> String {
 
 impl Conversion<'_> {
     /// Of all that the conversion read and wrote. A missing file counts too, as it may turn up.
+    /// A folder, or a file too large to read, counts by its [`stamp`].
     fn hash(&self, report: &Report) -> String {
         let outputs = OUTPUTS.map(|name| self.folder.join(name));
         let mut hashes = self.source.clone();
         for path in report.inputs.iter().chain(&outputs) {
             let bytes = if path.is_file() { files::read(path).ok() } else { None };
-            hashes += &files::hash_text(&bytes.unwrap_or_default());
+            hashes += &bytes.map_or_else(|| stamp(path), |bytes| files::hash_text(&bytes));
         }
         files::hash_text(hashes.as_bytes())
     }
@@ -133,7 +153,7 @@ impl Conversion<'_> {
             let [name, program] = [*file, program.as_path()].map(Path::display);
             let cause = cause.trim_end_matches(['.', ' ']);
             invalid!(
-                "{name}: {program} could not convert it: {cause}. Check that this Blender opens the file; else {REMEDY}"
+                "{name}: {program} could not convert it: {cause}. Check that this Blender opens the file, which a later one may have saved; ROOKS_BLENDER chooses the program"
             )
         };
         let output = Command::new(program)
@@ -142,7 +162,7 @@ impl Conversion<'_> {
             .args(["--threads", "1", "--python-exit-code", "1", "--python"])
             .arg(scratch.join(SCRIPTS[0].0))
             .arg("--")
-            .arg(path::absolute(file).map_err(Error::io("read", file))?)
+            .arg(&self.absolute)
             .arg(scratch)
             .stdin(Stdio::null())
             .output()

@@ -9,6 +9,7 @@ out/real-scenes/cycles, with rooks on the left, and fails if a check does.
 import json
 import math
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -20,6 +21,7 @@ from check import ROOKS, WORK, blocks, median_difference, read, render, show
 
 BLENDER = os.environ.get("ROOKS_BLENDER", "blender")
 FOLDER = WORK / "cycles"
+FEATURE_SCENES = ["features", "shaders", "tricks"]
 MAIN_SCENES = ["interior", "product", "field"]
 # The most that the median block may differ, where both renderers have the same materials.
 TOLERANCE = 0.05
@@ -27,6 +29,8 @@ TOLERANCE = 0.05
 BLOCK_TOLERANCE = 0.1
 # A spot's disk and the sun's distance account for 0.3%.
 UNIT_TOLERANCE = 0.005
+# In percent. Ratios known to 2% can tie at about 3% apart, and the bound adds their interval.
+WIDEST_TIE = 6
 # One lamp of strength 10, 2 above a white floor, gives it this irradiance.
 IRRADIANCES = {
     "point": 10 / (4 * math.pi * 2**2),
@@ -44,13 +48,17 @@ def run_blender(*arguments: object) -> str:
 
 
 def verdict(scene: Path) -> str:
-    """The samplers that `compare` finds best at 16 spp. They must lead significantly."""
-    command = [ROOKS, "compare", str(scene), "--spp", "16", "--json"]
-    command += ["-o", str(FOLDER / "compare")]
-    rows = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)["results"]
-    leaders = [row["sampler"] for row in rows if row["rank"] == 1]
+    """The first sentence of `compare`'s. It must name a winner, or bound a tie closely."""
+    command = [ROOKS, "compare", str(scene), "--size", "96x64", "--spp", "16", "--json"]
+    command += ["--metric", "tonemapped", "--precision", "2%", "-o", str(FOLDER / "compare")]
+    report = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+    finding = str(report["verdict"]).split(". ")[0]
+    tie = re.search(r"within (\d+)% of each other", finding)
+    is_decisive = int(tie[1]) <= WIDEST_TIE if tie else "has the least" in finding
+    assert is_decisive, f"{scene.name}: {finding}"
+    leaders = [row["sampler"] for row in report["results"] if row["rank"] == 1]
     assert "random" not in leaders, f"{scene.name}: no sampler beats `random`"
-    return f"{', '.join(leaders)} of {len(rows)}"
+    return finding
 
 
 def fingerprint(scene: Path) -> str:
@@ -90,11 +98,15 @@ def check(name: str) -> bool:
         factor = math.pi / 4 if name == "disk" and "major version: 3" in log else 1
         error = ours.mean() / (factor * IRRADIANCES[name] / math.pi) - 1
         assert abs(error) < UNIT_TOLERANCE, f"{name} is off by {error:.1%}"
-    if name in ("features", "shaders"):
+    if name in FEATURE_SCENES:
         worst = abs(blocks(ours) / blocks(theirs) - 1).max()
         assert worst < BLOCK_TOLERANCE, f"a block of {name} is off by {worst:.0%}"
     if name == "features":
         check_conversion(scene)
+    if name == "tricks":
+        first = fingerprint(scene)
+        PIL.Image.new("RGB", (4, 4), "red").save(FOLDER / "tricks-tile.1001.png")
+        assert fingerprint(scene) != first, "the fingerprint misses a changed UDIM tile"
     return difference < TOLERANCE or is_file or name.endswith("-principled")
 
 
@@ -102,8 +114,10 @@ def main() -> None:
     os.environ["ROOKS_CACHE"] = str(FOLDER / "cache")
     FOLDER.mkdir(parents=True, exist_ok=True)
     principled = [f"{name}-principled" for name in MAIN_SCENES]
-    names = sys.argv[1:] or [*IRRADIANCES, "features", "shaders", "sky", *MAIN_SCENES, *principled]
-    print("| Scene | Difference | Our mean over Cycles' | Best by `compare` |\n|---|---|---|---|")
+    names = sys.argv[1:] or [*IRRADIANCES, *FEATURE_SCENES, "sky", *MAIN_SCENES, *principled]
+    print(
+        "| Scene | Difference | Our mean over Cycles' | Verdict of `compare` |\n|---|---|---|---|"
+    )
     failed = [name for name in names if not check(name)]
     sys.exit(f"failed: {', '.join(failed)}" if failed else 0)
 

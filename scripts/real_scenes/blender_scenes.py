@@ -232,6 +232,42 @@ def shaders() -> None:
     camera((0.5, -8, 3.5), (0, 0, 0.8), lens=40)
 
 
+def tricks() -> None:
+    """A Light Path lamp, images whose alpha is not linked, a UDIM tile, and an animated world."""
+
+    def image(owner: Any, target: Any, name: str, color: tuple[float, ...]) -> Any:
+        made = node(owner, "TexImage", target).image = bpy.data.images.new(name, 4, 4, alpha=True)
+        made.pixels = color * 16
+        made.filepath_raw, made.file_format = f"{PATH}-{name}.png", "PNG"
+        made.save()
+        return made
+
+    floor, bsdf = shaded("BsdfDiffuse")
+    tiled = image(floor, bsdf.inputs["Color"], "tile.1001", (0.9, 0.9, 0.9, 0.8))
+    tiled.source, tiled.filepath = "TILED", f"{PATH}-tile.<UDIM>.png"
+    shape("plane", floor, ORIGIN, size=12)
+
+    hidden, mix = shaded("MixShader")
+    node(hidden, "LightPath", mix.inputs[0])
+    node(hidden, "Emission", mix.inputs[1], Strength=3)
+    node(hidden, "BsdfTransparent", mix.inputs[2])
+    shape("plane", hidden, (0, 0, 1.5), size=1.5)
+
+    veil, mix = shaded("MixShader", Fac=0.8)
+    node(veil, "BsdfTransparent", mix.inputs[1])
+    color = node(veil, "BsdfDiffuse", mix.inputs[2]).inputs["Color"]
+    image(veil, color, "veil", (0.9, 0.2, 0.2, 0.2)).alpha_mode = "CHANNEL_PACKED"
+    shape("plane", veil, (-2.3, -1, 1.2), size=2.2, rotation=(1.2, 0, 0))
+
+    color = world(0)
+    scene = bpy.context.scene
+    node(scene.world, "Invert", color, Color=(0.3, 0.2, 0, 1))
+    strength = color.node.inputs["Strength"]
+    for scene.frame_current, strength.default_value in [(1, 0.05), (20, 0.5)]:
+        strength.keyframe_insert("default_value")
+    camera((0.5, -8, 3.5), (0, 0, 0.8), lens=40)
+
+
 def sky() -> None:
     """A world that has to be baked, seen by an orthographic camera."""
     shape("plane", material(GREY), ORIGIN, size=8)
@@ -250,7 +286,8 @@ def unit(kind: str, **settings: Any) -> None:
 
 
 SCENES: dict[str, Callable[[], None]] = {
-    **{build.__name__: build for build in [interior, product, field, features, shaders, sky]},
+    **{build.__name__: build for build in [interior, product, field]},
+    **{build.__name__: build for build in [features, shaders, tricks, sky]},
     "point": lambda: unit("POINT", shadow_soft_size=0),
     "sphere": lambda: unit("POINT", shadow_soft_size=0.1),
     "spot": lambda: unit("SPOT", shadow_soft_size=0.1),

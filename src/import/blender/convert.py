@@ -18,7 +18,7 @@ from glb import Glb, array
 from lights import Y_UP, Keys, add_lamp, environment, review_lamps
 from mathutils import Vector
 from report import NOTES, warn, warnings
-from shaders import Surface, material_surface
+from shaders import LIGHT_PATH_IGNORED, Surface, material_surface
 
 # Our filter for each of Cycles', and the width at which the two are the same.
 FILTERS = {"BLACKMAN_HARRIS": ("blackman-harris", 1.5), "GAUSSIAN": ("gaussian", 2.0)}
@@ -117,6 +117,16 @@ def review_settings(scene: Any) -> None:
         )
 
 
+def review_collection(layer: Any) -> None:
+    """Of a view layer, with those within it."""
+    if layer.exclude or layer.collection.hide_render:
+        return
+    if layer.holdout or layer.indirect_only:
+        warn("a collection's Holdout or Indirect Only is ignored", layer.name)
+    for child in layer.children:
+        review_collection(child)
+
+
 def review_object(thing: Any, handled: list[str]) -> None:
     """`handled` are the kinds of ray whose visibility is carried over."""
     if not all(getattr(thing, f"visible_{kind}") for kind in RAY_KINDS if kind not in handled):
@@ -156,6 +166,7 @@ def read_scene(depsgraph: Any, folder: Path, has_camera: bool) -> Keys:
     if has_camera:
         keys["camera"] = camera_keys(scene.camera, scene)
         bounds = bounds_of(depsgraph)
+    review_collection(depsgraph.view_layer.layer_collection)
     glb = Glb()
     by_material: dict[Any, Surface] = {}
     override = depsgraph.view_layer.material_override
@@ -182,11 +193,13 @@ def read_scene(depsgraph: Any, folder: Path, has_camera: bool) -> Keys:
         surfaces = [by_material[material] for material in materials]
         emission = surfaces[0].emission
         is_lamp = len(surfaces) == 1 and emission.scalar > 0 and not emission.texture
-        if is_lamp and not thing.visible_camera:
+        if is_lamp and (surfaces[0].is_hidden or not thing.visible_camera):
             review_object(thing, ["camera"])
             keys["shapes"].append(hidden_emitter(thing.data, surfaces[0], to_world))
         elif any(getattr(thing, f"visible_{kind}") for kind in RAY_KINDS):
             review_object(thing, [])
+            if any(surface.is_hidden for surface in surfaces):
+                warn(LIGHT_PATH_IGNORED, thing.name)
             glb.place(thing.name, thing.data, surfaces, to_world)
     if "nodes" not in glb.lists:
         raise RuntimeError("; ".join(["the scene has no mesh to render", *warnings()]))
@@ -246,6 +259,18 @@ def toml_text(keys: Keys) -> str:
     return "\n".join(lines) + "\n"
 
 
+def linked_paths() -> list[str]:
+    """Blender lists an image with UDIM tiles by its pattern."""
+    paths = set(bpy.utils.blend_paths(absolute=True))
+    for image in (image for image in bpy.data.images if image.source == "TILED"):
+        pattern = bpy.path.abspath(image.filepath, library=image.library)
+        for tile in image.tiles:
+            v, u = divmod(tile.number - 1001, 10)
+            path = pattern.replace("<UDIM>", str(tile.number))
+            paths.add(path.replace("<UVTILE>", f"u{u + 1}_v{v + 1}"))
+    return sorted(paths)
+
+
 def main() -> None:
     if bpy.app.version < (3, 4):
         raise RuntimeError(f"this is Blender {bpy.app.version_string}, and 3.4 or later is needed")
@@ -253,7 +278,7 @@ def main() -> None:
     bpy.ops.wm.open_mainfile(filepath=file, load_ui=False, use_scripts=False)
     if bpy.data.version[:2] > bpy.app.version[:2]:
         warn("the file is from a later Blender than the one that read it, which may lose data")
-    inputs = sorted(set(bpy.utils.blend_paths(absolute=True)))
+    inputs = linked_paths()
     scene = bpy.context.scene
     review_settings(scene)
     keys = at_render_settings(scene, folder)

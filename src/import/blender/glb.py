@@ -39,13 +39,20 @@ def is_srgb(image: Any) -> bool:
     return not image.is_float and image.colorspace_settings.name == "sRGB"
 
 
+def is_premultiplied(node: Any) -> bool:
+    """Cycles multiplies 8-bit colours by their alpha, unless the node's Alpha output is used."""
+    image = node.image
+    has_alpha = is_srgb(image) and image.depth == 32 and image.alpha_mode == "STRAIGHT"
+    return has_alpha and not node.outputs["Alpha"].is_linked
+
+
 def texels(given: Value) -> Any:
     """The linear RGB of a value's image, from the top row down."""
     assert given.texture
     image = given.texture.node.image
     rgba = pixels(image)[::-1]
     if is_srgb(image):
-        rgb = rgba[..., :3]
+        rgb = rgba[..., :3] * (rgba[..., 3:] if is_premultiplied(given.texture.node) else 1)
         rgba[..., :3] = np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
     elif rgba.max() > 1:
         warn("texels above 1 are clamped", image.name)
@@ -73,12 +80,14 @@ def scalar_plane(given: Value | None) -> Any:
 
 
 def color_image(color: Value, alpha: Value | None) -> bytes:
-    """The image's own file where that will do."""
+    """The image's own file where that will do. Without `alpha`, its fourth channel is not read."""
     if color.texture and color.channel is None:
         image = color.texture.node.image
         mask = alpha and alpha.texture
-        has_mask = not mask or alpha and alpha.channel == 3 and mask.node.image == image
-        if is_srgb(image) and image.source == "FILE" and has_mask:
+        is_own = alpha and mask and alpha.channel == 3 and mask.node.image == image
+        has_mask = not alpha or is_own and image.alpha_mode != "NONE"
+        is_darkened = is_premultiplied(color.texture.node) and pixels(image)[..., 3].min() < 1
+        if is_srgb(image) and image.source == "FILE" and has_mask and not is_darkened:
             path = Path(bpy.path.abspath(image.filepath, library=image.library))
             stored = image.packed_file.data if image.packed_file else path.read_bytes()
             if stored.startswith((b"\x89PNG", b"\xff\xd8")):
@@ -117,6 +126,12 @@ def corner_normals(mesh: Any) -> Any:
     return array(mesh.corner_normals, "vector", 3)
 
 
+def is_open(mesh: Any, corners: Any) -> bool:
+    """Whether an edge at one of these corners has only one face."""
+    edges = array(mesh.loops, "edge_index", 1, np.int32)[:, 0]
+    return bool((np.bincount(edges)[edges[corners]] == 1).any())
+
+
 class Glb:
     def __init__(self) -> None:
         self.lists: dict[str, list[Any]] = {}
@@ -147,7 +162,8 @@ class Glb:
         used = [(v.texture.node, v.channel) if v and v.texture else None for v in (first, second)]
         if not any(used):
             return {}
-        identity = (key, *(use and (use[0].image, use[1]) for use in used))
+        sources = (use and (use[0].image, use[1], is_premultiplied(use[0])) for use in used)
+        identity = (key, not second, *sources)
         if identity not in self.known:
             if key == "metallicRoughnessTexture":
                 data = png([None, scalar_plane(first), scalar_plane(second), None])
@@ -168,11 +184,12 @@ class Glb:
     def material(self, surface: Surface) -> int:
         if id(surface) in self.known:
             return self.known[id(surface)]
+        alpha = surface.alpha if surface.alpha.texture or surface.alpha.scalar < 0.9999 else None
         base = {
             "baseColorFactor": [*surface.color.factor.tolist(), surface.alpha.scalar],
             "roughnessFactor": surface.roughness.scalar,
             "metallicFactor": surface.metallic.scalar,
-            **self.texture("baseColorTexture", surface.color, surface.alpha),
+            **self.texture("baseColorTexture", surface.color, alpha),
             **self.texture("metallicRoughnessTexture", surface.roughness, surface.metallic),
         }
         extensions = {"KHR_materials_ior": {"ior": surface.ior}}
@@ -181,7 +198,7 @@ class Glb:
         if surface.transmission * (1 - surface.metallic.scalar) <= 0.5:
             extensions["KHR_materials_specular"] = {"specularFactor": surface.specular}
         entry = {"pbrMetallicRoughness": base, "doubleSided": True, "extensions": extensions}
-        if surface.alpha.texture or surface.alpha.scalar < 0.9999:
+        if alpha:
             entry["alphaMode"] = "BLEND"
         if (strength := float(surface.emission.factor.max())) > 0:
             entry["emissiveFactor"] = (surface.emission.factor / strength).tolist()
@@ -190,7 +207,7 @@ class Glb:
         self.known[id(surface)] = self.add("materials", entry)
         return self.known[id(surface)]
 
-    def primitives(self, mesh: Any, surfaces: list[Surface]) -> list[Any]:
+    def primitives(self, name: str, mesh: Any, surfaces: list[Surface]) -> list[Any]:
         mesh.calc_loop_triangles()
         triangles = array(mesh.loop_triangles, "loops", 3, np.int32)
         slots = array(mesh.loop_triangles, "material_index", 1, np.int32)[:, 0]
@@ -208,6 +225,10 @@ class Glb:
             if textures := textures_of(surface):
                 columns["TEXCOORD_0"] = texture_coordinates(mesh, textures)
             corners, indices = np.unique(triangles[slots == slot].ravel(), return_inverse=True)
+            # No thickness is written. Cycles does not scale radiance by 1/η² as it refracts, so a
+            # solid of one face would be half as bright as there.
+            if surface.transmission > 0.5 and is_open(mesh, corners):
+                warn("glass with open edges may be thin-walled, and then bends no light", name)
             attributes = {key: self.accessor(values[corners]) for key, values in columns.items()}
             primitives.append(
                 {
@@ -222,7 +243,7 @@ class Glb:
         """Instances share their mesh. The caller keeps `surfaces` alive."""
         identity = (mesh.as_pointer(), *map(id, surfaces))
         if identity not in self.known:
-            entry = {"name": name, "primitives": self.primitives(mesh, surfaces)}
+            entry = {"name": name, "primitives": self.primitives(name, mesh, surfaces)}
             self.known[identity] = self.add("meshes", entry)
         matrix = [number for column in to_world.col for number in column]
         self.add("nodes", {"mesh": self.known[identity], "matrix": matrix})

@@ -201,18 +201,23 @@ def render_pixels(scene: Any, spp: int, path: Path) -> Any:
     return pixels(bpy.data.images.load(str(path)))
 
 
+def nested_trees(tree: Any) -> list[Any]:
+    """It, and the node groups that it uses."""
+    groups = [node.node_tree for node in tree.nodes if node.type == "GROUP" and node.node_tree]
+    return [tree, *(inner for group in groups for inner in nested_trees(group))]
+
+
 def baked_world(world: Any, folder: Path) -> Keys:
-    """Has Cycles render the world alone, as diffuse rays see it."""
-    for tree in [world.node_tree, *bpy.data.node_groups]:
+    """Has Cycles render the world alone, as diffuse rays see it at the current frame."""
+    for tree in nested_trees(world.node_tree):
         for link in [link for link in tree.links if link.from_node.type == "LIGHT_PATH"]:
-            if tree == world.node_tree:
-                warn("the camera sees the world that lights the scene, not one of its own")
+            warn("the camera sees the world that lights the scene, not one of its own")
             fixed = tree.nodes.new("ShaderNodeValue").outputs[0]
             fixed.default_value = link.from_socket.name in ("Is Diffuse Ray", "Is Reflection Ray")
             tree.links.new(fixed, link.to_socket)
-    for node in world.node_tree.nodes:
-        if node.type == "TEX_ENVIRONMENT":
-            has_pixels(node)
+        for node in tree.nodes:
+            if node.type == "TEX_ENVIRONMENT":
+                has_pixels(node)
     scene = bpy.data.scenes.new("world")
     scene.world = world
     world.cycles_visibility.camera = True
@@ -246,6 +251,9 @@ def environment(scene: Any, folder: Path) -> Keys:
     world = scene.world
     if not world:
         return {"radiance": 0}
+    for kind in ("diffuse", "glossy", "transmission"):
+        if not getattr(world.cycles_visibility, kind):
+            warn("the world's visibility to these rays is ignored", kind)
     is_seen = world.cycles_visibility.camera and not scene.render.film_transparent
     keys = plain_world(world, folder) or baked_world(world, folder)
     return keys | {"emission_visible": is_seen}

@@ -17,6 +17,7 @@ IGNORED_LOBES = ["Subsurface", "Sheen", "Clearcoat", "Anisotropic", "Diffuse Rou
 IGNORED_LOBES += ["Subsurface Weight", "Sheen Weight", "Coat Weight", "Thin Film Thickness"]
 # The value of a Fresnel node that mixes two shaders: about its mean over the hemisphere.
 MEAN_FRESNEL = 0.1
+LIGHT_PATH_IGNORED = "a shader that depends on the Light Path node is the same for all rays"
 
 
 @dataclass
@@ -152,6 +153,8 @@ class Surface:
     specular: float = 0
     transmission: float = 0
     ior: float = 1.5
+    # An emitter that a Light Path node hides from the camera.
+    is_hidden: bool = False
 
     @property
     def scatters(self) -> bool:
@@ -196,7 +199,10 @@ def combined(parts: list[Surface], weights: list[float]) -> Surface:
         color=scaled(main.color, min(sum(lobes), 1)),
         emission=max(emissions, key=lambda emission: emission.scalar),
         alpha=replace(main.alpha, factor=np.full(3, alpha)),
+        is_hidden=False,
     )
+    if any(part.is_hidden for part in parts):
+        warn(LIGHT_PATH_IGNORED)
     if all(lobes) or all(emission.scalar for emission in emissions):
         warn("a mix of two shaders is replaced by the heavier, with a coat if the other is glossy")
         if any(part.metallic.scalar for part in parts) and not main.metallic.scalar:
@@ -210,9 +216,14 @@ def mixed(mix: Socket) -> Surface:
     source = mix.input(0).source()
     kind = source.node.type if source.raw.is_output else None
     if kind == "LIGHT_PATH":
-        warn("a shader that depends on the Light Path node is the same for all rays")
-        # A surface that is transparent only to some rays is one that should block no light.
         is_unseen = [not part.alpha.scalar for part in parts]
+        is_lamp = parts[0].emission.scalar > 0 and is_unseen[1]
+        if is_lamp and source.raw.name == "Is Camera Ray":
+            return replace(parts[0], is_hidden=True)
+        warn(LIGHT_PATH_IGNORED)
+        if is_lamp and source.raw.name in ("Is Shadow Ray", "Is Glossy Ray"):
+            return parts[0]
+        # Any other surface that is transparent only to some rays should block no light.
         return parts[is_unseen[1] or not is_unseen[0] and source.raw.name == "Is Diffuse Ray"]
     if kind in ("FRESNEL", "LAYER_WEIGHT"):
         warn("a Fresnel or Layer Weight node that mixes shaders is replaced by a constant")

@@ -122,6 +122,10 @@ impl Measured {
                     tally.firefly_sum += scale * sharp[i];
                     tally.firefly_squares += (scale * sharp[i]).powi(2);
                 }
+                let others =
+                    indices().filter(|&i| !self.is_firefly[i]).map(|i| sharp[i] * sharp[i]);
+                tally.other_squares =
+                    if scale.is_finite() { scale * scale * others.sum::<f64>() } else { 0.0 };
             }
             if let Some(uncorrected) = uncorrected {
                 if !definition.is_absolute {
@@ -152,16 +156,24 @@ impl Measured {
             }
             Some(tally)
         };
+        let mut tallies: Vec<Tally> =
+            Metric::ALL.par_iter().map(|&metric| tally(metric).unwrap_or_default()).collect();
+        // A blur leaves a handful of pixels their shares of the error, which tiles would hide.
+        if tallies[Metric::Rms as usize].is_held_by_a_handful()
+            && let [Some(sharp), Some(blurred)] = [Metric::Rms, Metric::Blurred].map(terms)
+            && mean(&sharp.values) > 0.0
+        {
+            let scale = (mean(&blurred.values) / mean(&sharp.values)) as f32;
+            let groups = tallies[Metric::Rms as usize].pixels.iter().map(|excess| excess * scale);
+            tallies[Metric::Blurred as usize].pixels = groups.collect();
+        }
         let largest = |largest: &Vec<f64>| indices().map(|i| largest[i]).fold(0.0, f64::max);
         Trial {
             moments: Moments::new(
                 Metric::ALL.map(|metric| Some(mean(&terms(metric)?.values))),
                 self.largest.as_ref().map(largest),
             ),
-            tallies: Metric::ALL
-                .par_iter()
-                .map(|&metric| tally(metric).unwrap_or_default())
-                .collect(),
+            tallies,
         }
     }
 }

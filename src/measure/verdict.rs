@@ -100,7 +100,10 @@ impl Verdict<'_> {
         }
         let lead = lead
             .map_or(String::new(), |lead| format!(" That of {} is {lead}.", self.all[best].label));
-        format!("{names} tie for the least {label}{}.{lead}", self.bound(&leaders, metric))
+        // One with a wide interval can be unbeaten, and yet stand below some that are beaten.
+        let is_in_order = standings.order[..leaders.len()] == leaders;
+        let tie = if is_in_order { "tie for the least" } else { "are not beaten in" };
+        format!("{names} {tie} {label}{}.{lead}", self.bound(&leaders, metric))
     }
 
     /// Such as "12% below sobol's (8.0% to 16%), which is worth 1.3 times the samples".

@@ -118,7 +118,8 @@ impl Curve {
         };
         let rate = match rate.filter(differs) {
             Some(rate) => rate.value,
-            None if last.replicates.has_dependent_pixels() => return None,
+            // Below four samples no slope was measured, and a good sampler's is twice random's.
+            None if last.spp < 4 || last.replicates.has_dependent_pixels() => return None,
             None => random_rate,
         };
         is_falling(&rate).then_some(rate)

@@ -3,12 +3,10 @@
 //! All is worked out on logarithms, to first order: errors are positive, skewed, and compared by
 //! their ratios.
 
-use super::tally::{TILE, Tally, Trial};
+use super::tally::{HANDFUL, TILE, Tally, Trial};
 use crate::analysis::statistics::{Spread, mean_and_error};
 use crate::measure::metric::{Metric, Score, Scores};
 
-/// So few degrees of freedom mean that about three groups hold an image's error.
-const HANDFUL: f64 = 8.0;
 /// Fireflies rule a figure if their relative variance is above this, as it is with fewer than a
 /// hundred equal ones. Their sum is then far from normal.
 const RULING: f64 = 0.01;
@@ -165,15 +163,20 @@ impl Replicates {
         (variance > RULING).then_some(variance)
     }
 
-    /// If fireflies rule the figure, the share of its mean term that they do not hold.
-    fn share_without_fireflies(&self, metric: Metric) -> Option<f64> {
+    /// If fireflies rule the figure, the share of its mean term that they do not hold, and the spread
+    /// of that part's logarithm. At worst each pixel's term is as unsure as it is large.
+    fn share_without_fireflies(&self, metric: Metric) -> Option<(f64, Spread)> {
         self.ruling_fireflies(metric)?;
         let held: f64 =
             self.tallies(metric).take(self.counted).map(|tally| tally.firefly_sum).sum();
         // A figure that only its spare renders show to be ruled is as unsure as the least that rule.
         let share =
             (1.0 - held / self.counted as f64 / self.mean(metric)?).min(1.0 - 2.0 * RULING.sqrt());
-        (share > 0.0).then_some(share)
+        let squares: f64 =
+            self.tallies(metric).take(self.counted).map(|tally| tally.other_squares).sum();
+        let variance = squares / (share * self.mean(metric)? * self.counted as f64).powi(2);
+        let degrees_of_freedom = variance.recip().clamp(1.0, 1e6);
+        (share > 0.0).then_some((share, Spread { variance, degrees_of_freedom }))
     }
 
     pub fn standard_error(&self, metric: Metric) -> Option<f64> {
@@ -256,18 +259,24 @@ pub fn contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option<Contr
     let bound = |sign: f64| {
         let mut value = whole.value;
         let mut others = Vec::new();
+        let mut spreads = Vec::new();
         for &(weight, figure) in weighted {
             match figure.share_without_fireflies(metric) {
-                Some(share) if weight * sign > 0.0 => value += weight * share.ln(),
+                Some((share, spread)) if weight * sign > 0.0 => {
+                    value += weight * share.ln();
+                    spreads.push(spread.scaled(weight * weight));
+                }
                 _ => others.push((weight, figure)),
             }
         }
         if others.len() == weighted.len() {
             return None;
         }
-        let spread =
-            if others.is_empty() { EXACT } else { unbounded_contrast(metric, &others)?.spread? };
-        Some(Bound { value, spread })
+        if !others.is_empty() {
+            spreads.push(unbounded_contrast(metric, &others)?.spread?);
+        }
+        spreads.retain(|spread| spread.variance > 0.0);
+        Some(Bound { value, spread: spreads.into_iter().reduce(Spread::plus).unwrap_or(EXACT) })
     };
     Some(Contrast { bounds: [1.0, -1.0].map(bound), ..whole })
 }
@@ -275,6 +284,7 @@ pub fn contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option<Contr
 fn unbounded_contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option<Contrast> {
     let mut value = 0.0;
     let mut from_reference = 0.0;
+    let mut from_jackknife = 0.0;
     let mut firefly_variance = 0.0;
     let mut fixed = Vec::new();
     // Those of one image, those that need whole trials, and the others are each paired among themselves.
@@ -296,6 +306,11 @@ fn unbounded_contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option
             fixed.push(Spread { variance: residual * residual, ..EXACT });
             // All figures have the same reference, so its noise cancels between equal ones.
             from_reference += weight * tally.reference_variance.sqrt() / mean;
+            // Among fireflies an image and both halves lack the same rare light, which the jackknife
+            // cannot see. FLIP's correction is then known only to within its own size.
+            if metric.definition().degree == 1.0 && figure.ruling_fireflies(Metric::Rms).is_some() {
+                from_jackknife += weight * tally.correction / mean / 2.0;
+            }
         }
         let part = WeightedFigure::new(figure, metric, weight)?;
         match part.means.len() {
@@ -305,7 +320,10 @@ fn unbounded_contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option
         }
     }
 
-    fixed.push(Spread { variance: from_reference * from_reference, ..EXACT });
+    fixed.push(Spread {
+        variance: from_reference * from_reference + from_jackknife * from_jackknife,
+        ..EXACT
+    });
     fixed.retain(|spread| spread.variance > 0.0);
     let mut floor: f64 = fixed.iter().map(|spread| spread.variance).sum();
     let mut spreads: Vec<Option<Spread>> = fixed.into_iter().map(Some).collect();

@@ -30,6 +30,8 @@ pub struct Tally {
     /// What fireflies add to the mean, and the sum of the squares of what each adds.
     pub firefly_sum: f64,
     pub firefly_squares: f64,
+    /// That sum of squares for the other pixels.
+    pub other_squares: f64,
     /// What was taken off the mean, to first order, for the noise of a split reference.
     pub correction: f64,
     /// The variance that the mean has from a split reference, which is the same in every trial.
@@ -59,7 +61,17 @@ impl Trial {
     }
 }
 
+/// So few degrees of freedom mean that about three groups hold an image's error.
+pub const HANDFUL: f64 = 8.0;
+
 impl Tally {
+    /// Whether a handful of the groups of pixels hold the spread, by Satterthwaite's rule.
+    pub fn is_held_by_a_handful(&self) -> bool {
+        let sum =
+            |power| self.pixels.iter().map(|&excess| f64::from(excess).powi(power)).sum::<f64>();
+        3.0 * sum(2) * sum(2) < (HANDFUL + 2.0) * sum(4)
+    }
+
     /// Of the `terms` in `region` of an image of this `width`.
     pub fn of(
         terms: &[f64],

@@ -196,8 +196,11 @@ pub fn study(request: &Value) -> PyResult<Report> {
     call.set(&mut options.folder, "output", read::path)?;
     call.set(&mut options.shard, "shard", read::shard)?;
     call.finish(move |watch| {
-        let folder =
-            options.folder.as_ref().map(|path| Folder::for_study(path, &file)).transpose()?;
+        let folder = options
+            .folder
+            .as_ref()
+            .map(|path| Folder::for_study(path, &file, options.shard))
+            .transpose()?;
         let report = Report::new(rooks::study(&file, &options, watch)?, |own, path| own.save(path));
         if options.shard.is_some() { Ok(report) } else { report.saved_in(folder) }
     })

@@ -43,14 +43,14 @@ impl Args {
     pub fn run(self, terminal: &Terminal) -> Result<()> {
         let stem = self.file.file_stem().unwrap_or_default().to_string_lossy();
         let output = output_folder(self.output, "study", &stem);
-        let folder = Folder::for_study(&output, &self.file)?;
+        let folder = Folder::for_study(&output, &self.file, self.shard)?;
         terminal.catch_signals()?;
         let options = StudyOptions { folder: Some(output), shard: self.shard };
         let study = study(&self.file, &options, terminal)?;
         if self.shard.is_some() {
             return terminal.print(&study, &study);
         }
-        let files = "index.html, summary and scenes as CSV and LaTeX, ratios.pdf, scenes.pdf and study.toml";
+        let files = "index.html, summary and scenes as CSV and LaTeX, ratios.pdf and scenes.pdf";
         terminal.save_and_print(&study, false, &folder, files, |study, path| study.save(path))
     }
 }

@@ -56,12 +56,24 @@ impl Folder {
 
     /// Moves a file, if it exists, into the subfolder `earlier`.
     pub(super) fn set_aside(&self, name: &str) -> Result<()> {
+        self.move_to_earlier(name, name)
+    }
+
+    /// As [`Folder::set_aside`], with a number before the name if that is taken.
+    pub(super) fn keep_aside(&self, name: &str) -> Result<()> {
+        let numbered = (2..).map(|number| format!("{number}-{name}"));
+        let mut names = [name.to_owned()].into_iter().chain(numbered);
+        let free = names.find(|free| !self.path.join("earlier").join(free).exists());
+        self.move_to_earlier(name, &free.expect("there are endless names"))
+    }
+
+    fn move_to_earlier(&self, name: &str, new_name: &str) -> Result<()> {
         let [from, earlier] = [name, "earlier"].map(|name| self.path.join(name));
         if !from.is_file() {
             return Ok(());
         }
         std::fs::create_dir_all(&earlier)
-            .and_then(|()| std::fs::rename(&from, earlier.join(name)))
+            .and_then(|()| std::fs::rename(&from, earlier.join(new_name)))
             .map_err(Error::io("move", &from))
     }
 
@@ -70,7 +82,7 @@ impl Folder {
         const NAME: &str = "index.html";
         let is_ours = |page: Vec<u8>| memchr::memmem::find(&page, b"<p id=\"verdict\">").is_some();
         if !std::fs::read(self.path.join(NAME)).is_ok_and(is_ours) {
-            self.set_aside(NAME)?;
+            self.keep_aside(NAME)?;
         }
         self.write(NAME, html)
     }

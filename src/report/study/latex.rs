@@ -75,7 +75,7 @@ pub fn tabular(grid: &Grid) -> String {
         .iter()
         .map(|text| format!(r" & \multicolumn{{2}}{{c}}{{{}}}", escape(text)));
     let mut lines = vec![
-        format!("% By rooks {RELEASE}. A caption: {}", escape(&grid.caption).replace("$$", "")),
+        format!("% By rooks {RELEASE}. A caption: {}", escape(&grid.caption)),
         RULES.to_owned(),
         format!(r"\begin{{tabular}}{{@{{}}l{}@{{}}}}", r"r@{\,}l".repeat(figures)),
         r"\toprule".to_owned(),

@@ -32,7 +32,16 @@ const RECORD_HEAD: &str =
 
 impl Folder {
     /// For the [`Study`] in `file`, and its cells.
-    pub fn for_study(path: &Path, file: &Path) -> Result<Folder> {
+    pub fn for_study(
+        path: &Path,
+        file: &Path,
+        shard: Option<crate::render::Shard>,
+    ) -> Result<Folder> {
+        // Shards share the folder, so none may remove it for being new and empty.
+        if shard.is_some() {
+            std::fs::create_dir_all(path)
+                .map_err(crate::error::Error::io("create the folder", path))?;
+        }
         Folder::prepare(path, &FILES, &[file.to_owned()])
     }
 }
@@ -80,8 +89,8 @@ impl Study {
         folder.write_page(page::html(self, &grids, &figures))
     }
 
-    /// Writes the study's keys with the release, and with the way to the files that they name. A
-    /// `study.toml` that is no such record is moved into `earlier`.
+    /// Writes the study's keys with the release, and with the way to the files that they name. Any
+    /// other `study.toml` is moved into `earlier`.
     fn record(&self, folder: &Folder) -> Result<()> {
         let mut table = self.file.table.clone();
         let way = relative_path(&folder.path, &self.file.folder);
@@ -89,11 +98,11 @@ impl Study {
         table.insert("rooks".to_owned(), RELEASE.into());
         table
             .insert("folder".to_owned(), way.to_string_lossy().replace(MAIN_SEPARATOR, "/").into());
-        let is_record = |bytes: Vec<u8>| bytes.starts_with(RECORD_HEAD.as_bytes());
-        if !std::fs::read(folder.path.join(RECORD)).is_ok_and(is_record) {
-            folder.set_aside(RECORD)?;
+        let text = format!("{RECORD_HEAD}{table}");
+        if !std::fs::read(folder.path.join(RECORD)).is_ok_and(|bytes| bytes == text.as_bytes()) {
+            folder.keep_aside(RECORD)?;
         }
-        folder.write(RECORD, format!("{RECORD_HEAD}{table}"))
+        folder.write(RECORD, text)
     }
 
     /// The metric's label, and whether it is of denoised images.

@@ -64,7 +64,7 @@ impl<'a> Plot<'a> {
         for (i, &(sampler, style)) in self.samplers.iter().enumerate() {
             let at = corner + vec2(step * (i / lines) as f32, LINE * (i % lines) as f32);
             self.figure.line([at, at + vec2(KEY_WIDTH - 6.0, 0.0)], thin(style));
-            style.mark(&mut self.figure, at + vec2(KEY_WIDTH / 2.0 - 3.0, 0.0), 0.7, 1.0);
+            style.mark(&mut self.figure, at + vec2(KEY_WIDTH / 2.0 - 3.0, 0.0), 0.9, 1.0);
             self.figure.name(at + vec2(KEY_WIDTH, 4.5), label(sampler), TEXT, step - KEY_WIDTH);
         }
         self.figure.size.y = top + LINE * (lines as f32 - 0.5);
@@ -132,7 +132,7 @@ impl<'a> Plot<'a> {
                     figure
                         .line(ends.map(|end| at.with_y(height(end))), Pen::new(style.color(), 1.1));
                 }
-                style.mark(figure, at, 0.7, 1.0);
+                style.mark(figure, at, 0.9, 1.0);
                 curves[usize::from(budget >= counts)].push(at);
             }
             for curve in curves.into_iter().filter(|curve| curve.len() > 1) {

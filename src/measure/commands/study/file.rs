@@ -230,7 +230,8 @@ impl StudyScene {
             keys.clamp.map(|limit| format!("integrator.clamp={limit}")),
             keys.studio.then(|| "studio=true".to_owned()),
         ];
-        let reference = match keys.reference.as_deref().or(study.reference.as_deref()) {
+        let shared = study.reference.as_ref().map(|name| name.get_ref().as_str());
+        let reference = match keys.reference.as_deref().or(shared) {
             None => ReferenceChoice::Automatic,
             Some("split") => ReferenceChoice::Split,
             Some("rendered") => ReferenceChoice::Rendered,
@@ -283,6 +284,13 @@ impl StudyFile {
             }
         })?;
         let metric = source.read("metric", &keys.metric, |name| name.parse())?;
+        source.read("reference", &keys.reference, |name| {
+            let is_known = ["split", "rendered", "pairs"].contains(&name.as_str());
+            match is_known || folder.join(name).is_file() {
+                true => Ok(()),
+                false => Err(format!("\"{name}\" is no file, nor split, rendered or pairs")),
+            }
+        })?;
         let scenes = source.scenes(&keys, &folder)?;
         let samplers = source.samplers(&keys, &folder)?;
         let baseline =

@@ -10,6 +10,7 @@ use crate::import::load_scene;
 use crate::measure::experiment::check_variant;
 use crate::measure::reference::Plan;
 use crate::measure::{CompareOptions, ReferenceChoice, compare, input_files};
+use crate::measure::{Metric, deciding_pixels, few_pixels_note_by};
 use crate::observer::{Notes, Observer};
 use crate::picture::Region;
 use crate::render::plan;
@@ -247,19 +248,38 @@ impl<'a> SceneJob<'a> {
         let comparison = compare(scene, &specs, &options, &Prefixed { prefix: &prefix, observer });
         scene.identity.sampling = sampling;
 
-        let mut comparison = comparison?;
-        for note in &mut comparison.notes {
-            for sampler in &compared {
-                *note = note.replace(sampler.spec.name(), &sampler.name);
-            }
-        }
+        let comparison = comparison?;
+        let renamed = |note: String| {
+            compared
+                .iter()
+                .fold(note, |note, sampler| note.replace(sampler.spec.name(), &sampler.name))
+        };
+        // A cell outlives its study's metric and list, so it keeps only the notes that are its own.
+        let rows = &comparison.results;
+        let few_pixels = Metric::ALL.map(|metric| {
+            let deciding: Vec<usize> =
+                rows.iter().map(|row| deciding_pixels(row.map(metric))).collect();
+            few_pixels_note_by(rows, metric, &deciding).map(renamed)
+        });
+        let notes_of = |own: usize| {
+            let is_own = |note: &String| {
+                note.contains(&samplers[own].name)
+                    || !compared.iter().any(|other| note.contains(&other.name))
+            };
+            let notes = comparison.notes.iter().cloned().map(renamed).filter(is_own);
+            notes
+                .filter(|note| Some(note) != few_pixels[self.study.metric as usize].as_ref())
+                .collect()
+        };
         let row_of = |sampler: usize| {
             let name = samplers[sampler].spec.name();
             comparison.results.iter().find(|row| row.sampler == name).expect("it was compared")
         };
         Ok(wanted
             .iter()
-            .map(|&own| Outcome::new(&comparison, row_of(own), row_of(*baseline)))
+            .map(|&own| {
+                Outcome::new(&comparison, [own, *baseline].map(row_of), notes_of(own), &few_pixels)
+            })
             .collect())
     }
 }

@@ -30,7 +30,7 @@ pub struct StudyKeys {
     pub metric: Option<Spanned<String>>,
     pub denoise: Option<Spanned<String>>,
     pub baseline: Option<Spanned<String>>,
-    pub reference: Option<String>,
+    pub reference: Option<Spanned<String>>,
     #[serde(default)]
     pub seed: u64,
 }

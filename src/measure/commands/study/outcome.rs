@@ -83,6 +83,8 @@ struct Figure {
     value: f64,
     interval: Option<[f64; 2]>,
     ratio: Option<LogRatio>,
+    /// The note, if a few pixels decide it.
+    few_pixels: Option<String>,
 }
 
 /// It is stored under a hash of all that it depends on, the release and [`Outcome::VERSION`] among that.
@@ -101,13 +103,20 @@ pub struct Outcome {
 impl Outcome {
     pub const VERSION: u32 = 1;
 
-    pub fn new(comparison: &Comparison, row: &ComparisonRow, baseline: &ComparisonRow) -> Outcome {
+    /// `notes` hold for every metric, and `few_pixels` is in the order of [`Metric::ALL`].
+    pub fn new(
+        comparison: &Comparison,
+        [row, baseline]: [&ComparisonRow; 2],
+        notes: Vec<String>,
+        few_pixels: &[Option<String>],
+    ) -> Outcome {
         let figure = |metric: Metric| {
             let key = metric.key();
             let figure = Figure {
                 value: row.scores.get(key).filter(|value| value.is_finite())?,
                 interval: row.scores.interval(key),
                 ratio: LogRatio::of(row, baseline, metric),
+                few_pixels: few_pixels[metric as usize].clone(),
             };
             Some((key.to_owned(), figure))
         };
@@ -117,7 +126,7 @@ impl Outcome {
             seconds: row.seconds(),
             reference_spp: comparison.reference.spp,
             figures: Metric::ALL.into_iter().filter_map(figure).collect(),
-            notes: comparison.notes.clone(),
+            notes,
         }
     }
 
@@ -138,7 +147,9 @@ impl Outcome {
         let has_ratio = self.figures.get(metric.key()).is_some_and(|figure| figure.ratio.is_some());
         let cause = "an image is black, or an error is zero or lost in the reference's noise";
         let lack = (!has_ratio).then(|| format!("{label} has no ratio, and so no mean: {cause}"));
-        self.notes.iter().cloned().chain(lack).collect()
+        let few_pixels =
+            self.figures.get(metric.key()).and_then(|figure| figure.few_pixels.clone());
+        self.notes.iter().cloned().chain(few_pixels).chain(lack).collect()
     }
 
     pub fn scores(&self) -> Scores {

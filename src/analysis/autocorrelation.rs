@@ -102,7 +102,11 @@ impl Autocorrelation {
     /// Whether adjacent pixels' errors tend to cancel, as in blue noise.
     pub fn neighbours_cancel(&self, level: f64) -> bool {
         let adjacent = [self.covariances[1], self.covariances[self.side]];
-        adjacent[0] + adjacent[1] < -self.threshold(level)
+        // A tile that repeats has fewer independent pixels than the image (Bartlett's formula).
+        let threshold = self.threshold(level);
+        let significant = self.covariances.iter().filter(|covariance| covariance.abs() > threshold);
+        let copies: f32 = significant.map(|covariance| (covariance / self.variance).powi(2)).sum();
+        adjacent[0] + adjacent[1] < -threshold * copies.max(1.0).sqrt()
     }
 
     /// The shortest of the strongest offsets whose correlation is significant and `is_wanted`, and

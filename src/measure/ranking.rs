@@ -312,9 +312,7 @@ pub fn few_pixels_note_by(
 
 pub fn clamp_note(share: f64) -> String {
     let percent = 100.0 * share;
-    format!(
-        "the clamp took away {percent:.2}% of the light; errors are against the clamped scene, which the reference must show"
-    )
+    format!("the clamp took away {percent:.2}% of the light; errors are against the clamped scene")
 }
 
 /// The mean share of the light that the scene's clamp took away, if it has one.

@@ -70,7 +70,7 @@ impl Axis {
         let range = self.high - self.low;
         if !is_count && self.high < 0.99 * WIDE * self.low {
             let mut steps = powers((10.0, &[1.0, 2.0, 5.0]));
-            let step = steps.find(|step| range < step * 10.0).unwrap_or(range);
+            let step = steps.find(|step| range < step * MOST as f64).unwrap_or(range);
             let decimals = (-(1.01 * step).log10().floor()).max(0.0) as usize;
             let values = ((self.low / step).ceil() as u64..).map(|i| i as f64 * step);
             let inside = values.take_while(|&value| value <= self.high);

@@ -16,6 +16,11 @@ impl Display for ReferenceSummary {
         let rmse = self.rms.map_or("unknown".to_owned(), number);
         match (self.source.as_str(), self.spp) {
             ("pairs", None) => write!(f, "no reference: errors are from pairs of renders"),
+            ("pairs", Some(spp)) => write!(
+                f,
+                "reference: split, 2 × {} spp; the rms and the blurred rms are from pairs",
+                spp / 2
+            ),
             ("split", Some(spp)) => {
                 write!(f, "reference: split, 2 × {} spp; its RMSE of {rmse} is taken out", spp / 2)
             }

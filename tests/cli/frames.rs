@@ -145,3 +145,12 @@ fn blue_is_judged_by_whole_trials_where_its_tile_repeats() {
         assert_eq!(Folder::new().run(&line).contains("depend on each other"), repeats);
     }
 }
+
+#[test]
+fn a_texture_is_judged_by_whole_trials_where_it_repeats() {
+    let folder = Folder::new();
+    folder.run("points blue --size 8x8 -n 4 -o tile.png");
+    let line =
+        "compare teapots-sky --region 80,80,32,32 --spp 4 --samplers file:tile.png:scramble=rotate";
+    assert!(folder.run(line).contains("depend on each other"));
+}

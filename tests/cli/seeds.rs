@@ -94,3 +94,15 @@ fn a_built_in_reference_is_written_at_once_and_is_known_by_its_scenes_name() {
     assert_eq!(by_name["reference"]["spp"], 250_000);
     folder.refuses(2, "rank render.exr --reference cornel", &["cornel", "\"cornell\""]);
 }
+
+#[test]
+fn seeds_in_different_folders_are_different_entries() {
+    let folder = Folder::new();
+    let images = ["a/seed1.exr", "a/seed2.exr", "b/seed3.exr", "b/seed4.exr"];
+    for (seed, image) in images.iter().enumerate() {
+        std::fs::create_dir_all(folder.path(&image[..1])).unwrap();
+        folder.run(&format!("render cornell --spp 1 --seed {seed} -o {image}"));
+    }
+    let report = folder.json(&format!("rank {} --reference cornell", images.join(" ")));
+    assert_eq!(report["results"].as_array().unwrap().len(), 2);
+}

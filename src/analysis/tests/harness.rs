@@ -5,7 +5,7 @@ use crate::analysis::statistics::{Estimate, mean_and_error};
 use crate::analysis::{cosines, distance, strata};
 use crate::points::{PointSets, write};
 use crate::sampler::{BestCounts, Claim, Properties, registry};
-use crate::sampler::{Kind, SamplerSpec};
+use crate::sampler::{Kind, SamplerSpec, Sharing};
 
 /// A normal |t| exceeds this with probability 7e-6. No test here takes 400 of them, so each fails by
 /// chance with less than 0.3%.
@@ -218,11 +218,22 @@ fn no_two_dimensions_have_twice_the_error_of_random_points() {
 /// freedom passes 140 once in ten million times. Each set gives one point, so that the counts are
 /// independent.
 fn is_uneven(name: &str, dimensions: &[usize]) -> bool {
-    let sets = draw(name, [16384, 16, 1 + dimensions.iter().max().unwrap()]);
+    // Pixels that a tile repeats in are not independent, so there each set takes a seed of its own.
+    let is_periodic = matches!(
+        name.parse::<SamplerSpec>().unwrap().properties.sharing(),
+        Sharing::Periodic { .. }
+    );
+    let pixels = if is_periodic { 1 } else { 16384 };
+    let shape = [pixels, 16, 1 + dimensions.iter().max().unwrap()];
+    let of_seed = |seed| crate::sampler::draw_sets(&*build(name, seed, 16), shape, &()).unwrap();
+    let sets: Vec<PointSets> =
+        if is_periodic { (0..16384).map(of_seed).collect() } else { vec![draw(name, shape)] };
     dimensions.iter().any(|&dimension| {
         let mut counts = [0.0f64; 64];
         for set in 0..16384 {
-            counts[(64.0 * sets.point(set, set % 16)[dimension]) as usize] += 1.0;
+            counts
+                [(64.0 * sets[set / pixels].point(set % pixels, set % 16)[dimension]) as usize] +=
+                1.0;
         }
         counts.iter().map(|count| (count - 256.0).powi(2) / 256.0).sum::<f64>() > 140.0
     })

@@ -54,7 +54,14 @@ fn shortened(image: &ImageSource, shorten: fn(&Path) -> PathBuf) -> String {
 /// The shortest names that tell `images` apart.
 fn distinct_names(images: &[&ImageSource]) -> Result<Vec<String>> {
     let shortenings: [fn(&Path) -> PathBuf; 3] = [
-        |path| path.file_stem().unwrap_or_default().into(),
+        |path| {
+            let stem = path.file_stem().unwrap_or_default();
+            // A stem that is only a seed does not say whose it is.
+            match name_and_seed(&stem.to_string_lossy()) {
+                Some((rest, _)) if rest == "seeds" => path.with_extension(""),
+                _ => stem.into(),
+            }
+        },
         |path| path.with_extension(""),
         Path::to_path_buf,
     ];

@@ -1,7 +1,7 @@
 //! Where a measurement's target comes from: a file, the binary or the cache.
 
 use super::cache::{self, Kind};
-use super::{ImageFile, Images, Reference, Target, Truth, place};
+use super::{ImageFile, Images, Reference, ReferenceSummary, Target, Truth, place};
 use crate::error::{Result, usage};
 use crate::measure::metric::Metric;
 use crate::observer::{Notes, Observer};
@@ -100,6 +100,9 @@ impl<'a> Plan<'a> {
             }
         };
         notes.extend(given.iter().flat_map(|image| caveats(image, region)));
+        if scene.clamp.is_some() && given.as_ref().is_some_and(|image| image.header.is_none()) {
+            notes.add("the reference must have the same clamp, or the light that it takes away counts as error".to_owned());
+        }
         Ok(Plan { scene, region, choice, metric, given })
     }
 
@@ -215,7 +218,7 @@ impl<'a> Plan<'a> {
             }
         }
         if *self.choice == ReferenceChoice::Pairs {
-            target.summary = pairs_summary;
+            target.summary = ReferenceSummary { spp: target.summary.spp, ..pairs_summary };
             target.truth = match target.truth {
                 Truth::Split(halves) => Truth::Pairs(Some(halves)),
                 _ => Truth::Pairs(None),

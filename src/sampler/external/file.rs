@@ -292,7 +292,11 @@ impl PointFile {
                 wanted.count
             ));
         }
-        notes.extend(wanted.padding_note(name, dimensions));
+        let padding = wanted.padding_note(name, dimensions);
+        notes.extend(padding.map(|note| match self.table.is_texture {
+            true => note.replace("its own columns, shuffled", "its tile, moved"),
+            false => note,
+        }));
         if self.scramble != Scramble::None {
             return notes;
         }
@@ -336,7 +340,12 @@ impl SamplerFactory for PointFile {
         properties.max_count = count as u64;
         properties.dimensions = Some(dimensions as u32);
         properties.shared_tables = unscrambled.then_some(sets as u32);
-        properties.known_sharing = Some(Sharing::Nothing);
+        properties.known_sharing = Some(match self.table.row_length {
+            Some(width) if self.table.is_texture => {
+                Sharing::Periodic { side: width.min(sets / width) as u32 }
+            }
+            _ => Sharing::Nothing,
+        });
         properties.with_if(unscrambled, &[Claim::Unrandomised])
     }
 

@@ -68,11 +68,3 @@ def rooms(bench: Bench) -> Iterator[Row]:
         equal = seconds[0] * tonemapped_mse(images[0]) / tonemapped_mse(images[1])
         texts = f"{equal:.2f} s", f"{bench.earlier} {seconds[1]:.2f}"
         yield Row(f"{name}, time to equal tone-mapped error", *texts, seconds[1] / equal)
-
-
-def verdict(bench: Bench) -> Iterator[Row]:
-    for name in ROOMS:
-        size = {"staircase": "75x134", "living-room": "134x75"}[name]
-        flags = f"--size {size} --spp 16 --metric tonemapped --precision 2%"
-        seconds, _ = timed(bench, f"compare {bench.scene(name)} {flags}")
-        yield Row(f"{name}, from the file to seven samplers' ratios within 2%", f"{seconds:.0f} s")

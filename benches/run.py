@@ -20,7 +20,6 @@ from bench import Bench
 PARTS = {
     "measuring": answers.measuring,
     "compare": answers.compare_cornell,
-    "rooms-verdict": answers.verdict,
     "lamps": answers.lamps,
     "rooms-earlier": answers.rooms,
     "rooms": real_scenes.paths,

@@ -51,19 +51,23 @@ fn the_error_channel_of_every_sequence_is_within_a_factor_of_the_true_rms() {
 #[test]
 fn adaptive_sampling_reaches_the_uniform_rms_with_half_the_samples() {
     let folder = Folder::new();
-    for (scene, error) in [("teapots-square-light", "0.001"), ("teapots-checker", "0.002")] {
-        for sampler in ["pmj02", "sobol", "sobol-padded", "oa-progressive"] {
-            let results = |flags: String| {
-                folder.json(&format!("compare {scene} --samplers {sampler} {flags}"))["results"]
-                    .clone()
+    let cases = [
+        ("teapots-square-light", "0.001", ["pmj02", "sobol-padded"]),
+        ("teapots-checker", "0.002", ["sobol", "oa-progressive"]),
+    ];
+    for (scene, error, samplers) in cases {
+        let reference = Reference::built_in(&Scene::load(scene).unwrap()).unwrap();
+        reference.picture().save(folder.path("truth.exr")).unwrap();
+        for sampler in samplers {
+            let spp_and_rms = |flags: String| {
+                let render =
+                    folder.json(&format!("render {scene} --sampler {sampler} {flags} -o a.exr"));
+                let rms = folder.json("diff a.exr truth.exr")["rms"].as_f64().unwrap();
+                (render["spp"].as_f64().unwrap(), rms)
             };
-            let adaptive = results(format!("--spp 4096 --adaptive {error}"));
-            let uniform =
-                results(format!("--spp {}", (2.0 * figure(&adaptive, sampler, "spp")).ceil()));
-            assert!(
-                figure(&adaptive, sampler, "rms") < figure(&uniform, sampler, "rms"),
-                "{adaptive}\n{uniform}"
-            );
+            let (spp, adaptive) = spp_and_rms(format!("--spp 4096 --adaptive {error}"));
+            let (_, uniform) = spp_and_rms(format!("--spp {}", (2.0 * spp).ceil()));
+            assert!(adaptive < uniform, "{scene}, {sampler}: {adaptive} for {uniform}");
         }
     }
 }

@@ -137,8 +137,12 @@ fn rank_finds_a_repeating_tile_in_the_images_alone() {
 #[test]
 fn the_clocks_noise_is_in_the_interval_of_a_timed_render() {
     let folder = Folder::new();
-    let job = "compare teapots-checker --region 0,150,400,100 --samplers random";
-    let timed = folder.json(&format!("{job} --time 20ms"))["results"][0].take();
+    let job = "compare teapots-checker --region 0,150,80,20 --samplers random";
+    // A power of two may be taken whatever the clock says, and then has none of its noise.
+    let timed = (10..30)
+        .map(|time| folder.json(&format!("{job} --time {time}ms"))["results"][0].take())
+        .find(|timed| !timed["spp"].as_u64().unwrap().is_power_of_two())
+        .unwrap();
     // The search for the count alone has a standard deviation of 2.3%, and the rms goes as its root.
     let [rms, error] = ["rms", "rms_error"].map(|key| timed[key].as_f64().unwrap());
     assert!(error / rms > 0.01, "{timed}");

@@ -8,13 +8,13 @@ const COLUMNS: &str = "sampler,spp,rms,max,relative_mse,seconds";
 #[test]
 fn compare_ranks_and_its_figures_are_those_of_its_images() {
     let folder = Folder::new();
-    let results = folder.json("compare cornell --spp 16 -o out")["results"].clone();
+    let results = folder.json("compare cornell --spp 4 -o out")["results"].clone();
     let rows = results.as_array().unwrap();
     assert!(
         rows.is_sorted_by_key(|row| row["rms"].as_f64())
             && rows[rows.len() - 1]["sampler"] == "random"
     );
-    assert_near(figure(&results, "random", "random_spp"), 16.0, 1e-9, "the worth of random");
+    assert_near(figure(&results, "random", "random_spp"), 4.0, 1e-9, "the worth of random");
     assert!(
         folder.text("out/errors.csv").starts_with(COLUMNS)
             && folder.picture("out/sheet.png").width() > 1000
@@ -29,7 +29,7 @@ fn compare_ranks_and_its_figures_are_those_of_its_images() {
             .sqrt();
         assert_near(figure(&results, sampler, "rms"), rms, 1e-12, sampler);
     }
-    assert_eq!(folder.picture("out/oa.exr"), folder.render("cornell --spp 16 --sampler oa"));
+    assert_eq!(folder.picture("out/oa.exr"), folder.render("cornell --spp 4 --sampler oa"));
 }
 
 #[test]

@@ -23,16 +23,36 @@ fn rmse_ratio_tolerance(trials: f64) -> f64 {
     Z / trials.sqrt()
 }
 
-/// The mean and the least nearest-neighbour distance at 25 points, and at 500.
+/// The mean and the least nearest-neighbour distance at 25 points, and at 500. For those, all else
+/// that `analyze` measures would take seconds, so the distances are found here.
 fn distances(folder: &Folder, sampler: &str) -> Vec<f64> {
-    let at = |count| {
-        folder.json(&format!("analyze {sampler} -n {count} --dims 2 --sets {SETS}"))["pairs"][0]
-            .clone()
-    };
-    [at(25), at(500)]
-        .iter()
-        .flat_map(|pair| ["mean_distance", "least_distance"].map(|key| pair[key].as_f64().unwrap()))
-        .collect()
+    let few = &folder.json(&format!("analyze {sampler} -n 25 --dims 2 --sets {SETS}"))["pairs"][0];
+    let mut found =
+        ["mean_distance", "least_distance"].map(|key| few[key].as_f64().unwrap()).to_vec();
+    let mut options = rooks::PointsOptions::new(500);
+    options.sets = SETS as u64;
+    let many = rooks::points(&sampler.parse().unwrap(), &options, &()).unwrap();
+    found.extend([0.0; 2]);
+    for set in many.values().as_chunks::<2>().0.chunks(500) {
+        let nearest = nearest_distances(set);
+        found[2] += nearest.iter().sum::<f64>() / 500.0 / SETS;
+        found[3] += nearest.into_iter().fold(f64::MAX, f64::min) / SETS;
+    }
+    found
+}
+
+/// From each point to its nearest neighbour on the unit torus.
+fn nearest_distances(points: &[[f64; 2]]) -> Vec<f64> {
+    let gap = |a: f64, b: f64| 0.5 - ((a - b).abs() - 0.5).abs();
+    let mut squares = vec![f64::MAX; points.len()];
+    for (i, a) in points.iter().enumerate() {
+        for (j, b) in points[..i].iter().enumerate() {
+            let square = gap(a[0], b[0]).powi(2) + gap(a[1], b[1]).powi(2);
+            squares[i] = squares[i].min(square);
+            squares[j] = squares[j].min(square);
+        }
+    }
+    squares.into_iter().map(f64::sqrt).collect()
 }
 
 #[test]

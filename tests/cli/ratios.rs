@@ -150,8 +150,11 @@ fn fireflies_do_not_let_a_far_worse_image_tie_with_the_best() {
         rooks::rank_images(&images, &image("true", 0.0, 0.0), &RankOptions::default(), &())
             .unwrap();
     assert!(ranked.verdict.starts_with("good has the least rms"), "{}", ranked.verdict);
-    // Without its two fireflies, its rms is 0.05.
-    assert_near(ranked.results[1].scores.interval("rms").unwrap()[0], 0.05, 1e-4, "the low end");
+    // Without its two fireflies, 1022 equal squares make its rms. Each is taken to be as unsure as it
+    // is large, and the rms is half as unsure as their mean.
+    let rest = 0.05 * (1022.0f64 / 1024.0).sqrt();
+    let low = rest * (-0.5 * 1.96 / 1022f64.sqrt()).exp();
+    assert_near(ranked.results[1].scores.interval("rms").unwrap()[0], low, 1e-5, "the low end");
 }
 
 #[test]

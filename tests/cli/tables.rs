@@ -52,8 +52,9 @@ fn notes_say_what_was_made_of_a_table_and_only_that() {
             .all(|word| misused.contains(word)),
         "{misused}"
     );
-    let timed =
-        notes("zoneplate-smooth --region 0,0,4,4 --time 5s --samplers file:set.npy:scramble=xor");
+    let timed = notes(
+        "zoneplate-smooth --region 0,0,4,4 --time 100ms --samplers file:set.npy:scramble=xor",
+    );
     assert!(timed.contains("has only 64 points") && !timed.contains("unbiased"), "{timed}");
     folder.refuses(2, "compare cornell --samplers set.npy", &["file:set.npy"]);
 }

@@ -198,9 +198,11 @@ fn a_lead_is_worth_more_samples_where_error_falls_slowly() {
 #[test]
 fn a_precision_that_is_out_of_reach_gives_what_can_be_reached() {
     let folder = Folder::new();
-    let line = "compare teapots-square-light --region 150,220,24,24 --spp 16 --samplers sobol,random \
-        --reference split --metric tonemapped --precision";
-    let trials = |precision: &str| folder.json(&format!("{line} {precision}"))["trials"].as_u64();
-    assert!(trials("0.01%") >= trials("5%"));
-    assert!(trials("5%") > Some(4));
+    // The trials of `random` narrow its ratio until the one image of the other is what is unsure.
+    let line = "compare cornell --region 100,100,12,12 --spp 16 --reference split --metric tonemapped \
+        --samplers sobol:scramble=none,random --precision";
+    let [loose, hopeless] = ["50%", "0.01%"].map(|share| folder.json(&format!("{line} {share}")));
+    assert!(hopeless["trials"].as_u64() > loose["trials"].as_u64(), "{hopeless}");
+    assert!(hopeless["notes"].to_string().contains("more trials cannot bring every ratio"));
+    assert!(!loose["notes"].to_string().contains("more trials cannot"));
 }

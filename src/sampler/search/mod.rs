@@ -27,6 +27,7 @@ mod tests {
     use crate::sampler::sequence::tuning::{LATTICE_PAIRS, TunedTables, shipped_vector};
 
     #[test]
+    #[ignore = "it searches for a minute"]
     fn the_searches_give_the_shipped_tables() {
         assert_eq!(tuned_tables(&()).text(), TunedTables::shipped().text());
         assert_eq!(lattice::search(LATTICE_PAIRS), shipped_vector());

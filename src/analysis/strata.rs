@@ -7,12 +7,12 @@
 pub fn is_even<const D: usize>(points: &[[f64; D]], sides: [usize; D]) -> bool {
     let cells: usize = sides.iter().product();
     let fills = |lift: f64| {
-        let mut room = vec![points.len() / cells; cells];
+        let mut vacancies = vec![points.len() / cells; cells];
         points.iter().all(|point| {
             let number = |cell: usize, (value, side): (&f64, usize)| {
                 cell * side + (((value + lift) * side as f64) as usize).min(side - 1)
             };
-            let left = &mut room[point.iter().zip(sides).fold(0, number)];
+            let left = &mut vacancies[point.iter().zip(sides).fold(0, number)];
             left.checked_sub(1).map(|less| *left = less).is_some()
         })
     };

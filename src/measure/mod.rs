@@ -19,7 +19,8 @@ mod verdict;
 
 pub use commands::analyze::{Analyses, Analysis, AnalyzeOptions, analyze, analyze_all};
 pub use commands::check::{CheckOptions, CheckTest, Checkup, Finding, Grade, check};
-pub use commands::compare::{CompareOptions, Comparison, compare};
+pub use commands::compare::compare;
+pub use commands::comparison::{CompareOptions, Comparison};
 pub use commands::converge::{ConvergeOptions, Convergence, converge};
 pub use commands::diff::{Diff, DiffOptions, diff};
 pub use commands::explain::{

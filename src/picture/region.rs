@@ -28,9 +28,9 @@ impl Region {
 
     /// Whether `inner` has pixels, and all of them are in this region.
     pub(crate) fn holds(self, inner: Region) -> bool {
-        let fits = |start: u32, length: u32, from: u32, room: u32| {
+        let fits = |start: u32, length: u32, from: u32, extent: u32| {
             let end = |a: u32, b: u32| u64::from(a) + u64::from(b);
-            length > 0 && start >= from && end(start, length) <= end(from, room)
+            length > 0 && start >= from && end(start, length) <= end(from, extent)
         };
         fits(inner.x, inner.width, self.x, self.width)
             && fits(inner.y, inner.height, self.y, self.height)

@@ -18,7 +18,7 @@ pub const SAMPLE: f32 = 40.0;
 const NUMBERS: TextStyle = TextStyle::new(12.5);
 /// The guides fan out over this share of a chart, in its bottom left corner.
 const FAN: Vec2 = vec2(0.2, 0.24);
-const FAN_LABEL_ROOM: f32 = 56.0;
+const FAN_LABEL_WIDTH: f32 = 56.0;
 /// A curve with more marks than this shows only a few markers, unless they have intervals.
 const MOST_MARKERS: usize = 24;
 /// A ratio that ends above this would press together those that are near 1.
@@ -46,12 +46,12 @@ impl Series {
         self.marks.iter().filter(|mark| mark.is_joined)
     }
 
-    /// Its line, its marker and its label within `room`, from the middle of the left edge.
-    pub fn draw_entry(&self, figure: &mut Figure, at: Vec2, room: f32) {
+    /// Its line, its marker and its label within `max_width`, from the middle of the left edge.
+    pub fn draw_entry(&self, figure: &mut Figure, at: Vec2, max_width: f32) {
         let line = vec2(SAMPLE - 6.0, 0.0);
         figure.line([at, at + line], self.style.pen());
         self.style.mark(figure, at + line / 2.0, 0.8, 1.0);
-        figure.name(at + vec2(SAMPLE, 4.5), &self.label, TEXT, room);
+        figure.name(at + vec2(SAMPLE, 4.5), &self.label, TEXT, max_width);
     }
 }
 
@@ -226,7 +226,7 @@ impl Axes {
 
     /// Whether a curve comes into the corner of the guides.
     fn crowds_fan(&self, all: &[Series]) -> bool {
-        let right = self.corner.x + FAN.x * self.size.x + FAN_LABEL_ROOM + 16.0;
+        let right = self.corner.x + FAN.x * self.size.x + FAN_LABEL_WIDTH + 16.0;
         let top = self.corner.y + (1.0 - FAN.y) * self.size.y - 24.0;
         let is_inside = |at: Vec2| at.x < right && at.y > top;
         all.iter().any(|Series { marks, .. }| {
@@ -263,11 +263,11 @@ impl Axes {
 
     fn draw_guides(&self, figure: &mut Figure, slopes: &[f64]) {
         let start = self.corner + vec2(10.0, (1.0 - FAN.y) * self.size.y - 14.0);
-        let room = FAN * self.size;
+        let extent = FAN * self.size;
         let mut last_label = Vec2::MIN;
         for &slope in slopes {
             let way = vec2(1.0 / self.x.span(), -slope as f32 / self.y.span()) * self.size;
-            let end = start + way * (room / way).min_element();
+            let end = start + way * (extent / way).min_element();
             let label = end + vec2(4.0, 5.0);
             if label.y - last_label.y < 12.0 && (label.x - last_label.x).abs() < 44.0 {
                 continue;

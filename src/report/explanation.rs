@@ -28,7 +28,7 @@ const BAR_START: f32 = 220.0;
 const BAR_LENGTH: f32 = 300.0;
 /// Where the images start, and the room for both.
 const IMAGES_START: f32 = 610.0;
-const IMAGES_ROOM: Vec2 = vec2(WIDTH - MARGIN - IMAGES_START, 520.0);
+const IMAGES_SIZE: Vec2 = vec2(WIDTH - MARGIN - IMAGES_START, 520.0);
 const TEXT: TextStyle = TextStyle::new(14.0);
 const HEADING: TextStyle = TextStyle::new(16.0);
 const TOGETHER: Color = [200, 200, 204];
@@ -73,11 +73,11 @@ impl Explanation {
 
     fn figure(&self) -> Figure {
         let mut figure = Figure::new(vec2(WIDTH, 0.0));
-        let room = WIDTH - 2.0 * MARGIN;
+        let max_width = WIDTH - 2.0 * MARGIN;
         let mut y = MARGIN + 16.0;
         let title = short_title(&self.title(), &self.scene);
-        figure.name(vec2(MARGIN, y), &title, TextStyle::new(20.0), room);
-        for line in TEXT.wrap(&self.short_names().apply(&self.verdict), room) {
+        figure.name(vec2(MARGIN, y), &title, TextStyle::new(20.0), max_width);
+        for line in TEXT.wrap(&self.short_names().apply(&self.verdict), max_width) {
             y += LINE;
             figure.text(vec2(MARGIN, y), &line, TEXT);
         }
@@ -136,7 +136,7 @@ impl Explanation {
         let shape = vec2(self.region.width as f32, self.region.height as f32);
         let gap = 12.0;
         let scale = |direction: Vec2| {
-            ((IMAGES_ROOM - gap * direction) / (shape * (1.0 + direction))).min_element()
+            ((IMAGES_SIZE - gap * direction) / (shape * (1.0 + direction))).min_element()
         };
         let direction = if scale(Vec2::X) >= scale(Vec2::Y) { Vec2::X } else { Vec2::Y };
         let size = (shape * scale(direction)).floor().max(Vec2::ONE);

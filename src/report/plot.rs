@@ -178,12 +178,12 @@ fn draw_legend(figure: &mut Figure, corner: Vec2, curves: &[Curve], panels: &[Pa
     let entries =
         panels.iter().find(|panel| panel.is_ratio()).unwrap_or(&panels[0]).chart(curves).series;
     let widths = entries.iter().map(|entry| TEXT.width(&entry.label));
-    let label_room = widths.fold(40.0, f32::max).min(LONGEST_LABEL);
+    let label_width = widths.fold(40.0, f32::max).min(LONGEST_LABEL);
     let y = |row: usize| corner.y + 38.0 + LEGEND_STEP * row as f32;
     for (row, entry) in entries.iter().enumerate() {
-        entry.draw_entry(figure, vec2(corner.x, y(row)), label_room);
+        entry.draw_entry(figure, vec2(corner.x, y(row)), label_width);
     }
-    let mut right = corner.x + SAMPLE + label_room;
+    let mut right = corner.x + SAMPLE + label_width;
     for Panel { quantity, .. } in panels.iter().filter(|panel| !panel.is_by_time) {
         let slopes: Vec<_> = in_order(curves).iter().map(|curve| quantity.slope(curve)).collect();
         if slopes.iter().all(Option::is_none) {

@@ -173,12 +173,12 @@ pub fn figure(all: &[Analysis]) -> Figure {
         let end = draw_matrix(&mut figure, corner, &own.survey.error_matrix);
         figure.size = figure.size.max(end).max(vec2(WIDTH, 0.0));
     }
-    let room = figure.size.x - 2.0 * GAP;
-    figure.name(vec2(GAP, 30.0), &title, TextStyle::new(20.0), room);
+    let max_width = figure.size.x - 2.0 * GAP;
+    figure.name(vec2(GAP, 30.0), &title, TextStyle::new(20.0), max_width);
     let caption = format!(
         "The points of the first set, and the mean power spectrum of {} set(s). White noise is mid grey, and the level line in the plots.",
         first.survey.spectrum_sets
     );
-    figure.name(vec2(GAP, 54.0), &caption, TEXT.colored(GREY), room);
+    figure.name(vec2(GAP, 54.0), &caption, TEXT.colored(GREY), max_width);
     figure
 }

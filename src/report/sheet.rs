@@ -28,10 +28,10 @@ const NAME: TextStyle = TextStyle::new(17.0);
 const PLAIN: TextStyle = TextStyle::new(13.5);
 const FAINT: TextStyle = PLAIN.colored(GREY);
 
-/// The size of `region`, scaled so that its longer side is `room`.
-fn fit(region: Region, room: f32) -> Vec2 {
+/// The size of `region`, scaled so that its longer side is `length`.
+fn fit(region: Region, length: f32) -> Vec2 {
     let size = vec2(region.width as f32, region.height as f32);
-    (size * room / size.max_element()).round().max(Vec2::ONE)
+    (size * length / size.max_element()).round().max(Vec2::ONE)
 }
 
 struct Sheet<'a> {
@@ -234,10 +234,10 @@ pub fn sheet(comparison: &Comparison, spectra: &[RgbImage]) -> Figure {
     let left = overview.x.max(300.0) + 3.0 * GAP;
     let step = vec2(CELL + GAP + 4.0, sheet.column_height());
     let width = left + columns as f32 * step.x;
-    let room = width - 2.0 * GAP;
+    let max_width = width - 2.0 * GAP;
 
     let title = short_title(&details.title, &comparison.scene);
-    sheet.figure.text(vec2(GAP, 32.0), &title, TextStyle::new(20.0).fitted(&title, room));
+    sheet.figure.text(vec2(GAP, 32.0), &title, TextStyle::new(20.0).fitted(&title, max_width));
     sheet.draw_overview(details.presentation.exposure.unwrap_or(0.0));
     let corner = |column: usize| {
         vec2(left, TOP) + step * vec2((column % columns) as f32, (column / columns) as f32)
@@ -262,8 +262,8 @@ pub fn sheet(comparison: &Comparison, spectra: &[RgbImage]) -> Figure {
         let paths = details.inputs.iter().map(|path| path.to_string_lossy());
         let paragraph =
             paths.fold(sheet.names.apply(&paragraph), |text, path| short_title(&text, &path));
-        for line in style.wrap(&paragraph, room) {
-            sheet.figure.text(vec2(GAP, y + style.size), &line, style.fitted(&line, room));
+        for line in style.wrap(&paragraph, max_width) {
+            sheet.figure.text(vec2(GAP, y + style.size), &line, style.fitted(&line, max_width));
             y += 1.45 * style.size;
         }
     }

@@ -1,6 +1,6 @@
 //! The renders of a comparison, from the search for its counts to its ranked rows.
 
-use super::compare::{CompareOptions, Comparison, Details};
+use super::comparison::{CompareOptions, Comparison, Details};
 use super::equal_time;
 use super::precision::{self, Precision};
 use crate::error::Result;

@@ -4,6 +4,7 @@ pub mod analyze;
 pub mod check;
 pub mod compare;
 mod compare_job;
+pub mod comparison;
 pub mod converge;
 pub mod diff;
 mod equal_time;

@@ -1,6 +1,6 @@
 //! Ranks images that were made elsewhere.
 
-use super::compare::{Comparison, Details};
+use super::comparison::{Comparison, Details};
 use super::rank_names::{Series, series};
 use crate::error::{Result, invalid, usage};
 use crate::measure::measured::Measured;

@@ -80,17 +80,17 @@ impl TextStyle {
         self.size * units / FONT.units_per_em().unwrap_or(1.0)
     }
 
-    /// Smaller, if `text` would be wider than `room`.
-    pub fn fitted(self, text: &str, room: f32) -> TextStyle {
-        TextStyle { size: self.size * (room / self.width(text)).min(1.0), ..self }
+    /// Smaller, if `text` would be wider than `max_width`.
+    pub fn fitted(self, text: &str, max_width: f32) -> TextStyle {
+        TextStyle { size: self.size * (max_width / self.width(text)).min(1.0), ..self }
     }
 
-    /// `text` in lines of at most `room`; a longer word has a line of its own.
-    pub fn wrap(self, text: &str, room: f32) -> Vec<String> {
+    /// `text` in lines of at most `max_width`; a longer word has a line of its own.
+    pub fn wrap(self, text: &str, max_width: f32) -> Vec<String> {
         let mut lines: Vec<String> = Vec::new();
         for word in text.split_whitespace() {
             match lines.last_mut() {
-                Some(line) if self.width(&format!("{line} {word}")) <= room => {
+                Some(line) if self.width(&format!("{line} {word}")) <= max_width => {
                     *line += &format!(" {word}")
                 }
                 _ => lines.push(word.to_owned()),
@@ -136,17 +136,17 @@ impl Figure {
         }
     }
 
-    /// A name within `room`: smaller, and if that is not enough to stay legible, without its middle.
-    pub fn name(&mut self, at: Vec2, name: &str, style: TextStyle, room: f32) {
+    /// A name within `max_width`: smaller, and if that is not enough to stay legible, without its middle.
+    pub fn name(&mut self, at: Vec2, name: &str, style: TextStyle, max_width: f32) {
         const LEAST_SIZE: f32 = 10.0;
         let letters: Vec<char> = name.chars().collect();
         let ends = |kept: usize| {
             letters[..kept].iter().chain(&['…']).chain(&letters[letters.len() - kept..]).collect()
         };
         let shorter = (1..letters.len() / 2).rev().map(ends);
-        let fits = |text: &String| TextStyle::new(LEAST_SIZE).width(text) <= room;
+        let fits = |text: &String| TextStyle::new(LEAST_SIZE).width(text) <= max_width;
         let text = [name.to_owned()].into_iter().chain(shorter).find(fits).unwrap_or_default();
-        self.text(at, &text, style.fitted(&text, room));
+        self.text(at, &text, style.fitted(&text, max_width));
     }
 
     pub fn line(&mut self, points: impl Into<Vec<Vec2>>, pen: Pen) {

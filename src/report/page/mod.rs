@@ -18,9 +18,9 @@ use serde::Serialize;
 /// The page shows at most the middle so many pixels a side, so that browsers can still open it.
 const MOST_SIDE: u32 = 1280;
 /// Images lose digits to keep themselves and their maps within so many bytes,
-const ROOM: usize = 23_500_000;
+const MAX_BYTES: usize = 23_500_000;
 /// of which the reference may always take so many.
-const REFERENCE_ROOM: usize = 2_000_000;
+const REFERENCE_BYTES: usize = 2_000_000;
 /// By the metrics that were not chosen, maps are reduced to at most so many cells.
 const MOST_CELLS: f64 = 160_000.0;
 /// The colours of a map.
@@ -159,15 +159,15 @@ impl Page<'_> {
         }
     }
 
-    /// In about `room` bytes.
-    fn views(&self, window: Region, names: &ShortNames, room: usize) -> Vec<View> {
+    /// In about `budget` bytes.
+    fn views(&self, window: Region, names: &ShortNames, budget: usize) -> Vec<View> {
         let truth = self.reference.picture.crop(window);
-        let pixels = Packed::new(&truth, None, REFERENCE_ROOM.max(room / (self.rows.len() + 1)));
+        let pixels = Packed::new(&truth, None, REFERENCE_BYTES.max(budget / (self.rows.len() + 1)));
         let guide = pixels.rounded(&truth);
-        let room = room.saturating_sub(pixels.text.len()) / self.rows.len();
+        let budget = budget.saturating_sub(pixels.text.len()) / self.rows.len();
         let view = |(row, spectrum): (&ComparisonRow, &RgbImage)| View {
             name: names.apply(&row.label),
-            pixels: Packed::new(&row.picture.crop(window), Some(&guide), room),
+            pixels: Packed::new(&row.picture.crop(window), Some(&guide), budget),
             spectrum: Some(data_url("png", &raster::png(spectrum))),
         };
         let mut views: Vec<View> = self.rows.par_iter().zip(self.spectra).map(view).collect();
@@ -187,7 +187,7 @@ impl Page<'_> {
         let metrics: Vec<Choice> =
             known.par_iter().map(|&metric| self.choice(metric, window, &names)).collect();
         let maps = metrics.iter().flat_map(|choice| &choice.maps).map(String::len).sum();
-        let views = self.views(window, &names, ROOM.saturating_sub(maps));
+        let views = self.views(window, &names, MAX_BYTES.saturating_sub(maps));
 
         let is_no_warning =
             |note: &String| metrics.iter().all(|choice| choice.warning.as_ref() != Some(note));

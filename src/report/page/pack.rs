@@ -70,13 +70,13 @@ fn encode(picture: &Picture, guide: Option<&Picture>, bits: u32, step: usize) ->
 }
 
 impl Packed {
-    /// With as many bits as fit into about `room` letters. `guide` is a like picture that the reader
+    /// With as many bits as fit into about `max_length` letters. `guide` is a like picture that the reader
     /// has, as [`Packed::rounded`] gives it.
-    pub fn new(picture: &Picture, guide: Option<&Picture>, room: usize) -> Packed {
+    pub fn new(picture: &Picture, guide: Option<&Picture>, max_length: usize) -> Packed {
         let probed = (picture.height as usize).div_ceil(PROBED_ROWS);
         let fits = |&bits: &u32| {
             encode(picture, guide, bits, PROBED_ROWS).len() * picture.height as usize / probed
-                < room
+                < max_length
         };
         let finer: Vec<u32> = BITS.skip(1).collect();
         let bits = BITS.start() + finer.partition_point(fits) as u32;

@@ -91,8 +91,8 @@ function show(number) {
 }
 
 function fittingZoom() {
-  const room = Math.min(stage.clientWidth / width, stage.clientHeight / height);
-  return room > 2 ? Math.floor(room) : room;
+  const scale = Math.min(stage.clientWidth / width, stage.clientHeight / height);
+  return scale > 2 ? Math.floor(scale) : scale;
 }
 
 // An image is centred along a side that it does not fill, and leaves no gap along one that it does.

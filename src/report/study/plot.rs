@@ -53,12 +53,12 @@ impl<'a> Plot<'a> {
 
     /// In as few lines as hold it, from the height `top` on. The figure grows to take it.
     fn draw_legend(&mut self, top: f32) {
-        let room = self.figure.size.x - 8.0;
+        let max_width = self.figure.size.x - 8.0;
         let label = |sampler: usize| &self.study.file.samplers[sampler].label;
         let widest =
             self.samplers.iter().map(|&(own, _)| TEXT.width(label(own))).fold(0.0, f32::max);
-        let step = (KEY_WIDTH + widest + 14.0).min(room);
-        let lines = self.samplers.len().div_ceil((room / step) as usize);
+        let step = (KEY_WIDTH + widest + 14.0).min(max_width);
+        let lines = self.samplers.len().div_ceil((max_width / step) as usize);
         let columns = self.samplers.len().div_ceil(lines);
         let corner = vec2((self.figure.size.x - step * columns as f32) / 2.0, top);
         for (i, &(sampler, style)) in self.samplers.iter().enumerate() {

@@ -1,4 +1,4 @@
-"""How long an answer takes: whole commands, many lamps, and an earlier release as the peer."""
+"""How long an answer takes: whole commands, many lamps, a plug-in, and an earlier release as the peer."""
 
 import shutil
 import time
@@ -9,7 +9,7 @@ from typing import Any
 import models
 import numpy as np
 from against_mitsuba import Peer
-from bench import ROOMS, Bench, Row
+from bench import ROOMS, Bench, Row, output
 from real_scenes import RUNS, SPP, Room, check_agreement
 
 TURNS = 5
@@ -46,6 +46,17 @@ def compare_cornell(bench: Bench) -> Iterator[Row]:
 def lamps(bench: Bench) -> Iterator[Row]:
     scene = Room(Peer(bench), "150 lamps over a floor", models.lamps(bench, 150))
     yield scene.equal_error({"ldsampler": 256})
+
+
+def plug_in(bench: Bench) -> Iterator[Row]:
+    bench.rooks("export tuned -o tuned.h")
+    flags = "-O2 -shared -fPIC -DROOKS_PLUGIN -xc tuned.h -o libtuned.so"
+    output("cc", *flags.split(), folder=bench.scratch)
+    sides = [f"cornell --spp 64 --sampler {name}" for name in ("plugin:./libtuned.so", "tuned")]
+    turns = [[bench.rate(side, runs=1) / 1e6 for side in sides] for _ in range(TURNS)]
+    ours, built_in = np.max(turns, axis=0)
+    work = "Cornell box, with `tuned` exported as a plug-in"
+    yield Row(work, f"{ours:.1f} M paths/s", f"built in {built_in:.1f}", ours / built_in)
 
 
 def tonemapped_mse(images: list[Any]) -> float:

@@ -21,6 +21,7 @@ PARTS = {
     "measuring": answers.measuring,
     "compare": answers.compare_cornell,
     "lamps": answers.lamps,
+    "plug-in": answers.plug_in,
     "rooms-earlier": answers.rooms,
     "rooms": real_scenes.paths,
     "rooms-equal-error": real_scenes.equal_error,

@@ -5,7 +5,6 @@ It fails if one of the first 32 pairs of `blue` takes more instructions than a p
 
 import os
 import re
-import resource
 import subprocess
 import tempfile
 from pathlib import Path
@@ -13,7 +12,6 @@ from pathlib import Path
 ROOKS = os.environ.get("ROOKS", str(Path(__file__).resolve().parents[1] / "target/release/rooks"))
 SAMPLERS = ("blue", "tuned", "sz", "sobol-padded", "lattice")
 MOST_FOR_BLUE = 173
-RENDERS = 2
 
 # The measured function is in a file of its own, so that nothing is hoisted out of it.
 FUNCTION = """#include "x.h"
@@ -46,31 +44,14 @@ def instructions(sampler: str, folder: Path) -> list[float]:
     return [int(re.findall(r"Collected : (\d+)", report)[0]) / CALLS for report in reports]
 
 
-def user_seconds(sampler: str, folder: Path) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-    render = f"render cornell --spp 32 --threads 1 --sampler {sampler} -o x.exr"
-    call(folder, ROOKS, *render.split())
-    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
-
-
-def plugin_slowdown(sampler: str, folder: Path) -> float:
-    """The least time of a few renders with the plug-in, over that with the built-in sampler."""
-    call(folder, "cc", "-O2", "-shared", "-fPIC", "-DROOKS_PLUGIN", "-xc", "x.h", "-o", "libx.so")
-    names = ("plugin:./libx.so", sampler)
-    times = [[user_seconds(name, folder) for name in names] for _ in range(RENDERS)]
-    plugin, built_in = map(min, zip(*times, strict=True))
-    return float(plugin / built_in)
-
-
 def main() -> None:
-    print("| Sampler | Pairs 0 to 31 | Pairs 32 to 63 | Plug-in's time |\n|---|---|---|---|")
+    print("| Sampler | Pairs 0 to 31 | Pairs 32 to 63 |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for sampler in SAMPLERS:
             call(folder, ROOKS, "export", sampler, "-o", "x.h")
             early, late = instructions(sampler, folder)
-            slowdown = plugin_slowdown(sampler, folder)
-            print(f"| `{sampler}` | {early:.0f} | {late:.0f} | {slowdown:.2f} |", flush=True)
+            print(f"| `{sampler}` | {early:.0f} | {late:.0f} |", flush=True)
             assert sampler != "blue" or early <= MOST_FOR_BLUE
 
 

@@ -1,4 +1,4 @@
-"""How long an answer takes: whole commands, many lamps, a plug-in, and an earlier release as the peer."""
+"""How long an answer takes: whole commands, many lamps, a plug-in, and an earlier release."""
 
 import shutil
 import time

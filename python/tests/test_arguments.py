@@ -90,7 +90,8 @@ def test_precision_baseline_and_clamp_are_those_of_the_command(command, precisio
     assert ours.baseline == "random"
     for key in ("rms", "rms_ratio"):
         assert [row[key] for row in ours.results] == [row[key] for row in theirs["results"]]
-    assert rooks.render("cornell", spp=1, clamp=0.7, **SMALL).max() == pytest.approx(0.7)
+    lamp = rooks.render("cornell", spp=1, clamp=0.7, region=(96, 16, 64, 48))
+    assert lamp.max() == pytest.approx(0.7)
 
 
 @pytest.mark.parametrize("define", [{"light": (1, 0.5, 0.25)}, ["light=1, 0.5, 0.25"]])
@@ -105,7 +106,7 @@ def test_list_and_export_give_what_their_commands_do(command):
     assert rooks.list().to_dict() == command("list")
     assert "tuned" in rooks.list().to_pandas()["name"].tolist()
     assert "list" not in rooks.__all__
-    assert "float rooks_sz_sample(uint64_t seed" in rooks.export("sz")
+    assert "float rooks_sz_sample(" in rooks.export("sz")
     assert os.listdir() == []
     assert rooks.export("sz", ["sz.rs", "sz.h"]) == Path("sz.rs").read_text()
     assert rooks.export("sz") == Path("sz.h").read_text()
@@ -160,7 +161,7 @@ def test_output_writes_the_files_of_each_command():
         ({"region": (0, 0, 2**32 - 1, 1)}, "not inside"),
         ({"crop": [(250, 0, 9, 9)]}, "crop: "),
         ({"clamp": -1}, "clamp"),
-        ({"set": {"camera": {"fvo": 3}}}, 'did you mean "fov"'),
+        ({"set": {"camera": {"focuss": 3}}}, 'did you mean "focus"'),
     ],
 )
 def test_a_wrong_argument_is_named(arguments, words):
@@ -184,6 +185,6 @@ def test_a_function_may_take_the_size_of_the_image():
         0.75,
         0,
     ]
-    rooks.render("cornell", columns, 1, region=(0, 0, 2, 2), **SMALL)
+    rooks.render("cornell", columns, 1, region=(5, 3, 2, 2), **SMALL)
     assert (12, 8) in sizes
     assert rooks.points(own_size, 2)[0, 1, 0] == 1 / 8

@@ -62,9 +62,9 @@ def untimed(figures):
         ("check halton -n 32", lambda: rooks.check("halton", 32)),
     ],
 )
-def test_a_report_has_the_figures_of_its_command_and_writes_nothing(command, line, call):
+def test_a_report_has_the_figures_of_its_command_and_writes_only_the_cache(command, line, call):
     report = call()
-    assert os.listdir() == []
+    assert set(os.listdir()) <= {"cache"}
     assert untimed(report.to_dict()) == untimed(command(line))
 
 

@@ -3,7 +3,7 @@
 //! All is worked out on logarithms, to first order: errors are positive, skewed, and compared by
 //! their ratios.
 
-use super::tally::{HANDFUL, TILE, Tally, Trial};
+use super::tally::{GROUPS, HANDFUL, TILE, Tally, Trial};
 use crate::analysis::statistics::{Spread, mean_and_error};
 use crate::measure::metric::{Metric, Score, Scores};
 
@@ -393,6 +393,13 @@ fn by_groups(parts: &[WeightedFigure], metric: Metric) -> Option<Spread> {
             && within_image.variance > spread.variance
         {
             spread = within_image;
+        }
+        // FLIP spreads one bright pixel over much of a tile, so the sum of a single tile is far from
+        // normal. The correction in `summed` holds only for normal groups, and is taken back.
+        if metric.definition().degree == 1.0 && groups < GROUPS as usize {
+            let of_each = (trials - 1) as f64;
+            spread.degrees_of_freedom =
+                (spread.degrees_of_freedom + 2.0) * of_each / (of_each + 2.0);
         }
     }
     if let Some(length) = metric.definition().correlation_length {

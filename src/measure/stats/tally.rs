@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// A prime, so that every row, column and diagonal of pixels is spread over all groups.
-const GROUPS: u32 = 47;
+pub const GROUPS: u32 = 47;
 /// The side of a tile. It is that of `zsobol`'s, and several times the width of FLIP's filters.
 pub const TILE: u32 = 16;
 /// With more trials than these, their own spread is known well enough, and needs no groups.

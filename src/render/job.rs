@@ -5,6 +5,7 @@ use crate::error::{Result, option_error, usage};
 use crate::math::hash::mix64;
 use crate::picture::{Region, Window};
 use crate::sampler::{Kind, MAX_COUNT, SamplerSpec, is_same_sampler};
+use crate::scene::light_sampling::TREE_MARK;
 use crate::scene::revision::{REVISION, first_revision};
 use crate::scene::{Identity, Scene};
 use serde::{Deserialize, Serialize};
@@ -191,7 +192,12 @@ impl Job {
             }
         };
         compare("it", &kind);
-        compare("its disk_mapping, roulette or light_sampling", &|job| job.scene.sampling.clone());
+        compare("its disk_mapping or roulette", &|job| {
+            job.scene.sampling.trim_end_matches(TREE_MARK).to_owned()
+        });
+        compare("its integrator.light_sampling", &|job| {
+            if job.scene.sampling.ends_with(TREE_MARK) { "tree" } else { "power" }.to_owned()
+        });
         let has_same_sampler = is_same_sampler(&self.sampler, &wanted.sampler);
         if !has_same_sampler {
             compare("its sampler", &|job| job.sampler.clone());

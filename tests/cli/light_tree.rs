@@ -103,6 +103,9 @@ fn work_that_was_begun_by_power_goes_on_by_power() {
     let resumed = folder.render("lamps.xml --spp 8 --checkpoint state.exr");
     assert_eq!(resumed, folder.render(&format!("lamps.xml --spp 8 {POWER}")));
 
+    let by_tree = format!("render lamps.xml --spp 9 --checkpoint state.exr {TREE}");
+    folder.refuses(1, &by_tree, &["its integrator.light_sampling is power, not tree"]);
+
     folder.run(&format!("reference lamps.xml --spp 400 -o true.exr {POWER}"));
     let reference = folder.read("true.exr");
     folder.run("reference lamps.xml --spp 400 -o true.exr");

@@ -246,6 +246,27 @@ fn what_is_mended_or_not_applied_is_warned_of() {
 }
 
 #[test]
+fn a_sheet_of_solid_glass_is_warned_of_only_beside_other_glass() {
+    let folder = Folder::new();
+    let aside = |shape: &str, bsdf: &str| {
+        format!(
+            r#"<shape type="{shape}"><bsdf type="{bsdf}"/>
+            <transform name="to_world"><translate z="-50"/></transform></shape>"#
+        )
+    };
+    for (sheet, ball, is_due) in [
+        ("dielectric", "dielectric", true),
+        ("roughdielectric", "dielectric", true),
+        ("thindielectric", "dielectric", false),
+        ("dielectric", "diffuse", false),
+    ] {
+        let shapes = wall("") + &aside("rectangle", sheet) + &aside("sphere", ball);
+        let warnings = assert_shows(&folder, &facing(&shapes), "", [[0.5; 3]; 4]);
+        assert_eq!(warnings.contains("closed body"), is_due, "{sheet}, {ball}: {warnings}");
+    }
+}
+
+#[test]
 fn an_older_reference_is_outdated_only_if_the_image_changed() {
     let folder = Folder::new();
     for (tag, is_outdated) in [("rgb", false), ("spectrum", true)] {

@@ -133,6 +133,7 @@ impl Reader<'_> {
         if let Some(root) = integrator.or(roots.first().map(Rc::as_ref)) {
             self.warn_of_masks(&root.place);
         }
+        self.warn_of_glass_sheets();
         self.warn_of_unapplied(applied);
         Ok(())
     }

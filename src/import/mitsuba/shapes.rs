@@ -152,6 +152,23 @@ impl Reader<'_> {
         group.add(object)
     }
 
+    /// Past a single face of solid glass a path stays inside, so other glass scales its radiance
+    /// from that medium. Mitsuba scales it by each face's own indices.
+    pub(super) fn warn_of_glass_sheets(&mut self) {
+        let is_solid = |object: &&Object| {
+            let flags = object.material.model.flags();
+            flags.transmission && !flags.thin
+        };
+        let (sheets, bodies): (Vec<&Object>, Vec<&Object>) = (self.data.objects.iter())
+            .filter(is_solid)
+            .partition(|object| matches!(object.geometry, Geometry::Shape(Shape::Flat { .. })));
+        if let Some(sheet) = sheets.first().filter(|_| !bodies.is_empty()) {
+            let message = "unless this dielectric face is part of a closed body, other glass seen \
+                through it differs in brightness from Mitsuba's; a pane is a thindielectric";
+            self.unsupported.add(&sheet.place, message);
+        }
+    }
+
     fn add_meshes(&mut self, shape: &Plugin, group: &mut Group) -> Result<()> {
         let to_world = self.frame(shape)?;
         let emission = self.emission(shape)?;

@@ -24,12 +24,11 @@ fn ignores_hangups() -> bool {
 
 /// From now on, Ctrl-C, SIGTERM and a hang-up set `flag`, and do not end the process.
 pub fn catch(flag: &Arc<AtomicBool>) -> Result<()> {
-    let mut signals = vec![SIGINT, SIGTERM];
     #[cfg(unix)]
-    if !ignores_hangups() {
-        signals.push(signal_hook::consts::SIGHUP);
-    }
-    for signal in signals {
+    let hangup = (!ignores_hangups()).then_some(signal_hook::consts::SIGHUP);
+    #[cfg(not(unix))]
+    let hangup = None;
+    for signal in [SIGINT, SIGTERM].into_iter().chain(hangup) {
         signal_hook::flag::register(signal, Arc::clone(flag))
             .map_err(|cause| invalid!("signals cannot be caught: {cause}"))?;
     }

@@ -49,7 +49,7 @@ def lamps(bench: Bench) -> Iterator[Row]:
 
 
 def plug_in(bench: Bench) -> Iterator[Row]:
-    bench.rooks("export tuned -o tuned.h")
+    output(bench.binary, "export", "tuned", "-o", "tuned.h", folder=bench.scratch)
     flags = "-O2 -shared -fPIC -DROOKS_PLUGIN -xc tuned.h -o libtuned.so"
     output("cc", *flags.split(), folder=bench.scratch)
     sides = [f"cornell --spp 64 --sampler {name}" for name in ("plugin:./libtuned.so", "tuned")]

@@ -293,7 +293,11 @@ impl<'a> Integrator<'a> {
                         && (emitter.lanes & self.paths.bsdf_pdf.get(s, at).simd_gt(0.0)).any_true()
                     {
                         // Compaction has not yet reached this packet's previous vertices.
-                        light.pdf = tree.pdf(&self.receiver(s, at), emitter);
+                        let receiver = self.receiver(s, at);
+                        // A reference into `interaction` would force all of it into memory, in
+                        // every scene, which costs the Cornell box 5%.
+                        let copy = *emitter;
+                        light.pdf = tree.pdf(&receiver, &copy);
                     }
                     radiance = self.with_emitted(at, radiance, light, emitter.lanes);
                 }

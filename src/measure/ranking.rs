@@ -353,6 +353,12 @@ pub fn notes(rows: &[ComparisonRow], metric: Metric) -> Vec<String> {
         );
     }
     note(
+        &|row| {
+            metric.definition().is_bounded && row.replicates[0].has_reference_without_rare_light()
+        },
+        "the split reference lacks rare light, so the tone-mapped rms and FLIP of {} may be too low by more than their intervals; --clamp or a better reference would mend that",
+    );
+    note(
         &|row| row.replicates[0].counted().len() < 8 && row.replicates[0].has_dependent_pixels(),
         "the pixels of {} depend on each other, as with shared keys or a denoiser, which widens the intervals",
     );

@@ -260,6 +260,25 @@ fn fireflies_get_no_slope_and_leave_the_bounded_metrics_theirs() {
 }
 
 #[test]
+fn a_split_reference_without_the_caustic_is_named_and_its_ratio_still_covers() {
+    let folder = Folder::new();
+    folder.write("flies.toml", FIREFLIES);
+    let line = "compare flies.toml --spp 16 --samplers sobol,random --metric tonemapped \
+        --reference split --trials 40";
+    let report = folder.json(line);
+    assert!(report["notes"].to_string().contains("lacks rare light"));
+    let rows = report["results"].as_array().unwrap();
+    let random = rows.iter().find(|row| row["sampler"] == "random").unwrap();
+    let [low, high] =
+        ["low", "high"].map(|end| random[format!("tonemapped_rms_ratio_{end}")].as_f64().unwrap());
+    // From 400 trials against a reference of 40000 spp, to ±0.4%.
+    assert!((low..high).contains(&1.016), "{low} to {high}");
+
+    let clamped = folder.json(&format!("{line} --clamp 1"));
+    assert!(!clamped["notes"].to_string().contains("lacks rare light"));
+}
+
+#[test]
 fn no_interval_of_a_bounded_metric_passes_one() {
     let image = |name: &str, left: f32| rooks::ImageSource::Picture {
         name: name.to_owned(),

@@ -10,6 +10,8 @@ use crate::measure::metric::{Metric, Score, Scores};
 /// Fireflies rule a figure if their relative variance is above this, as it is with fewer than a
 /// hundred equal ones. Their sum is then far from normal.
 const RULING: f64 = 0.01;
+/// Without fireflies, a split reference's correction is at most about 1/16 of a squared error.
+const LARGE_CORRECTION: f64 = 4.0 / 16.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Replicates {
@@ -121,6 +123,13 @@ impl Replicates {
 
     pub fn is_lost_in_noise(&self, metric: Metric) -> bool {
         self.means(metric).is_some() && self.mean(metric).is_none()
+    }
+
+    /// Whether the halves of a split reference differ so much after tone mapping that each must lack
+    /// light that only fireflies carry.
+    pub fn has_reference_without_rare_light(&self) -> bool {
+        let tonemapped = self.tallies(Metric::Tonemapped).next().zip(self.mean(Metric::Tonemapped));
+        tonemapped.is_some_and(|(tally, mean)| tally.correction > LARGE_CORRECTION * mean)
     }
 
     pub fn figure(&self, metric: Metric) -> Option<f64> {
@@ -285,6 +294,7 @@ fn unbounded_contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option
     let mut value = 0.0;
     let mut from_reference = 0.0;
     let mut from_jackknife = 0.0;
+    let mut from_tone_mapping = 0.0;
     let mut firefly_variance = 0.0;
     let mut fixed = Vec::new();
     // Those of one image, those that need whole trials, and the others are each paired among themselves.
@@ -302,7 +312,13 @@ fn unbounded_contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option
         );
         if let Some(tally) = figure.tallies(metric).next() {
             // A correction to first order leaves an error of the second.
-            let residual = weight * (tally.correction / mean).powi(2);
+            let mut residual = weight * (tally.correction / mean).powi(2);
+            if metric == Metric::Tonemapped {
+                // Here it is the bias of the tone-mapped halves, which all figures share. The next
+                // order is not taken to cancel.
+                from_tone_mapping += residual;
+                residual *= tally.correction / mean;
+            }
             fixed.push(Spread { variance: residual * residual, ..EXACT });
             // All figures have the same reference, so its noise cancels between equal ones.
             from_reference += weight * tally.reference_variance.sqrt() / mean;
@@ -320,10 +336,8 @@ fn unbounded_contrast(metric: Metric, weighted: &[(f64, &Replicates)]) -> Option
         }
     }
 
-    fixed.push(Spread {
-        variance: from_reference * from_reference + from_jackknife * from_jackknife,
-        ..EXACT
-    });
+    let shared: [f64; 3] = [from_reference, from_jackknife, from_tone_mapping];
+    fixed.push(Spread { variance: shared.iter().map(|error| error * error).sum(), ..EXACT });
     fixed.retain(|spread| spread.variance > 0.0);
     let mut floor: f64 = fixed.iter().map(|spread| spread.variance).sum();
     let mut spreads: Vec<Option<Spread>> = fixed.into_iter().map(Some).collect();

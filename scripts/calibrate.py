@@ -1,4 +1,4 @@
-"""Checks by simulation that ranks and intervals mean what they say, and prints the tables of
+"""Checks by simulation that ranks and intervals mean what they say, and prints the figures of
 docs/verdicts.md. It needs `cargo build --release`, a C compiler and Open Image Denoise, and fails
 if a check does.
 """

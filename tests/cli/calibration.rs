@@ -137,17 +137,20 @@ fn rank_finds_a_repeating_tile_in_the_images_alone() {
 #[test]
 fn the_clocks_noise_is_in_the_interval_of_a_timed_render() {
     let folder = Folder::new();
-    let job = "compare teapots-checker --region 0,150,80,20 --samplers random";
+    // With so many trials neither takes spare renders, so both see the same images.
+    let job = "compare teapots-checker --region 0,150,80,20 --samplers random --trials 8";
     // A power of two may be taken whatever the clock says, and then has none of its noise.
     let timed = (10..30)
         .map(|time| folder.json(&format!("{job} --time {time}ms"))["results"][0].take())
         .find(|timed| !timed["spp"].as_u64().unwrap().is_power_of_two())
         .unwrap();
-    // The search for the count alone has a standard deviation of 2.3%, and the rms goes as its root.
     let [rms, error] = ["rms", "rms_error"].map(|key| timed[key].as_f64().unwrap());
-    assert!(error / rms > 0.01, "{timed}");
     let counted = folder.json(&format!("{job} --spp {}", timed["spp"]))["results"][0].take();
-    assert!(counted["rms"] == rms && counted["rms_error"].as_f64().unwrap() < error);
+    assert_eq!(counted["rms"], rms);
+    // The search for the count alone has a standard deviation of 2.3%, and the rms goes as its
+    // root. Half of that leaves room for the measured slope.
+    let of_clock = (error.powi(2) - counted["rms_error"].as_f64().unwrap().powi(2)).sqrt();
+    assert!(of_clock / rms > 0.023 / 4.0, "{timed} and {counted}");
 }
 
 #[test]

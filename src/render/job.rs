@@ -5,7 +5,6 @@ use crate::error::{Result, option_error, usage};
 use crate::math::hash::mix64;
 use crate::picture::{Region, Window};
 use crate::sampler::{Kind, MAX_COUNT, SamplerSpec, is_same_sampler};
-use crate::scene::light_sampling::TREE_MARK;
 use crate::scene::revision::{REVISION, first_revision};
 use crate::scene::{Identity, Scene};
 use serde::{Deserialize, Serialize};
@@ -192,11 +191,9 @@ impl Job {
             }
         };
         compare("it", &kind);
-        compare("its disk_mapping or roulette", &|job| {
-            job.scene.sampling.trim_end_matches(TREE_MARK).to_owned()
-        });
+        compare("its disk_mapping or roulette", &|job| job.scene.sampling_by_power().to_owned());
         compare("its integrator.light_sampling", &|job| {
-            if job.scene.sampling.ends_with(TREE_MARK) { "tree" } else { "power" }.to_owned()
+            if job.scene.has_light_tree() { "tree" } else { "power" }.to_owned()
         });
         let has_same_sampler = is_same_sampler(&self.sampler, &wanted.sampler);
         if !has_same_sampler {

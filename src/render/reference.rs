@@ -12,7 +12,6 @@ use crate::picture::exr::{About, Opened};
 use crate::picture::{Decoded, Picture, Purpose, Window};
 use crate::sampler::SamplerSpec;
 use crate::scene::Scene;
-use crate::scene::light_sampling::TREE_MARK;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
@@ -111,8 +110,7 @@ pub fn finished_reference_at(path: &Path) -> Option<ImageHeader> {
 
 fn is_result_of(header: &ImageHeader, job: &Job) -> bool {
     header.scene.differences(&job.scene, header.renderer).is_empty()
-        && header.scene.sampling.trim_end_matches(TREE_MARK)
-            == job.scene.sampling.trim_end_matches(TREE_MARK)
+        && header.scene.sampling_by_power() == job.scene.sampling_by_power()
         && (header.region, header.seed, header.spp) == (job.region, job.seed, job.spp)
 }
 

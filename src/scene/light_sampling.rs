@@ -1,14 +1,14 @@
 //! Whether a scene's lights are chosen by a tree, and going back to power for work begun without one.
 
-use super::Scene;
 use super::data::LightSampling;
+use super::{Identity, Scene};
 use crate::files::hash_text;
 use crate::light::{Emitter, LightBounds, LightTree, PointLight, TreeLights};
 
 /// With fewer emitting objects and point lights, the tree takes more time than it saves.
 const LEAST_LAMPS: usize = 4;
-/// Ends [`Identity::sampling`](super::Identity::sampling) if there is a tree.
-pub const TREE_MARK: &str = "-tree";
+/// Ends [`Identity::sampling`] if there is a tree.
+const TREE_MARK: &str = "-tree";
 
 /// The tree that `sampling` asks for, if any light takes samples. `bounds` are those of `emitters`.
 pub(super) fn tree(
@@ -27,6 +27,17 @@ pub(super) fn tree(
     };
     let shines = bounds.iter().any(|light| light.intensity > 0.0);
     (is_wanted && shines).then(|| LightTree::new(&bounds, has_translucent_receivers))
+}
+
+impl Identity {
+    pub(crate) fn has_light_tree(&self) -> bool {
+        self.sampling.ends_with(TREE_MARK)
+    }
+
+    /// What [`Identity::sampling`] would be with lights chosen by power.
+    pub(crate) fn sampling_by_power(&self) -> &str {
+        self.sampling.trim_end_matches(TREE_MARK)
+    }
 }
 
 impl Scene {

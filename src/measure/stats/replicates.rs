@@ -11,6 +11,7 @@ use crate::measure::metric::{Metric, Score, Scores};
 /// hundred equal ones. Their sum is then far from normal.
 const RULING: f64 = 0.01;
 /// Without fireflies, a split reference's correction is at most about 1/16 of a squared error.
+/// Four times that counts as large.
 const LARGE_CORRECTION: f64 = 4.0 / 16.0;
 
 #[derive(Clone, Debug, Default)]

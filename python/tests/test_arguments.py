@@ -106,7 +106,7 @@ def test_list_and_export_give_what_their_commands_do(command):
     assert rooks.list().to_dict() == command("list")
     assert "tuned" in rooks.list().to_pandas()["name"].tolist()
     assert "list" not in rooks.__all__
-    assert "float rooks_sz_sample(" in rooks.export("sz")
+    assert "float rooks_sz_sample( uint64_t seed" in " ".join(rooks.export("sz").split())
     assert os.listdir() == []
     assert rooks.export("sz", ["sz.rs", "sz.h"]) == Path("sz.rs").read_text()
     assert rooks.export("sz") == Path("sz.h").read_text()

@@ -63,9 +63,11 @@ def untimed(figures):
     ],
 )
 def test_a_report_has_the_figures_of_its_command_and_writes_only_the_cache(command, line, call):
-    report = call()
+    # A comparison keeps its renders in the cache while it lives; references stay.
+    figures = call().to_dict()
     assert set(os.listdir()) <= {"cache"}
-    assert untimed(report.to_dict()) == untimed(command(line))
+    assert all(path.suffix == ".exr" for path in Path("cache").rglob("*") if path.is_file())
+    assert untimed(figures) == untimed(command(line))
 
 
 def test_points_are_those_of_the_command(command):

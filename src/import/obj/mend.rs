@@ -1,7 +1,8 @@
 //! Rewrites an OBJ as the plain `v`, `vt`, `vn` and `f` lines that `tobj` reads rightly.
 //!
 //! Without groups and materials the file is one object to `tobj`, so a face may come before its
-//! vertices, and smoothing can cross from one material to the next.
+//! vertices, and smoothing can cross from one material to the next. Consecutive faces share one `f`
+//! line, which spares `tobj` two allocations for each; [`Face::corners`] tells them apart.
 
 use super::faults::{self, Counts};
 use super::model::{Face, Model};
@@ -9,21 +10,28 @@ use super::statements::{self, Statement, is_non_finite};
 use crate::error::Result;
 use crate::geometry::MAX_PRIMITIVES;
 use std::collections::HashMap;
+use std::sync::mpsc::Sender;
 
 /// Statements that say nothing about how faces look.
 const IGNORED: &str = "o g vp mg lod bevel usemap maplib shadow_obj trace_obj c_interp";
 
+/// The text is passed on in chunks of about this many bytes.
+const CHUNK_SIZE: usize = 1 << 16;
+
 #[derive(Default)]
 pub struct Mended {
-    pub text: String,
+    /// The text that has yet to be passed on. Each line starts with its line break.
+    text: String,
+    ends_in_face: bool,
     /// All but its mesh.
     pub model: Model,
     pub counts: Counts,
     pub warnings: Vec<String>,
 }
 
-pub fn mend(text: &str, file: &str) -> Result<Mended> {
-    let mut mended = Mended { text: String::with_capacity(text.len()), ..Mended::default() };
+/// Sends the mended text to `output`, whether or not that is still being read.
+pub fn mend(text: &str, file: &str, output: Sender<String>) -> Result<Mended> {
+    let mut mended = Mended::default();
     let mut numbers = HashMap::new();
     let mut material = None;
     let mut group = 0;
@@ -53,8 +61,12 @@ pub fn mend(text: &str, file: &str) -> Result<Mended> {
             keyword if IGNORED.split(' ').any(|ignored| ignored == keyword) => {}
             _ => skip(&mut unknown),
         }
+        if mended.text.len() >= CHUNK_SIZE {
+            let _ = output.send(mended.take_text());
+        }
         Ok(())
     })?;
+    let _ = output.send(mended.take_text());
     for (skipped, what) in [
         (thin, "lines and points, which have no area"),
         (unknown, "statements that are not understood"),
@@ -67,17 +79,27 @@ pub fn mend(text: &str, file: &str) -> Result<Mended> {
 }
 
 impl Mended {
+    fn take_text(&mut self) -> String {
+        self.ends_in_face = false;
+        let chunk = self.text.clone();
+        self.text.clear();
+        chunk
+    }
+
     /// Numbers after those needed are a weight or a colour: checked, then dropped.
     fn add_vertex(&mut self, statement: &Statement, kind: usize) -> Result<()> {
         let (keyword, kept) = [("v", 3), ("vt", 2), ("vn", 3)][kind];
         self.counts[kind] += 1;
-        self.text.push_str(keyword);
+        self.ends_in_face = false;
+        self.text.extend(["\n", keyword]);
         let mut words = statement.words();
         for word in words.by_ref().take(kept) {
             self.text.extend([" ", if kind > 0 && is_non_finite(word) { "nan" } else { word }]);
         }
         // A texture coordinate may lack its second number, and `tobj` ignores a third.
-        self.text.push_str(if keyword == "vt" { " 0\n" } else { "\n" });
+        if keyword == "vt" {
+            self.text.push_str(" 0");
+        }
         words.try_for_each(|word| statement.number(word).map(drop))
     }
 
@@ -119,7 +141,8 @@ impl Mended {
             has_uvs,
             has_normals,
         });
-        self.text.extend(["f ", statement.rest, "\n"]);
+        self.text.extend([if self.ends_in_face { " " } else { "\nf " }, statement.rest]);
+        self.ends_in_face = true;
         Ok(true)
     }
 }

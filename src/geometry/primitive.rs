@@ -153,15 +153,37 @@ impl Primitive {
         if self.tag() & tag::TRANSMITS == 0 { self.outline() } else { None }
     }
 
-    /// `known` is `None` or [`Primitive::opaque_outline`]. A constant gives code without branches.
+    pub fn is_flat(&self) -> bool {
+        self.outline().is_some()
+    }
+
+    /// Whether two flat shapes have the same [`Crossing`], as a quad's triangles do.
+    pub fn shares_plane(&self, other: &Primitive) -> bool {
+        self.0[flat::ORIGIN..flat::TO_U] == other.0[flat::ORIGIN..flat::TO_U]
+    }
+
+    /// For a flat shape.
     #[inline(always)]
-    pub fn intersect<S: Simd, F: Real<S>>(
+    pub fn cross<S: Simd, F: Real<S>>(&self, rays: &Packet<F>) -> Crossing<F> {
+        Crossing::new(self, rays)
+    }
+
+    #[inline(always)]
+    pub fn intersect<S: Simd, F: Real<S>>(&self, rays: &Packet<F>) -> PrimitiveHit<S, F> {
+        self.intersect_at(None, rays, self.cross(rays))
+    }
+
+    /// A sphere ignores the `crossing`. `known` is `None` or [`Primitive::opaque_outline`]; a
+    /// constant gives code without branches.
+    #[inline(always)]
+    pub fn intersect_at<S: Simd, F: Real<S>>(
         &self,
         known: Option<Outline>,
         rays: &Packet<F>,
+        crossing: Crossing<F>,
     ) -> PrimitiveHit<S, F> {
         let Some(outline) = known.or(self.outline()) else { return intersect_sphere(self, rays) };
-        let plane = PlaneHit::new(self, rays);
+        let plane = PlaneHit::new(self, rays, crossing);
         let mut hit = plane.hit(plane.outside(outline));
         if known.is_none() && self.tag() & tag::TRANSMITS != 0 {
             hit.distance = plane.delayed(self);
@@ -233,7 +255,7 @@ impl<'a> Leaf<'a> {
             // Without `black_box`, the compiler keeps these values live in the common branch too.
             std::hint::black_box(*self).intersect_any_kind(ray, present)
         } else {
-            let plane = PlaneHit::new(self, ray);
+            let plane = PlaneHit::new(self, ray, Crossing::new(self, ray));
             plane.hit(plane.outside_straight_edges((tags & tag::PARALLELOGRAM).simd_eq(0)))
         };
         hit.found &= present;
@@ -248,7 +270,7 @@ impl<'a> Leaf<'a> {
     ) -> PrimitiveHit<S, Floats<S>> {
         let tags = self.word(ray.time.simd, tag::WORD).to_bits();
         let kinds = tags & tag::SPHERE;
-        let plane = PlaneHit::new(self, ray);
+        let plane = PlaneHit::new(self, ray, Crossing::new(self, ray));
         let straight = plane.outside_straight_edges(kinds.simd_eq(0));
         let mut hit =
             plane.hit(kinds.simd_eq(tag::DISK).select(plane.outside(Outline::Disk), straight));
@@ -264,10 +286,31 @@ impl<'a> Leaf<'a> {
     }
 }
 
-/// Where rays cross the planes of flat shapes.
+/// Where rays cross the planes of flat shapes: the first half of an intersection.
+///
+/// A whole one is so long a chain of dependent instructions that few overlap. A loop for each half
+/// takes a fifth less time.
+#[derive(Clone, Copy)]
+pub struct Crossing<F> {
+    pub distance: F,
+    /// 1 / cos θ of the angle of incidence.
+    pub secant: F,
+}
+
+impl<S: Simd, F: Real<S> + fearless_simd::ExtractToken<S = S>> Crossing<F> {
+    #[inline(always)]
+    fn new(shapes: &impl PrimitiveWords<S, F>, rays: &Packet<F>) -> Self {
+        let s = rays.time.token();
+        let toward = shapes.vector(s, flat::ORIGIN) - rays.origin;
+        let normal = shapes.vector(s, flat::NORMAL);
+        let secant = F::splat(s, 1.0) / rays.direction.dot(normal);
+        Crossing { distance: toward.dot(normal) * secant, secant }
+    }
+}
+
+/// A [`Crossing`], with its place within the plane.
 struct PlaneHit<F> {
     distance: F,
-    /// 1 / cos θ of the angle of incidence.
     secant: F,
     uv: [F; 2],
     /// Each edge moves out by this bound on its rounding error, which makes meshes watertight.
@@ -276,12 +319,10 @@ struct PlaneHit<F> {
 
 impl<S: Simd, F: Real<S> + fearless_simd::ExtractToken<S = S>> PlaneHit<F> {
     #[inline(always)]
-    fn new(shapes: &impl PrimitiveWords<S, F>, rays: &Packet<F>) -> Self {
+    fn new(shapes: &impl PrimitiveWords<S, F>, rays: &Packet<F>, crossing: Crossing<F>) -> Self {
         let s = rays.time.token();
+        let Crossing { distance, secant } = crossing;
         let toward = shapes.vector(s, flat::ORIGIN) - rays.origin;
-        let normal = shapes.vector(s, flat::NORMAL);
-        let secant = F::splat(s, 1.0) / rays.direction.dot(normal);
-        let distance = toward.dot(normal) * secant;
         let offset = rays.direction.mul_add(distance, -toward);
         let slack = distance.mul_add(shapes.word(s, flat::SLACK), shapes.word(s, flat::MIN_SLACK));
         PlaneHit {

@@ -101,6 +101,15 @@ impl Hits {
         self.uv[1].set(at, hits.uv[1]);
     }
 
+    /// Gives one `ray` the hit in a `lane` of `hits`.
+    #[inline(always)]
+    pub fn set_one<S: Simd>(&mut self, ray: usize, hits: &PacketHits<S>, lane: usize) {
+        self.distance.0[ray] = hits.distance[lane];
+        self.shape.0[ray] = hits.shape[lane];
+        self.uv[0].0[ray] = hits.uv[0][lane];
+        self.uv[1].0[ray] = hits.uv[1][lane];
+    }
+
     #[inline(always)]
     pub fn packet<S: Simd>(&self, s: S, at: usize) -> PacketHits<S> {
         PacketHits {
@@ -137,6 +146,11 @@ impl Occlusion {
     /// Marks every ray that is not idle as unoccluded.
     pub fn assume_clear(&mut self, rays: &Rays) {
         self.0.distance.0 = rays.t_max.0;
+    }
+
+    /// The `t_max` of each unoccluded ray, and [`IDLE`] for the others.
+    pub fn clear_lengths(&self) -> &Column<f32> {
+        &self.0.distance
     }
 
     #[inline(always)]

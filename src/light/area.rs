@@ -123,7 +123,7 @@ impl AreaLights {
         let half =
             |half: usize| emitters.iter().map(|emitter| pack_shape(&emitter.shape)[half]).collect();
         AreaLights {
-            distribution: Distribution::new(&powers, powers.len()),
+            distribution: Distribution::new(&powers),
             shapes: [half(0), half(1)],
             emitter_emissions: emitters
                 .iter()
@@ -175,7 +175,7 @@ impl AreaLights {
         viewer: Option<&Receiver<S>>,
         [u, v]: [Floats<S>; 2],
     ) -> SurfaceSample<S> {
-        let (emitter, u) = self.distribution.choose(Ints::splat(u.simd, 0), u);
+        let (emitter, u) = self.distribution.choose(u);
         self.sample_emitter(emitter, None, viewer, [u, v])
     }
 
@@ -327,11 +327,12 @@ impl Light for AreaLights {
     fn sample<S: Simd>(&self, receiver: &Receiver<S>, u: [Floats<S>; 2]) -> LightSample<S> {
         self.sample_surface(Some(receiver), u).seen_from(receiver)
     }
+}
 
+impl AreaLights {
+    /// The radiance that `ray` finds at `hit`, and the pdf with which a sample has its direction.
     #[inline(always)]
-    fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, hit: Option<&EmitterHit<S>>) -> LightEval<S> {
-        let s = ray.time.simd;
-        let Some(hit) = hit else { return LightEval::nothing(s) };
+    pub fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, hit: &EmitterHit<S>) -> LightEval<S> {
         let emission = EmissionLanes::gather(&self.emissions, hit.surface);
         let mut pdf = emission.pdf * hit.distance * hit.distance / hit.cos_theta;
         if self.has_spheres {
@@ -343,7 +344,7 @@ impl Light for AreaLights {
         }
         LightEval {
             radiance: (emission.radiance * hit.texture).only(hit.lanes),
-            pdf: hit.lanes.select(pdf, splat(s, 0.0)),
+            pdf: hit.lanes.select(pdf, splat(pdf.simd, 0.0)),
         }
     }
 }

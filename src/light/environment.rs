@@ -4,8 +4,9 @@
 //! follow its brightness exactly.
 
 use super::distribution::Distribution;
-use super::interface::{EmitterHit, Light, LightEval, LightSample, Receiver};
-use crate::geometry::{FAR, Packet};
+use super::interface::{Light, LightEval, LightSample, Receiver};
+use super::thresholds::Thresholds;
+use crate::geometry::FAR;
 use crate::math::isa::within;
 use crate::math::lanes::*;
 use crate::math::paged::Paged;
@@ -33,7 +34,7 @@ pub struct Sky {
     /// cos θ at the top of each row, and at the bottom of the last.
     cosines: Vec<f32>,
     pub(super) rows: Distribution,
-    pub(super) columns: Distribution,
+    pub(super) columns: Thresholds,
 }
 
 impl Environment {
@@ -67,8 +68,8 @@ impl Environment {
             height: picture.height,
             texels,
             cosines: cosines.iter().map(|&cosine| cosine as f32).collect(),
-            rows: Distribution::new(&rows, height),
-            columns: Distribution::new(&weights, width),
+            rows: Distribution::new(&rows),
+            columns: Thresholds::new(&weights, width),
         }))
     }
 
@@ -85,6 +86,27 @@ impl Environment {
     pub fn needs_bsdf_sampling(&self) -> bool {
         matches!(self, Environment::Constant(_)) && !self.is_black()
     }
+
+    /// The index of the texel in the `direction` of each of `lanes`, which it prefetches.
+    #[inline(always)]
+    pub fn locate<S: Simd>(&self, direction: Vectors<S>, lanes: Mask<S>) -> Ints<S> {
+        let none = Ints::splat(direction.x.simd, 0);
+        let Environment::Image(sky) = self else { return none };
+        let texel = lanes.select(sky.towards(direction), none);
+        sky.prefetch(texel);
+        texel
+    }
+
+    #[inline(always)]
+    pub fn eval<S: Simd>(&self, texel: Ints<S>) -> LightEval<S> {
+        let s = texel.simd;
+        match self {
+            Environment::Constant(radiance) => {
+                LightEval { radiance: Vectors::splat(s, *radiance), pdf: splat(s, 0.0) }
+            }
+            Environment::Image(sky) => sky.texels(texel),
+        }
+    }
 }
 
 impl Light for Environment {
@@ -96,17 +118,6 @@ impl Light for Environment {
             Environment::Image(sky) => sky.sample(u),
         };
         LightSample { wi, t_max: splat(s, FAR), radiance, pdf, is_delta: Mask::splat(s, false) }
-    }
-
-    #[inline(always)]
-    fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, _: Option<&EmitterHit<S>>) -> LightEval<S> {
-        let s = ray.time.simd;
-        match self {
-            Environment::Constant(radiance) => {
-                LightEval { radiance: Vectors::splat(s, *radiance), pdf: splat(s, 0.0) }
-            }
-            Environment::Image(sky) => sky.eval(ray.direction),
-        }
     }
 }
 
@@ -121,8 +132,12 @@ fn rotated<S: Simd>(w: Vectors<S>, rotation: Option<Mat3>) -> Vectors<S> {
 
 impl Sky {
     #[inline(always)]
-    pub(super) fn texels<S: Simd>(&self, row: Ints<S>, column: Ints<S>) -> LightEval<S> {
-        let at = row * self.width + column;
+    pub(super) fn index<S: Simd>(&self, row: Ints<S>, column: Ints<S>) -> Ints<S> {
+        row * self.width + column
+    }
+
+    #[inline(always)]
+    pub(super) fn texels<S: Simd>(&self, at: Ints<S>) -> LightEval<S> {
         let texels = &*self.texels;
         let mut fields = [splat(at.simd, 0.0); 4];
         for lane in 0..LANES {
@@ -140,27 +155,22 @@ impl Sky {
 
     /// Prefetches some texels.
     #[inline(always)]
-    pub(super) fn prefetch<S: Simd>(&self, row: Ints<S>, column: Ints<S>) {
-        let at = row * self.width + column;
+    pub(super) fn prefetch<S: Simd>(&self, at: Ints<S>) {
         for lane in 0..LANES {
             prefetch(at.simd, self.texels.as_ptr().wrapping_add(at[lane] as usize));
         }
     }
 
-    #[inline(never)]
-    fn eval<S: Simd>(&self, direction: Vectors<S>) -> LightEval<S> {
-        within!(direction.x.simd, self.look_up(direction))
-    }
-
+    /// The index of the texel in a `direction`.
     #[inline(always)]
-    fn look_up<S: Simd>(&self, direction: Vectors<S>) -> LightEval<S> {
+    fn towards<S: Simd>(&self, direction: Vectors<S>) -> Ints<S> {
         let Vectors { x, y, z } =
             rotated(direction, self.rotation.map(|matrix| matrix.transpose()));
         let around = turns(-z, x) + 0.5;
         let down = turns(y, x.mul_add(x, z * z).sqrt());
         let column = to_ints(around * self.width as f32).min(self.width - 1);
         let row = to_ints(down * (2 * self.height) as f32).min(self.height - 1);
-        self.texels(row, column)
+        self.index(row, column)
     }
 
     /// A direction sampled in proportion to radiance, with its radiance and pdf.
@@ -171,9 +181,10 @@ impl Sky {
 
     #[inline(always)]
     fn choose<S: Simd>(&self, [u, v]: [Floats<S>; 2]) -> (Vectors<S>, LightEval<S>) {
-        let (row, down) = self.rows.choose(Ints::splat(u.simd, 0), v);
-        let (column, across) = self.columns.choose(row, u);
-        (self.direction(row, column, [across, down]), self.texels(row, column))
+        let (row, down) = self.rows.choose(v);
+        let column = self.columns.search(row, self.columns.bracket(row, u), u);
+        let across = self.columns.place(row, column, u);
+        (self.direction(row, column, [across, down]), self.texels(self.index(row, column)))
     }
 
     /// Maps the unit square onto a texel, uniformly by solid angle.

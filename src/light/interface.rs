@@ -1,6 +1,5 @@
 //! The interface of a light.
 
-use crate::geometry::Packet;
 use crate::math::lanes::*;
 
 /// What a light's shadow rays must be tested against.
@@ -21,10 +20,6 @@ pub trait Light {
 
     /// Samples incident light at `receiver`, with two values in [0, 1).
     fn sample<S: Simd>(&self, receiver: &Receiver<S>, u: [Floats<S>; 2]) -> LightSample<S>;
-
-    /// The radiance that `ray` finds at an emitter's `hit`, or else by escaping; and the pdf with
-    /// which [`Light::sample`] gives that direction.
-    fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, hit: Option<&EmitterHit<S>>) -> LightEval<S>;
 }
 
 /// A light that is sampled for a whole batch of points, and may precompute part of its samples.

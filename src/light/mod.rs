@@ -10,6 +10,7 @@ mod point;
 mod polygon;
 mod sky_samples;
 mod sun;
+mod thresholds;
 mod tree;
 
 pub use area::AreaLights;
@@ -105,6 +106,24 @@ impl Lights {
         }
     }
 
+    /// The radiance that `ray` finds at `hit`, and the pdf with which a sample has its direction.
+    #[inline(always)]
+    pub fn eval_emitter<S: Simd>(
+        &self,
+        ray: &Packet<Floats<S>>,
+        hit: &EmitterHit<S>,
+    ) -> LightEval<S> {
+        let light = self.area.eval(ray, hit);
+        LightEval { pdf: light.pdf * (1.0 - self.point_probability), ..light }
+    }
+
+    /// Likewise for rays that escape towards what [`Environment::locate`] has found.
+    #[inline(always)]
+    pub fn eval_environment<S: Simd>(&self, texel: Ints<S>) -> LightEval<S> {
+        let light = self.environment.eval(texel);
+        LightEval { pdf: light.pdf * self.sky_share(), ..light }
+    }
+
     /// A sample of the area lights or the sky.
     #[inline(always)]
     fn sample_non_delta<S: Simd>(
@@ -138,11 +157,6 @@ impl Light for NonDeltaLights<'_> {
     fn sample<S: Simd>(&self, receiver: &Receiver<S>, u: [Floats<S>; 2]) -> LightSample<S> {
         self.0.sample_non_delta(receiver, u)
     }
-
-    #[inline(always)]
-    fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, hit: Option<&EmitterHit<S>>) -> LightEval<S> {
-        self.0.eval(ray, hit)
-    }
 }
 
 impl Light for Lights {
@@ -166,14 +180,5 @@ impl Light for Lights {
             }
             sample
         })
-    }
-
-    #[inline(always)]
-    fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, hit: Option<&EmitterHit<S>>) -> LightEval<S> {
-        let (light, probability) = match hit {
-            Some(_) => (self.area.eval(ray, hit), 1.0),
-            None => (self.environment.eval(ray, None), self.sky_probability),
-        };
-        LightEval { pdf: light.pdf * (probability * (1.0 - self.point_probability)), ..light }
     }
 }

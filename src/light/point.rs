@@ -1,9 +1,9 @@
 //! Point and spot lights. One is chosen by power.
 
 use super::distribution::Distribution;
-use super::interface::{EmitterHit, Light, LightEval, LightSample, Receiver};
+use super::interface::{Light, LightSample, Receiver};
 use super::tree::LightBounds;
-use crate::geometry::{Bounds, Packet, rounding_error};
+use crate::geometry::{Bounds, rounding_error};
 use crate::math::lanes::*;
 use crate::math::warp::turns;
 use glam::Vec3;
@@ -99,11 +99,7 @@ impl PointLights {
         let half = |half: usize| {
             lights.iter().map(|light| light.pack((light.power() / power) as f32)[half]).collect()
         };
-        PointLights {
-            distribution: Distribution::new(&powers, powers.len()),
-            records: [half(0), half(1)],
-            power,
-        }
+        PointLights { distribution: Distribution::new(&powers), records: [half(0), half(1)], power }
     }
 
     /// The light of each lane's `light`, which was chosen by power, or else with `by_tree`.
@@ -144,12 +140,7 @@ impl PointLights {
 impl Light for PointLights {
     #[inline(always)]
     fn sample<S: Simd>(&self, receiver: &Receiver<S>, [u, _]: [Floats<S>; 2]) -> LightSample<S> {
-        let (light, _) = self.distribution.choose(Ints::splat(u.simd, 0), u);
+        let (light, _) = self.distribution.choose(u);
         self.sample_chosen(light, None, receiver)
-    }
-
-    #[inline(always)]
-    fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, _: Option<&EmitterHit<S>>) -> LightEval<S> {
-        LightEval::nothing(ray.time.simd)
     }
 }

@@ -1,7 +1,7 @@
 //! Samples an image sky for a whole batch.
 //!
-//! A sample reads three large tables, each at an index that the one before gives. So the batch reads
-//! one table at a time, and prefetches from the next.
+//! A sample reads three large tables, each at an index that the one before gives. So the packets go
+//! through a pipeline, whose every stage prefetches for the next.
 
 use super::environment::Sky;
 use super::interface::{BatchLight, LightEval, LightSample, Receiver, Shadows};
@@ -9,6 +9,9 @@ use crate::geometry::FAR;
 use crate::math::columns::Column;
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
+
+/// How many samples each stage is behind the one before: time enough for a read from memory.
+const STAGE_LAG: usize = 2 * LANES;
 
 pub struct SkySamples<'a> {
     sky: &'a Sky,
@@ -41,28 +44,36 @@ impl<'a> SkySamples<'a> {
     #[inline(always)]
     fn choose_texels<S: Simd>(&mut self, s: S, [u, v]: &[Column<f32>; 2], count: usize) {
         let sky = self.sky;
-        for at in (0..count).step_by(LANES) {
-            let (row, down) = sky.rows.choose(Ints::splat(s, 0), v.get(s, at));
-            self.rows.set(at, row);
-            self.down.set(at, down);
-            sky.columns.prefetch_bracket(row, u.get(s, at));
-        }
-        for at in (0..count).step_by(LANES) {
-            let row = self.rows.get(s, at);
-            let bracket = sky.columns.bracket(row, u.get(s, at));
-            for end in 0..2 {
-                self.brackets[end].set(at, bracket[end]);
-                sky.columns.prefetch_item(row, bracket[end]);
+        for lead in (0..count + 2 * STAGE_LAG).step_by(LANES) {
+            let packet =
+                |stage: usize| lead.checked_sub(stage * STAGE_LAG).filter(|&at| at < count);
+            if let Some(at) = packet(0) {
+                let (row, down) = sky.rows.choose(v.get(s, at));
+                self.rows.set(at, row);
+                self.down.set(at, down);
+                sky.columns.prefetch_bracket(row, u.get(s, at));
+            }
+            if let Some(at) = packet(1) {
+                let row = self.rows.get(s, at);
+                let [first, last] = sky.columns.bracket(row, u.get(s, at));
+                self.brackets[0].set(at, first);
+                self.brackets[1].set(at, last);
+                sky.columns.prefetch_window(row, first);
+            }
+            if let Some(at) = packet(2) {
+                let row = self.rows.get(s, at);
+                let bracket = [self.brackets[0].get(s, at), self.brackets[1].get(s, at)];
+                let column = sky.columns.search(row, bracket, u.get(s, at));
+                self.columns.set(at, column);
+                self.across.set(at, sky.columns.place(row, column, u.get(s, at)));
             }
         }
-        for at in (0..count).step_by(LANES) {
-            let row = self.rows.get(s, at);
-            let bracket = [self.brackets[0].get(s, at), self.brackets[1].get(s, at)];
-            let (column, across) = sky.columns.choose_within(row, bracket, u.get(s, at));
-            self.columns.set(at, column);
-            self.across.set(at, across);
-            sky.prefetch(row, column);
-        }
+        sky.prefetch(self.texels(s, 0));
+    }
+
+    #[inline(always)]
+    fn texels<S: Simd>(&self, s: S, at: usize) -> Ints<S> {
+        self.sky.index(self.rows.get(s, at), self.columns.get(s, at))
     }
 }
 
@@ -82,7 +93,8 @@ impl BatchLight for SkySamples<'_> {
         let row = self.rows.get(s, at);
         let column = self.columns.get(s, at);
         let wi = self.sky.direction(row, column, [self.across.get(s, at), self.down.get(s, at)]);
-        let LightEval { radiance, pdf } = self.sky.texels(row, column);
+        let LightEval { radiance, pdf } = self.sky.texels(self.texels(s, at));
+        self.sky.prefetch(self.texels(s, at + LANES));
         LightSample { wi, t_max: splat(s, FAR), radiance, pdf, is_delta: Mask::splat(s, false) }
     }
 }

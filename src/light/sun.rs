@@ -1,7 +1,7 @@
 //! A directional light. It takes no sample dimensions.
 
-use super::interface::{EmitterHit, Light, LightEval, LightSample, Receiver, Shadows};
-use crate::geometry::{FAR, Packet};
+use super::interface::{Light, LightSample, Receiver, Shadows};
+use crate::geometry::FAR;
 use crate::math::lanes::*;
 use glam::Vec3;
 
@@ -28,10 +28,5 @@ impl Light for Sun {
             pdf: splat(s, 1.0),
             is_delta: Mask::splat(s, true),
         }
-    }
-
-    #[inline(always)]
-    fn eval<S: Simd>(&self, ray: &Packet<Floats<S>>, _: Option<&EmitterHit<S>>) -> LightEval<S> {
-        LightEval::nothing(ray.time.simd)
     }
 }

@@ -45,6 +45,15 @@ pub struct Textured<S: Simd> {
     pub coat: Vectors<S>,
 }
 
+impl<S: Simd> Textured<S> {
+    /// For a material without maps.
+    #[inline(always)]
+    pub fn plain(color: Vectors<S>) -> Self {
+        let one = splat(color.x.simd, 1.0);
+        Textured { color, roughness: one, metallic: one, coat: Vectors::grey(one) }
+    }
+}
+
 /// Where the viewer of a surface is.
 #[derive(Clone, Copy)]
 pub struct ViewerSide<S: Simd> {
@@ -134,6 +143,22 @@ impl BsdfTable {
 
 impl<S: Simd> MixedBsdf<'_, S> {
     #[inline(always)]
+    fn eval_kinds(&self, wo: Vectors<S>, wi: Vectors<S>) -> BsdfEval<S> {
+        let mut visitor = Evaluate { wo, wi, result: BsdfEval::zero(wo.x.simd) };
+        visit_present(self.kinds, &self.parameters, &mut visitor);
+        visitor.result
+    }
+
+    #[inline(always)]
+    fn sample_kinds(&self, wo: Vectors<S>, u: [Floats<S>; 2]) -> BsdfSample<S> {
+        let s = wo.x.simd;
+        let result = BsdfSample::reflected(wo, Vectors::zero(s), splat(s, 0.0));
+        let mut visitor = Sample { wo, u, result };
+        visit_present(self.kinds, &self.parameters, &mut visitor);
+        visitor.result
+    }
+
+    #[inline(always)]
     pub fn is_diffuse(&self) -> Mask<S> {
         self.kinds.simd_eq(Kind::Diffuse as u32)
     }
@@ -192,18 +217,11 @@ impl<S: Simd> Visitor<S> for Sample<S> {
 impl<S: Simd> Bsdf<S> for MixedBsdf<'_, S> {
     #[inline(never)]
     fn eval(&self, wo: Vectors<S>, wi: Vectors<S>) -> BsdfEval<S> {
-        let s = wo.x.simd;
-        let mut visitor = Evaluate { wo, wi, result: BsdfEval::zero(s) };
-        within!(s, visit_present(self.kinds, &self.parameters, &mut visitor));
-        visitor.result
+        within!(wo.x.simd, self.eval_kinds(wo, wi))
     }
 
     #[inline(never)]
     fn sample(&self, wo: Vectors<S>, u: [Floats<S>; 2]) -> BsdfSample<S> {
-        let s = wo.x.simd;
-        let result = BsdfSample::reflected(wo, Vectors::zero(s), splat(s, 0.0));
-        let mut visitor = Sample { wo, u, result };
-        within!(s, visit_present(self.kinds, &self.parameters, &mut visitor));
-        visitor.result
+        within!(wo.x.simd, self.sample_kinds(wo, u))
     }
 }

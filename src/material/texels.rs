@@ -1,6 +1,6 @@
 //! The texels of an image. A large 8-bit one stays in 8 bits, in a fifth of the memory.
 
-use crate::math::lanes::{Simd, prefetch};
+use crate::math::lanes::{Ints, Simd, prefetch};
 use crate::math::paged::Paged;
 use crate::picture::Bitmap;
 use glam::Vec3A;
@@ -10,7 +10,44 @@ const LARGE: usize = 1 << 17;
 /// The width of a border of wrapped texels, so that a look-up needs no modulo.
 pub const BORDER: u32 = 2;
 
-/// Rows from the bottom, with their border.
+/// The rows in a strip.
+const STRIP: u32 = 4;
+
+/// Where the texels of an image and its border lie: in strips from the bottom, each of which goes
+/// column by column. So a bilinear look-up mostly reads one cache line, not two in different pages.
+#[derive(Clone, Copy)]
+pub struct Strips {
+    /// The texels in one.
+    length: usize,
+}
+
+impl Strips {
+    pub fn new(width: u32) -> Strips {
+        Strips { length: ((width + 2 * BORDER) * STRIP) as usize }
+    }
+
+    /// `x` and `y` count the border.
+    pub fn index(self, x: usize, y: usize) -> usize {
+        const ROWS: usize = STRIP as usize;
+        y / ROWS * self.length + x * ROWS + y % ROWS
+    }
+
+    /// As [`Strips::index`], for images of this `width`.
+    #[inline(always)]
+    pub fn indices<S: Simd>(width: Ints<S>, x: Ints<S>, y: Ints<S>) -> Ints<S> {
+        let row = y & (STRIP - 1);
+        (y - row) * (width + 2 * BORDER) + x * STRIP + row
+    }
+
+    /// The index of the texel above the one at `index`.
+    #[inline(always)]
+    pub fn above(self, index: usize) -> usize {
+        let ends_strip = (index + 1).is_multiple_of(STRIP as usize);
+        index + 1 + usize::from(ends_strip) * (self.length - STRIP as usize)
+    }
+}
+
+/// In [`Strips`].
 pub enum Texels {
     Floats(Vec<Vec3A>),
     Coded { codes: Paged<[u8; 3]>, palette: Box<[f32; 256]> },
@@ -25,14 +62,15 @@ fn lay_out<P: Copy, T: Copy>(
 ) {
     let border = BORDER as usize;
     let height = pixels.len() / width;
+    let strips = Strips::new(width as u32);
     let wrap = |i: usize, length: usize| (i + border * (length - 1)) % length;
-    for (y, row) in texels.chunks_mut(width + 2 * border).enumerate() {
+    for y in 0..height + 2 * border {
         let source = &pixels[(height - 1 - wrap(y, height)) * width..][..width];
-        for (texel, &pixel) in row[border..].iter_mut().zip(source) {
-            *texel = convert(pixel);
+        for (x, &pixel) in source.iter().enumerate() {
+            texels[strips.index(x + border, y)] = convert(pixel);
         }
-        for x in (0..border).chain(width + border..row.len()) {
-            row[x] = convert(source[wrap(x, width)]);
+        for x in (0..border).chain(width + border..width + 2 * border) {
+            texels[strips.index(x, y)] = convert(source[wrap(x, width)]);
         }
     }
 }
@@ -40,7 +78,8 @@ fn lay_out<P: Copy, T: Copy>(
 impl Texels {
     pub fn new(bitmap: &Bitmap) -> Texels {
         let width = bitmap.size()[0] as usize;
-        let count: usize = bitmap.size().map(|side| (side + 2 * BORDER) as usize).iter().product();
+        let rows = (bitmap.size()[1] + 2 * BORDER).next_multiple_of(STRIP);
+        let count = (width + 2 * BORDER as usize) * rows as usize;
         if let Bitmap::Coded { codes: pixels, palette } = bitmap
             && count >= LARGE
         {
@@ -59,25 +98,34 @@ impl Texels {
         Texels::Floats(texels)
     }
 
-    /// Prefetches a texel.
+    /// Prefetches the texel at `first`, and the one to the right of that at `last`.
     #[inline(always)]
-    pub fn prefetch<S: Simd>(&self, s: S, at: usize) {
-        match self {
-            Texels::Floats(texels) => prefetch(s, texels.as_ptr().wrapping_add(at)),
-            Texels::Coded { codes, .. } => prefetch(s, codes.as_ptr().wrapping_add(at)),
+    pub fn prefetch<S: Simd>(&self, s: S, first: usize, last: usize) {
+        for at in [first, last + STRIP as usize] {
+            match self {
+                Texels::Floats(texels) => prefetch(s, texels.as_ptr().wrapping_add(at)),
+                Texels::Coded { codes, .. } => prefetch(s, codes.as_ptr().wrapping_add(at)),
+            }
         }
     }
 
     /// `N` consecutive texels of a row.
     #[inline(always)]
     pub fn run<const N: usize>(&self, start: usize) -> [Vec3A; N] {
+        let span = start..=start + (N - 1) * STRIP as usize;
         let mut run = [Vec3A::ZERO; N];
         match self {
-            Texels::Floats(texels) => run.copy_from_slice(&texels[start..start + N]),
+            Texels::Floats(texels) => {
+                let texels = &texels[span];
+                for i in 0..N {
+                    run[i] = texels[i * STRIP as usize];
+                }
+            }
             Texels::Coded { codes, palette } => {
-                for (texel, code) in run.iter_mut().zip(&codes[start..start + N]) {
-                    let [red, green, blue] = code.map(usize::from);
-                    *texel = Vec3A::new(palette[red], palette[green], palette[blue]);
+                let codes = &codes[span];
+                for i in 0..N {
+                    let [red, green, blue] = codes[i * STRIP as usize].map(usize::from);
+                    run[i] = Vec3A::new(palette[red], palette[green], palette[blue]);
                 }
             }
         }
@@ -98,14 +146,18 @@ mod tests {
             let texels =
                 Texels::new(&Bitmap::Coded { codes, palette: raster::palette(Purpose::Data) });
             assert_eq!(matches!(texels, Texels::Coded { .. }), is_coded);
-            let stride = width + 2 * BORDER;
-            for at in 0..stride * (height + 2 * BORDER) {
-                let x = (i64::from(at % stride) - 2).rem_euclid(width.into()) as u32;
-                let y = height - 1 - (i64::from(at / stride) - 2).rem_euclid(height.into()) as u32;
-                assert_eq!(
-                    texels.run(at as usize),
-                    [code(x, y).map(|code| f32::from(code) / 255.0).into()]
-                );
+            let texel = |x: u32, y: u32| {
+                let x = (i64::from(x) - 2).rem_euclid(width.into()) as u32;
+                let y = height - 1 - (i64::from(y) - 2).rem_euclid(height.into()) as u32;
+                Vec3A::from(code(x, y).map(|code| f32::from(code) / 255.0))
+            };
+            let strips = Strips::new(width);
+            for x in 0..width + 2 * BORDER - 1 {
+                let mut at = strips.index(x as usize, 0);
+                for y in 0..height + 2 * BORDER {
+                    assert_eq!(texels.run(at), [texel(x, y), texel(x + 1, y)]);
+                    at = strips.above(at);
+                }
             }
         }
     }

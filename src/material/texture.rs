@@ -1,6 +1,6 @@
 //! Colour as a function of texture coordinates. (0, 0) is an image's bottom left.
 
-use super::texels::{BORDER, Texels};
+use super::texels::{BORDER, Strips, Texels};
 use crate::math::isa::within;
 use crate::math::lanes::*;
 use crate::math::warp::{cos_sin, decay};
@@ -130,7 +130,7 @@ impl Mapped {
 pub struct Image {
     pub(super) size: [f32; 2],
     texels: Texels,
-    stride: usize,
+    strips: Strips,
     /// Computed on first use.
     mean: OnceLock<Vec3>,
 }
@@ -239,7 +239,7 @@ impl Image {
         Image {
             size: bitmap.size().map(|side| side as f32),
             texels: Texels::new(bitmap),
-            stride: (bitmap.size()[0] + 2 * BORDER) as usize,
+            strips: Strips::new(bitmap.size()[0]),
             mean: OnceLock::new(),
         }
     }
@@ -247,8 +247,8 @@ impl Image {
     fn mean(&self) -> Vec3 {
         let [width, height] = self.size.map(|side| side as usize);
         let border = BORDER as usize;
-        let row_starts = (0..height).rev().map(|y| (y + border) * self.stride + border);
-        let places = row_starts.flat_map(|start| start..start + width);
+        let row = |y: usize| (0..width).map(move |x| self.strips.index(x + border, y + border));
+        let places = (0..height).rev().flat_map(row);
         let sum: glam::DVec3 = places.map(|at| self.texels.run::<1>(at)[0].as_dvec3()).sum();
         (sum / (width * height) as f64).as_vec3()
     }
@@ -278,10 +278,12 @@ impl Image {
         let down = Footprint::<S, N>::new(uv[1], splat(s, self.size[1]));
         let mut colors = Vectors::splat(s, Vec3::ZERO);
         // A pixel's samples mostly share their texels. The sums are the same, term for term.
-        let corner = down.first * self.stride as u32 + across.first;
+        let corner = Strips::indices(Ints::splat(s, self.size[0] as u32), across.first, down.first);
         if corner.simd_eq(corner[0]).all_true() {
+            let mut start = corner[0] as usize;
             for row in 0..N {
-                let texels = self.texels.run::<N>(corner[0] as usize + row * self.stride);
+                let texels = self.texels.run::<N>(start);
+                start = self.strips.above(start);
                 let mut line = Vectors::splat(s, Vec3::ZERO);
                 for i in 0..N {
                     line = line + Vectors::splat(s, texels[i].into()) * across.weights[i];
@@ -309,8 +311,10 @@ impl Image {
         [across, down]: [[f32; N]; 2],
     ) -> Vec3A {
         let mut sum = Vec3A::ZERO;
+        let mut start = corner;
         for row in 0..N {
-            let texels = self.texels.run::<N>(corner + row * self.stride);
+            let texels = self.texels.run::<N>(start);
+            start = self.strips.above(start);
             let mut line = Vec3A::ZERO;
             for i in 0..N {
                 line += texels[i] * across[i];
@@ -320,10 +324,9 @@ impl Image {
         sum
     }
 
-    /// Prefetches the two rows of a bilinear look-up.
+    /// Prefetches the texels of a bilinear look-up.
     #[inline(always)]
     pub(super) fn prefetch<S: Simd>(&self, s: S, corner: usize) {
-        self.texels.prefetch(s, corner);
-        self.texels.prefetch(s, corner + self.stride);
+        self.texels.prefetch(s, corner, self.strips.above(corner));
     }
 }

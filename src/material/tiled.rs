@@ -1,17 +1,14 @@
 //! Looks up the colour images of a whole batch at once.
 //!
-//! Incoherent rays hit a different image in every lane, and miss the cache. So all the addresses are
-//! computed first, and the texels are then read with prefetching.
+//! Incoherent rays hit a different image in every lane, and miss the cache. So the texels are
+//! prefetched while the hits are shaded, and read afterwards.
 
-use super::texels::BORDER;
+use super::texels::Strips;
 use super::texture::{Footprint, Image, Texture};
 use crate::math::columns::{Column, Columns};
 use crate::math::lanes::*;
 use glam::{Affine2, Vec3A};
 use std::sync::Arc;
-
-/// The prefetch distance, in look-ups.
-const PREFETCH_DISTANCE: usize = 16;
 
 /// For each surface whose colour has a repeating, bilinear image: the image, and its uv transform.
 pub struct TiledImages {
@@ -65,31 +62,27 @@ impl TiledImages {
         let down = Footprint::<S, 2>::new(u * b + v * d + bottom, height);
         to.targets.pack(to.count, lanes, targets);
         to.surfaces.pack(to.count, lanes, surface);
-        to.corners.pack(to.count, lanes, down.first * (to_ints(width) + 2 * BORDER) + across.first);
+        to.corners.pack(to.count, lanes, Strips::indices(to_ints(width), across.first, down.first));
         for i in 0..2 {
             to.weights[0][i].pack(to.count, lanes, across.weights[i]);
             to.weights[1][i].pack(to.count, lanes, down.weights[i]);
         }
-        to.count += count_lanes(lanes);
+        let added = to.count..to.count + count_lanes(lanes);
+        to.count = added.end;
+        for i in added {
+            if let Some(image) = &self.images[to.surfaces.0[i] as usize] {
+                image.prefetch(u.simd, to.corners.0[i] as usize);
+            }
+        }
     }
 
     /// Makes the look-ups, and multiplies `colors` by them.
     #[inline(always)]
-    pub fn apply<S: Simd>(&self, s: S, look_ups: &mut LookUps, colors: &mut Columns) {
+    pub fn apply(&self, look_ups: &mut LookUps, colors: &mut Columns) {
         let count = std::mem::take(&mut look_ups.count);
         let LookUps { targets, surfaces, corners, weights: [across, down], .. } = &*look_ups;
-        let image = |i: usize| self.images[surfaces.0[i] as usize].as_deref();
-        let prefetch = |i: usize| {
-            if i < count
-                && let Some(image) = image(i)
-            {
-                image.prefetch(s, corners.0[i] as usize);
-            }
-        };
-        (0..PREFETCH_DISTANCE).for_each(prefetch);
         for i in 0..count {
-            prefetch(i + PREFETCH_DISTANCE);
-            let Some(image) = image(i) else { continue };
+            let Some(image) = &self.images[surfaces.0[i] as usize] else { continue };
             let weights = [[across[0].0[i], across[1].0[i]], [down[0].0[i], down[1].0[i]]];
             let texel: Vec3A = image.blend_one(corners.0[i] as usize, weights);
             for channel in 0..3 {
@@ -145,7 +138,7 @@ mod tests {
                 let mut colors = Columns::default();
                 colors.set(0, Vectors::splat(s, Vec3::ONE));
                 tiled.add(&mut look_ups, all, Ints::load_array(s, surfaces), uv, lane_numbers(s));
-                tiled.apply(s, &mut look_ups, &mut colors);
+                tiled.apply(&mut look_ups, &mut colors);
                 for (lane, &surface) in surfaces.iter().enumerate() {
                     assert_eq!(colors.get(s, 0).lane(lane), textures[surface as usize].look_up(uv, all).lane(lane));
                 }

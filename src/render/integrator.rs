@@ -10,10 +10,10 @@ use super::hidden::{Unscattered, skip_hidden_emitters};
 use super::paths::{Column2, Finished, Paths, SampleValues, Vertices};
 use super::vertex::Vertex;
 use crate::geometry::{FAR, Hits, IDLE, Occlusion, Rays, Stack};
-use crate::light::{BatchLight, Light, LightEval, Receiver, Shadows, SkySamples};
+use crate::light::{BatchLight, LightEval, Receiver, Shadows, SkySamples};
 use crate::material::BsdfEval;
 use crate::material::tiled::LookUps;
-use crate::math::columns::{BATCH, Columns};
+use crate::math::columns::{BATCH, Column, Columns};
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
 use crate::sampler::Sampler;
@@ -35,6 +35,8 @@ pub struct Integrator<'a> {
     paths: Paths,
     vertices: Vertices,
     look_ups: LookUps,
+    /// Where each ray that escapes meets the environment.
+    sky_texels: Column<u32>,
     finished: Finished,
     u: SampleValues,
     /// The centre of each path's pixel, from the centre of the image.
@@ -69,6 +71,7 @@ impl<'a> Integrator<'a> {
             paths: Paths::default(),
             vertices: Vertices::default(),
             look_ups: LookUps::default(),
+            sky_texels: Column::default(),
             finished: Finished::default(),
             u: SampleValues::default(),
             pixel_centers: Column2::default(),
@@ -147,10 +150,13 @@ impl<'a> Integrator<'a> {
             }
 
             // Add the light that is emitted there, and finish the paths that end there.
+            if !lights.environment.is_black() {
+                vectorized!(add_environment: s => self.add_environment(s));
+            }
             vectorized!(shade_hits: s => self.shade_hits(s, is_last));
             if !self.look_ups.is_empty() {
                 let Integrator { scene, look_ups, vertices, .. } = self;
-                vectorized!(look_up_colors: s => scene.surfaces.tiled.apply(s, look_ups, &mut vertices.color));
+                vectorized!(look_up_colors: _s => scene.surfaces.tiled.apply(look_ups, &mut vertices.color));
             }
             if is_one_ray && bounce == 0 {
                 vectorized!(_s => self.repeat_first_path(count));
@@ -184,7 +190,7 @@ impl<'a> Integrator<'a> {
             if surfaces.bsdfs.as_ref().is_some_and(|bsdfs| bsdfs.takes_lobe_samples) {
                 let choices = self.paths.choices(seed, bounce);
                 let values = &mut self.vertices.lobe_sample.0[..self.paths.count];
-                vectorized!(choose_lobes: _s => choices.draw(Choice::Lobe, 0, values));
+                vectorized!(choose_lobes: _s => choices.draw(Choice::Lobe, 0.., values));
             }
             vectorized!(sample_bsdfs: s => self.sample_bsdfs(s));
             if let Some(unscattered) = &mut unscattered {
@@ -265,30 +271,54 @@ impl<'a> Integrator<'a> {
             .select(lanes, radiance)
     }
 
+    #[inline(always)]
+    fn escaped<S: Simd>(&self, s: S, at: usize) -> Mask<S> {
+        let hits = self.hits.packet(s, at);
+        self.paths.present(s, at) & hits.distance.simd_ge(0.0) & !hits.found()
+    }
+
+    /// Adds the light that escaping rays find. The first loop prefetches for the second.
+    #[inline(always)]
+    fn add_environment<S: Simd>(&mut self, s: S) {
+        let lights = &self.scene.lights;
+        for at in (0..self.paths.count).step_by(LANES) {
+            let escaped = self.escaped(s, at);
+            if escaped.any_true() {
+                let texel = lights.environment.locate(self.rays.direction.get(s, at), escaped);
+                self.sky_texels.set(at, texel);
+            }
+        }
+        for at in (0..self.paths.count).step_by(LANES) {
+            let escaped = self.escaped(s, at);
+            if escaped.any_true() {
+                let light = lights.eval_environment(self.sky_texels.get(s, at));
+                let radiance =
+                    self.with_emitted(at, self.paths.radiance.get(s, at), light, escaped);
+                self.paths.radiance.set(at, radiance);
+            }
+        }
+    }
+
     /// Adds emitted light, finishes the paths that end here, and compacts the others.
     #[inline(always)]
     fn shade_hits<S: Simd>(&mut self, s: S, is_last: bool) {
         let Scene { surfaces, lights, .. } = self.scene;
-        surfaces.prefetch(s, &self.hits.shape.0[..self.paths.count]);
+        surfaces.prefetch(self.hits.shape.get(s, 0));
         let mut kept = 0;
         for at in (0..self.paths.count).step_by(LANES) {
+            surfaces.prefetch(self.hits.shape.get(s, at + LANES));
             let ray = self.rays.packet(s, at);
             let hits = self.hits.packet(s, at);
             let present = self.paths.present(s, at);
-            let traced = present & hits.distance.simd_ge(0.0);
-            let escaped = traced & !hits.found();
-            let found = traced & hits.found();
+            let found = present & hits.distance.simd_ge(0.0) & hits.found();
             let slot = self.paths.slot.get(s, at);
             let mut radiance = self.paths.radiance.get(s, at);
             let mut active = Mask::splat(s, false);
-            if !lights.environment.is_black() && escaped.any_true() {
-                radiance = self.with_emitted(at, radiance, lights.eval(&ray, None), escaped);
-            }
             if found.any_true() {
                 let interaction = surfaces.interact(&ray, &hits);
                 let emitter = &interaction.emitter;
                 if emitter.lanes.any_true() {
-                    let mut light = lights.eval(&ray, Some(emitter));
+                    let mut light = lights.eval_emitter(&ray, emitter);
                     if let Some(tree) = self.scene.tree_lights()
                         && (emitter.lanes & self.paths.bsdf_pdf.get(s, at).simd_gt(0.0)).any_true()
                     {
@@ -343,14 +373,13 @@ impl<'a> Integrator<'a> {
     ) {
         let s = radiance.x.simd;
         let surfaces = &self.scene.surfaces;
-        let all_diffuse = surfaces.bsdfs.is_none();
         if active.all_true() {
             // With a constant mask, nothing is shuffled.
             self.paths.radiance.set(to, radiance);
-            self.vertices.pack(to, Mask::splat(s, true), interaction, all_diffuse);
+            self.vertices.pack(to, Mask::splat(s, true), interaction, surfaces);
         } else {
             self.paths.radiance.pack(to, active, radiance);
-            self.vertices.pack(to, active, interaction, all_diffuse);
+            self.vertices.pack(to, active, interaction, surfaces);
         }
         let tiled = active & interaction.tiled;
         if tiled.any_true() {

@@ -5,7 +5,7 @@ use crate::math::columns::{Column, Columns};
 use crate::math::lanes::*;
 use crate::sampler::Sampler;
 use crate::scene::choices::Choices;
-use crate::scene::interaction::SurfaceInteraction;
+use crate::scene::interaction::{SurfaceInteraction, Surfaces};
 
 /// The active paths. They are compacted after each bounce, so packets stay full.
 #[derive(Default)]
@@ -69,7 +69,7 @@ pub struct Vertices {
     /// Towards the viewer.
     pub wo: Columns,
     pub surface: Column<u32>,
-    /// The values of the material's maps.
+    /// The values of the material's maps, if any has one.
     pub roughness: Column<f32>,
     pub metallic: Column<f32>,
     pub coat: Columns,
@@ -87,22 +87,24 @@ impl Vertices {
         to: usize,
         kept: Mask<S>,
         found: &SurfaceInteraction<S>,
-        all_diffuse: bool,
+        surfaces: &Surfaces,
     ) {
         self.origin.pack(to, kept, spawn_ray_origin(&found.hit, Side::Incident));
         self.geometric_normal.pack(to, kept, found.hit.normal);
         self.shading_normal.pack(to, kept, found.shading_normal);
         self.color.pack(to, kept, found.textured.color);
-        if all_diffuse {
+        if surfaces.bsdfs.is_none() {
             return;
         }
         let s = found.surface.simd;
         self.origin_behind.pack(to, kept, spawn_ray_origin(&found.hit, Side::Opposite));
         self.wo.pack(to, kept, -found.hit.ray.direction);
         self.surface.pack(to, kept, found.surface);
-        self.roughness.pack(to, kept, found.textured.roughness);
-        self.metallic.pack(to, kept, found.textured.metallic);
-        self.coat.pack(to, kept, found.textured.coat);
+        if surfaces.has_maps {
+            self.roughness.pack(to, kept, found.textured.roughness);
+            self.metallic.pack(to, kept, found.textured.metallic);
+            self.coat.pack(to, kept, found.textured.coat);
+        }
         self.front_face.pack(
             to,
             kept,

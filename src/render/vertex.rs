@@ -46,12 +46,12 @@ impl<'a, S: Simd> Vertex<'a, S> {
             front_face: vertices.front_face.get(s, at).simd_ne(0),
             medium_ior: paths.medium_ior.get(s, at),
         };
-        let textured = Textured {
-            color: vertex.color,
-            roughness: vertices.roughness.get(s, at),
-            metallic: vertices.metallic.get(s, at),
-            coat: vertices.coat.get(s, at),
-        };
+        let mut textured = Textured::plain(vertex.color);
+        if surfaces.has_maps {
+            textured.roughness = vertices.roughness.get(s, at);
+            textured.metallic = vertices.metallic.get(s, at);
+            textured.coat = vertices.coat.get(s, at);
+        }
         let bsdf = bsdfs.gather(surface, textured, side, vertices.lobe_sample.get(s, at));
         if !bsdf.is_diffuse().all_true() {
             let wo = vertices.wo.get(s, at);

@@ -25,9 +25,9 @@ pub struct Choices<'a> {
 }
 
 impl Choices<'_> {
-    /// Fills `values` from [0, 1), for the paths from `first` on.
+    /// Fills `values` from [0, 1), one for each of the `paths`.
     #[inline(always)]
-    pub fn draw(&self, choice: Choice, first: usize, values: &mut [f32]) {
+    pub fn draw(&self, choice: Choice, paths: impl Iterator<Item = usize>, values: &mut [f32]) {
         // A label of its own keeps these apart from every sampler with the same seed.
         let stream = derive(self.seed, u64::from_le_bytes(*b"choices "));
         let number = match choice {
@@ -35,8 +35,9 @@ impl Choices<'_> {
             Choice::Cutout { layer } => layer + 1,
         };
         let key = derive(stream, join(self.bounce, number));
-        let paths = self.pixels.0[first..].iter().zip(&self.indices.0[first..]);
-        for (value, (&pixel, &index)) in values.iter_mut().zip(paths) {
+        for (value, path) in values.iter_mut().zip(paths) {
+            let pixel = self.pixels.0[path];
+            let index = self.indices.0[path];
             *value = unit((derive(key, join(pixel, index)) >> 32) as u32);
         }
     }

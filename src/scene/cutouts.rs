@@ -5,7 +5,7 @@
 
 use super::choices::{Choice, Choices};
 use super::interaction::Surfaces;
-use crate::geometry::{Bvh, Hits, IDLE, Occlusion, PacketHits, Rays, Shape, Stack};
+use crate::geometry::{Bvh, Hits, Occlusion, Packet, PacketHits, Rays, Shape, Stack};
 use crate::math::columns::{Column, Columns};
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
@@ -27,13 +27,18 @@ impl Cutouts {
 }
 
 /// Per-thread state for tracing rays through the cut-outs.
+#[repr(C)]
 pub struct AlphaTester<'a> {
     cutouts: &'a Cutouts,
     surfaces: &'a Surfaces,
-    /// What is left of each ray, and how far along the whole ray that starts.
-    rest: Rays,
-    travelled: Column<f32>,
+    /// The hits of `rest`. See [`Rays`] for the order.
     hits: Hits,
+    /// What is left of the rays that may yet hit a cut-out. They are few, so they are compacted.
+    rest: Rays,
+    /// For each of those: its index in the batch, its own origin, and how far `rest` starts from it.
+    numbers: Column<u32>,
+    origins: Columns,
+    travelled: Column<f32>,
     stack: Stack,
 }
 
@@ -59,6 +64,8 @@ impl<'a> AlphaTester<'a> {
             cutouts,
             surfaces,
             rest: Rays::default(),
+            numbers: Column::default(),
+            origins: Columns::default(),
             travelled: Column::default(),
             hits: Hits::default(),
             stack: cutouts.bvh.stack(),
@@ -67,80 +74,135 @@ impl<'a> AlphaTester<'a> {
 
     /// Replaces the opaque `hits` of `rays` where a cut-out stops the ray first.
     pub fn intersect(&mut self, rays: &Rays, choices: Choices, hits: &mut Hits) {
-        self.rest.t_max.0 = hits.distance.0;
-        self.trace(rays, OnHit::Stop { choices, hits });
+        self.start(rays, &hits.distance);
+        self.trace(OnHit::Stop { choices, hits });
     }
 
     /// As [`AlphaTester::intersect`], but with an opacity of 1 everywhere.
     pub fn intersect_as_solid(&mut self, rays: &Rays, hits: &mut Hits) {
-        self.rest.t_max.0 = hits.distance.0;
-        self.trace(rays, OnHit::StopAll { hits });
+        self.start(rays, &hits.distance);
+        self.trace(OnHit::StopAll { hits });
     }
 
     /// Multiplies the `light` of unoccluded shadow `rays` by their transmittance.
     pub fn attenuate(&mut self, rays: &Rays, occlusion: &Occlusion, light: &mut Columns) {
-        vectorized!(s => for at in (0..rays.count).step_by(LANES) {
-            self.rest.t_max.set(at, occlusion.is_clear(s, at).select(rays.t_max.get(s, at), splat(s, IDLE)));
-        });
-        self.trace(rays, OnHit::Attenuate { light });
+        self.start(rays, occlusion.clear_lengths());
+        self.trace(OnHit::Attenuate { light });
     }
 
-    fn trace(&mut self, rays: &Rays, mut on_hit: OnHit) {
-        self.rest.count = rays.count;
-        self.rest.time.0 = rays.time.0;
-        for axis in 0..3 {
-            self.rest.origin.0[axis].0 = rays.origin.0[axis].0;
-            self.rest.direction.0[axis].0 = rays.direction.0[axis].0;
+    /// Keeps the `rays` that come near a cut-out within `t_max`.
+    fn start(&mut self, rays: &Rays, t_max: &Column<f32>) {
+        self.rest.count = 0;
+        vectorized!(cull: s => for at in (0..rays.count).step_by(LANES) {
+            self.start_packet(s, rays, t_max.get(s, at), at);
+        });
+    }
+
+    #[inline(always)]
+    fn start_packet<S: Simd>(&mut self, s: S, rays: &Rays, t_max: Floats<S>, at: usize) {
+        let number = lane_numbers(s) + at as u32;
+        let active = number.simd_lt(rays.count as u32) & t_max.simd_ge(0.0);
+        if active.any_true() {
+            let ray = rays.packet(s, at);
+            let near = active & self.cutouts.bvh.may_hit(&ray, t_max);
+            self.keep(near, number, &ray, splat(s, 0.0), t_max);
         }
-        self.travelled.0.fill(0.0);
+    }
+
+    /// Adds to `rest` the `lanes` of a whole `ray`, which have `left` to go after `travelled`.
+    #[inline(always)]
+    fn keep<S: Simd>(
+        &mut self,
+        lanes: Mask<S>,
+        number: Ints<S>,
+        ray: &Packet<Floats<S>>,
+        travelled: Floats<S>,
+        left: Floats<S>,
+    ) {
+        if !lanes.any_true() {
+            return;
+        }
+        let to = self.rest.count;
+        self.numbers.pack(to, lanes, number);
+        self.origins.pack(to, lanes, ray.origin);
+        self.travelled.pack(to, lanes, travelled);
+        self.rest.origin.pack(to, lanes, ray.at(travelled));
+        self.rest.direction.pack(to, lanes, ray.direction);
+        self.rest.time.pack(to, lanes, ray.time);
+        self.rest.t_max.pack(to, lanes, left);
+        self.rest.count += count_lanes(lanes);
+    }
+
+    fn trace(&mut self, mut on_hit: OnHit) {
         for layer in 0..MAX_LAYERS {
-            self.cutouts.bvh.intersect(&self.rest, &mut self.hits, &mut self.stack);
-            if !vectorized!(s => self.pass_layer(s, rays, layer, &mut on_hit)) {
+            if self.rest.count == 0 {
                 break;
             }
+            self.cutouts.bvh.intersect(&self.rest, &mut self.hits, &mut self.stack);
+            vectorized!(pass_layer: s => self.pass_layer(s, layer, &mut on_hit));
         }
     }
 
-    /// Returns whether any ray continues.
+    /// Applies each hit, and keeps the rays that pass through theirs.
     #[inline(always)]
-    fn pass_layer<S: Simd>(&mut self, s: S, rays: &Rays, layer: u32, on_hit: &mut OnHit) -> bool {
-        let mut any_continues = false;
-        for at in (0..rays.count).step_by(LANES) {
+    fn pass_layer<S: Simd>(&mut self, s: S, layer: u32, on_hit: &mut OnHit) {
+        let count = std::mem::take(&mut self.rest.count);
+        for at in (0..count).step_by(LANES) {
             let mut hit = self.hits.packet(s, at);
             let found = hit.found();
             if !found.any_true() {
-                self.rest.t_max.set(at, splat(s, IDLE));
                 continue;
             }
             hit.shape = found.select(hit.shape + self.cutouts.first_shape, hit.shape);
             let rest = self.rest.packet(s, at);
             let coverage = self.surfaces.coverage(&rest, &hit);
-            let distance = self.travelled.get(s, at) + hit.distance;
-            let mut passes = found & coverage.opacity.simd_lt(1.0);
-            match on_hit {
-                OnHit::Attenuate { light } => {
-                    let before = light.get(s, at);
-                    light.set(at, before * found.select(1.0 - coverage.opacity, splat(s, 1.0)));
-                }
-                OnHit::StopAll { hits } => {
-                    passes = Mask::splat(s, false);
-                    hits.replace(at, found, &hit);
-                }
-                OnHit::Stop { choices, hits } => {
-                    let mut u = splat(s, 0.0);
-                    choices.draw(Choice::Cutout { layer }, at, u.as_mut_slice());
-                    passes &= u.simd_ge(coverage.opacity);
-                    hits.replace(at, found & !passes, &PacketHits { distance, ..hit });
-                }
-            }
+            let number = self.numbers.get(s, at);
             let left = self.rest.t_max.get(s, at) - hit.distance - coverage.thickness;
+            hit.distance += self.travelled.get(s, at);
+            let passes = on_hit.apply(layer, number, &hit, coverage.opacity);
+            let ray = Packet { origin: self.origins.get(s, at), ..rest };
             let continues = passes & left.simd_gt(0.0);
-            let travelled = continues.select(distance + coverage.thickness, splat(s, 0.0));
-            self.travelled.set(at, travelled);
-            self.rest.origin.set(at, rays.packet(s, at).at(travelled));
-            self.rest.t_max.set(at, continues.select(left, splat(s, IDLE)));
-            any_continues |= continues.any_true();
+            self.keep(continues, number, &ray, hit.distance + coverage.thickness, left);
         }
-        any_continues
+    }
+}
+
+impl OnHit<'_> {
+    /// For the rays of the batch that have these numbers. Returns those that pass through.
+    #[inline(always)]
+    fn apply<S: Simd>(
+        &mut self,
+        layer: u32,
+        number: Ints<S>,
+        hit: &PacketHits<S>,
+        opacity: Floats<S>,
+    ) -> Mask<S> {
+        let found = hit.found();
+        let mut passes = found & opacity.simd_lt(1.0);
+        let hits = match self {
+            OnHit::Attenuate { light } => {
+                for lane in each_bit(found.to_bitmask()) {
+                    for channel in &mut light.0 {
+                        channel.0[number[lane] as usize] *= 1.0 - opacity[lane];
+                    }
+                }
+                return passes;
+            }
+            OnHit::StopAll { hits } => {
+                passes = Mask::splat(opacity.simd, false);
+                hits
+            }
+            OnHit::Stop { choices, hits } => {
+                let mut u = opacity;
+                let paths = number.as_slice().iter().map(|&path| path as usize);
+                choices.draw(Choice::Cutout { layer }, paths, u.as_mut_slice());
+                passes &= u.simd_ge(opacity);
+                hits
+            }
+        };
+        for lane in each_bit((found & !passes).to_bitmask()) {
+            hits.set_one(number[lane] as usize, hit, lane);
+        }
+        passes
     }
 }

@@ -28,9 +28,15 @@ impl Surface {
     pub fn needs_attributes(&self) -> bool {
         let Surface { material, emission, smooth } = self;
         *smooth
-            || material.texture.or(emission.texture).or(material.coat_texture).is_some()
-            || material.roughness_map.or(material.metallic_map).is_some()
+            || material.texture.or(emission.texture).is_some()
+            || self.has_maps()
             || material.opacity.is_some()
+    }
+
+    /// Whether a texture varies more of its BSDF than the colour.
+    fn has_maps(&self) -> bool {
+        let Material { coat_texture, roughness_map, metallic_map, .. } = self.material;
+        coat_texture.is_some() || roughness_map.or(metallic_map).is_some()
     }
 }
 
@@ -146,8 +152,8 @@ fn pack_record(shape: &Shape, surface_index: u32, surface: &Surface, is_tiled: b
         | flag(
             TEXTURED,
             material.texture.is_some() && !is_tiled
-                || emission.texture.or(material.coat_texture).is_some()
-                || material.roughness_map.or(material.metallic_map).is_some(),
+                || emission.texture.is_some()
+                || surface.has_maps(),
         )
         | flag(BLACK_FRONT, material.black_side == Some(Face::Front))
         | flag(BLACK_BACK, material.black_side == Some(Face::Back))
@@ -185,6 +191,8 @@ pub struct Surfaces {
     textures: Arc<[Texture]>,
     /// By surface; `None` if all are diffuse.
     pub bsdfs: Option<BsdfTable>,
+    /// Whether any is not [`Textured::plain`].
+    pub has_maps: bool,
 }
 
 /// A packet's hits, as shading needs them. Lanes without a hit are undefined.
@@ -252,6 +260,7 @@ impl Surfaces {
             attributes,
             tiled,
             bsdfs: if all_diffuse { None } else { Some(BsdfTable::new(all.iter().map(model))) },
+            has_maps: all.iter().any(Surface::has_maps),
             all,
             textures,
         }
@@ -268,17 +277,18 @@ impl Surfaces {
 
     /// Prefetches what [`Surfaces::interact`] reads of these shapes.
     #[inline(always)]
-    pub fn prefetch<S: Simd>(&self, s: S, shapes: &[u32]) {
+    pub fn prefetch<S: Simd>(&self, shapes: Ints<S>) {
         const ALWAYS_CACHED: usize = 2048;
         if self.shape_count() <= ALWAYS_CACHED {
             return;
         }
         let records = self.records.as_ptr();
         let attributes = self.attributes.as_ptr();
-        for &shape in shapes {
-            let shape = std::hint::select_unpredictable(shape == NO_SHAPE, 0, shape as usize);
-            prefetch(s, records.wrapping_add(shape));
-            prefetch(s, attributes.wrapping_add(shape));
+        let s = shapes.simd;
+        let shapes = shapes.simd_eq(NO_SHAPE).select(Ints::splat(s, 0), shapes);
+        for lane in 0..LANES {
+            prefetch(s, records.wrapping_add(shapes[lane] as usize));
+            prefetch(s, attributes.wrapping_add(shapes[lane] as usize));
         }
     }
 
@@ -369,13 +379,7 @@ impl Surfaces {
         let mut outward = records.anchor;
         let mut shading_normal = outward;
         let mut magnitude = records.magnitude;
-        let one = splat(s, 1.0);
-        let mut textured = Textured {
-            color: records.color,
-            roughness: one,
-            metallic: one,
-            coat: Vectors::grey(one),
-        };
+        let mut textured = Textured::plain(records.color);
         let mut emission_texture = Vectors::splat(s, Vec3::ONE);
         let mut uv = hits.uv;
         if records.with(SPHERE | SMOOTH | TEXTURED | TILED).any_true() {

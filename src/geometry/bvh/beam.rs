@@ -122,7 +122,6 @@ impl<S: Simd> Beam<S> {
             }
         }
         let near = near * (1.0 - 2.0 * ROUNDING);
-        let used = narrow::Floats::load_array_ref(s, node.sides(0, 0)).simd_lt(f32::MAX);
-        ((near.simd_le(far) & used).to_bitmask(), near)
+        (near.simd_le(far).to_bitmask() & node.used_slots(s), near)
     }
 }

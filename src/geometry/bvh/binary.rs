@@ -17,7 +17,7 @@ const MAX_PIECES_AT_ONCE: usize = 1 << 19;
 pub struct Tree {
     pub branches: Vec<Branch>,
     pub root: usize,
-    /// The shape of each piece, one leaf after another.
+    /// The shapes of the pieces, one leaf after another.
     pub shapes: Vec<u32>,
 }
 
@@ -33,7 +33,7 @@ pub struct Branch {
     pub height: u32,
     /// Where a leaf starts in [`Tree::shapes`].
     first: u32,
-    /// The number of pieces in the subtree.
+    /// The number of shapes in the subtree's pieces.
     pub count: u32,
 }
 
@@ -50,7 +50,7 @@ impl Branch {
 impl Tree {
     /// There must be a piece.
     pub fn new(mut pieces: Vec<Piece>, traversal: Traversal) -> Tree {
-        let shapes = Vec::with_capacity(pieces.len());
+        let shapes = Vec::with_capacity(pieces.iter().map(|piece| piece.shapes().len()).sum());
         let mut tree = Tree { branches: Vec::new(), root: 0, shapes };
         tree.root = tree.build(&mut pieces, traversal);
         tree
@@ -62,7 +62,7 @@ impl Tree {
             let nodes = Bvh::build_par(pieces).nodes;
             return self.add(&nodes, 0, pieces, traversal);
         }
-        let center = |piece: &Piece| piece.bounds().min + piece.bounds().max;
+        let center = |piece: &Piece| piece.bounds().center();
         let centers = pieces.iter().map(|piece| Aabb { min: center(piece), max: center(piece) });
         let extent = centers.reduce(Aabb::union).expect("there are many pieces");
         let axis = (extent.max - extent.min).max_position();
@@ -94,14 +94,14 @@ impl Tree {
         match nodes[node] {
             BvhNode::Leaf { shape_index, .. } => {
                 let bounds = pieces[shape_index].bounds();
-                self.shapes.push(pieces[shape_index].shape());
+                self.shapes.extend(pieces[shape_index].shapes());
                 self.branches.push(Branch {
                     bounds,
                     halves: None,
                     parent: 0,
                     height: 0,
                     first,
-                    count: 1,
+                    count: self.shapes.len() as u32 - first,
                 });
             }
             BvhNode::Node { child_l_index, child_r_index, .. } => {

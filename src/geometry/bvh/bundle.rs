@@ -91,6 +91,16 @@ impl<S: Simd, const CLOSEST: bool> BundleTraversal<'_, S, CLOSEST> {
         most.reduce_max()
     }
 
+    /// Whether the first packet alone spreads too far, which is quicker to see than a [`Beam`].
+    #[inline(always)]
+    fn starts_scattered(&self) -> bool {
+        let active = self.hits.distance.get(self.s, self.at).simd_ge(0.0);
+        let directions = self.rays.direction.get(self.s, self.at);
+        let first = self.at + active.to_bitmask().trailing_zeros() as usize % LANES;
+        let apart = directions - Vectors::splat(self.s, self.rays.direction.one(first).into());
+        (active & apart.abs().max_element().simd_gt(MAX_SPREAD)).any_true()
+    }
+
     #[inline(always)]
     fn run(mut self, bvh: &WideBvh, stack: &mut [u64], mut stream: Option<&mut Stream>) {
         let s = self.s;
@@ -98,6 +108,11 @@ impl<S: Simd, const CLOSEST: bool> BundleTraversal<'_, S, CLOSEST> {
             return;
         }
         let range = self.at..self.at + BUNDLE;
+        if let Some(stream) = &mut stream
+            && self.starts_scattered()
+        {
+            return stream.add_at_root(bvh, self.rays, self.hits, range);
+        }
         let beam = Beam::new(s, self.rays, self.hits, range.clone());
         if beam.spread > MAX_SPREAD
             && let Some(stream) = stream
@@ -227,8 +242,7 @@ impl<S: Simd, const CLOSEST: bool> BundleTraversal<'_, S, CLOSEST> {
         let mut best = self.hits.packet(s, at);
         for lane in 0..leaf.count() {
             let primitive = leaf.primitive(lane);
-            let PrimitiveHit { found, distance, uv } =
-                primitive.intersect::<S, Floats<S>>(None, &rays);
+            let PrimitiveHit { found, distance, uv } = primitive.intersect::<S, Floats<S>>(&rays);
             let found = found & lanes;
             if CLOSEST {
                 // A hit before its own box could be culled or not, by the order of traversal.

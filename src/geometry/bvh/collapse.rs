@@ -2,13 +2,15 @@
 //! (Ylitie, Karras and Laine, 2017, section 3.1).
 
 use super::binary::Tree;
-use super::node::{CHILDREN_ROW, Child, Line, NODE_LINES, NodeRows, ORDER_ROW, Traversal, WideBvh};
+use super::node::{CHILDREN_ROW, Child, Line, NODE_LINES, NodeRows, Traversal, WideBvh};
+use super::order::assign_slots;
 use super::pieces::pieces;
 use super::reinsertion;
 use crate::geometry::primitive::{Leaf, Primitive};
 use crate::geometry::shape::Shape;
 use crate::math::narrow::LANES;
 use crate::math::paged::Paged;
+use glam::Vec3A;
 use rayon::prelude::*;
 
 /// There must be more shapes than a leaf holds.
@@ -17,7 +19,7 @@ pub fn build(
     traversal: Traversal,
     transmits: impl Fn(u32) -> bool + Sync,
 ) -> WideBvh {
-    let mut tree = Tree::new(pieces(shapes), traversal);
+    let mut tree = Tree::new(pieces(shapes, traversal), traversal);
     reinsertion::improve(&mut tree);
     let mut costs = vec![Costs::default(); tree.branches.len()];
     fill_costs(&tree, tree.root, traversal, &mut costs);
@@ -125,57 +127,39 @@ struct Slots {
     count: usize,
 }
 
-/// Some slots from far to near for each octant, four bits to a slot.
-type Orders = [u32; 8];
-
 impl Collapser<'_> {
     /// Gives the two halves of a branch up to `slots` slots.
-    fn open(&self, mut halves: [usize; 2], slots: usize, taken: &mut Slots) -> Orders {
-        // Rays order the halves along the axis on which their centres are farthest apart.
-        let [first, second] = halves.map(|half| self.tree.branches[half].bounds);
-        let apart = (second.min + second.max) - (first.min + first.max);
-        let axis = apart.abs().max_position();
-        if apart[axis] < 0.0 {
-            halves.reverse();
-        }
-        let [low, high] = halves;
+    fn open(&self, [low, high]: [usize; 2], slots: usize, taken: &mut Slots) {
         let (_, low_slots) = share(&self.costs[low], &self.costs[high], slots);
-        let start = taken.count;
-        let low = self.assign_slots(low, low_slots, taken);
-        let middle = taken.count;
-        let high = self.assign_slots(high, slots - low_slots, taken);
-        std::array::from_fn(|octant| match octant >> axis & 1 {
-            0 => high[octant] | low[octant] << (4 * (taken.count - middle)),
-            _ => low[octant] | high[octant] << (4 * (middle - start)),
-        })
-    }
-
-    fn assign_slots(&self, index: usize, slots: usize, taken: &mut Slots) -> Orders {
-        let costs = &self.costs[index];
-        if let Some(halves) = self.tree.branches[index].halves
-            && costs[slots - 1] < costs[0]
-        {
-            return self.open(halves, slots, taken);
+        for (index, slots) in [(low, low_slots), (high, slots - low_slots)] {
+            let costs = &self.costs[index];
+            match self.tree.branches[index].halves {
+                Some(halves) if costs[slots - 1] < costs[0] => self.open(halves, slots, taken),
+                _ => {
+                    taken.branches[taken.count] = index;
+                    taken.count += 1;
+                }
+            }
         }
-        taken.branches[taken.count] = index;
-        taken.count += 1;
-        [taken.count as u32 - 1; 8]
     }
 
     /// `waiting` children of the nodes above can be on the stack.
     fn add_node(&mut self, index: usize, waiting: usize) -> Child {
         let mut taken = Slots::default();
         let halves = self.tree.branches[index].halves.expect("what is no leaf has halves");
-        let orders = self.open(halves, LANES, &mut taken);
+        self.open(halves, LANES, &mut taken);
         self.max_stack_size = self.max_stack_size.max(waiting + taken.count);
+        let children = &taken.branches[..taken.count];
+        let center = |index: usize| self.tree.branches[index].bounds.center();
+        let slots = assign_slots(std::array::from_fn(|i| {
+            children.get(i).map_or(Vec3A::ZERO, |&child| center(child) - center(index))
+        }));
 
-        // An unused slot is an inverted box, which no ray enters. It comes last.
-        let mut rows: NodeRows = std::array::from_fn(|row| [[f32::MAX, f32::MIN][row % 2]; LANES]);
-        let unused = (0x7654_3210_u64 >> (4 * taken.count) << (4 * taken.count)) as u32;
-        rows[ORDER_ROW] = orders.map(|order| f32::from_bits(order | unused));
+        // An unused slot is an inverted box, which no ray enters.
+        let rows: NodeRows = std::array::from_fn(|row| [[f32::MAX, f32::MIN][row % 2]; LANES]);
         let at = self.nodes.len();
         self.nodes.push(rows);
-        for (slot, &index) in taken.branches[..taken.count].iter().enumerate() {
+        for (slot, &index) in slots.into_iter().zip(children) {
             let branch = &self.tree.branches[index];
             let child = if branch.cost_as_leaf(self.traversal) <= self.costs[index][0] {
                 self.leaf_lengths.push(branch.count as u8);

@@ -5,7 +5,7 @@
 //! that lane enters.
 //!
 //! `pieces`, `binary`, `reinsertion` and `collapse` build it; `bundle` and `stream` traverse it,
-//! with `beam`, `single_ray` and `queue`; `list` replaces it where shapes are few.
+//! with `beam`, `order`, `single_ray` and `queue`; `list` replaces it where shapes are few.
 
 mod beam;
 mod binary;
@@ -13,16 +13,19 @@ mod bundle;
 mod collapse;
 mod list;
 mod node;
+mod order;
 mod pieces;
 mod queue;
 mod reinsertion;
 mod single_ray;
 mod stream;
 
-use super::rays::{Hits, IDLE, NO_SHAPE, Occlusion, Rays};
+use super::rays::{Hits, IDLE, NO_SHAPE, Occlusion, Packet, Rays};
 use super::shape::Shape;
-use list::List;
-use node::{Traversal, WideBvh};
+use crate::math::lanes::*;
+use beam::Slabs;
+use list::{Crossings, List};
+use node::{Traversal, WideBvh, node_at};
 use stream::Stream;
 
 /// Up to this many primitives, testing them all beats a hierarchy.
@@ -38,11 +41,12 @@ enum Layout {
     Wide(WideBvh),
 }
 
-/// Per-thread traversal stacks.
+/// Per-thread traversal state.
 pub struct Stack {
     /// The stack that the rays of a bundle share.
     boxes: Vec<u64>,
     stream: Option<Box<Stream>>,
+    crossings: Box<Crossings>,
 }
 
 impl Bvh {
@@ -66,13 +70,28 @@ impl Bvh {
     }
 
     pub fn stack(&self) -> Stack {
+        let crossings = Box::default();
         match &self.0 {
-            Layout::List(_) => Stack { boxes: Vec::new(), stream: None },
+            Layout::List(_) => Stack { boxes: Vec::new(), stream: None, crossings },
             Layout::Wide(wide) => Stack {
                 boxes: vec![0; wide.max_stack_size + 1],
                 stream: (wide.traversal == Traversal::BundlesAndStream).then(|| Stream::new(wide)),
+                crossings,
             },
         }
+    }
+
+    /// The rays that enter a child of the root within `t_max`. The others hit nothing.
+    #[inline(always)]
+    pub fn may_hit<S: Simd>(&self, rays: &Packet<Floats<S>>, t_max: Floats<S>) -> Mask<S> {
+        let Layout::Wide(wide) = &self.0 else { return t_max.simd_ge(0.0) };
+        let root = node_at(&wide.lines, wide.root);
+        let slabs = Slabs::new(rays);
+        let mut lanes = 0;
+        for slot in each_bit(root.used_slots(t_max.simd)) {
+            lanes |= slabs.enter(root, slot, t_max).0;
+        }
+        Mask::from_bitmask(t_max.simd, lanes)
     }
 
     /// Finds each ray's nearest hit. The lower shape index breaks a tie.
@@ -80,7 +99,7 @@ impl Bvh {
         begin(rays, hits);
         hits.shape.0.fill(NO_SHAPE);
         match &self.0 {
-            Layout::List(list) => list::trace::<true>(&list.all, rays, hits),
+            Layout::List(list) => list::trace::<true>(&list.all, rays, hits, &mut stack.crossings),
             Layout::Wide(wide) => traverse::<true>(wide, rays, hits, stack),
         }
     }
@@ -97,8 +116,10 @@ impl Bvh {
         let hits = &mut occlusion.0;
         begin(rays, hits);
         match &self.0 {
-            Layout::List(list) if between_surfaces => list::trace::<false>(&list.inner, rays, hits),
-            Layout::List(list) => list::trace::<false>(&list.all, rays, hits),
+            Layout::List(list) if between_surfaces => {
+                list::trace::<false>(&list.inner, rays, hits, &mut stack.crossings)
+            }
+            Layout::List(list) => list::trace::<false>(&list.all, rays, hits, &mut stack.crossings),
             Layout::Wide(wide) => traverse::<false>(wide, rays, hits, stack),
         }
     }
@@ -122,6 +143,6 @@ fn traverse<const CLOSEST: bool>(bvh: &WideBvh, rays: &Rays, hits: &mut Hits, st
 }
 
 fn begin(rays: &Rays, hits: &mut Hits) {
-    hits.distance.0 = rays.t_max.0;
+    hits.distance.0[..rays.count].copy_from_slice(&rays.t_max.0[..rays.count]);
     hits.distance.0[rays.count..rays.count.next_multiple_of(bundle::BUNDLE)].fill(IDLE);
 }

@@ -3,6 +3,7 @@
 use crate::geometry::primitive::{Leaf, WORDS};
 use crate::math::narrow::*;
 use crate::math::paged::Paged;
+use std::ops::Range;
 
 /// A cache line.
 pub type Line = [f32; WORDS];
@@ -43,38 +44,23 @@ impl Child {
     pub fn line(self) -> usize {
         (self.0 & (Self::FIRST_LEAF - 1)) as usize
     }
+
+    /// Prefetches a `range` of its lines, which need not exist.
+    #[inline(always)]
+    pub fn prefetch<S: Simd>(self, s: S, lines: &[Line], range: Range<usize>) {
+        for line in range {
+            prefetch(s, lines.as_ptr().wrapping_add(self.line() + line));
+        }
+    }
 }
 
 /// One coordinate of the box of each child.
 pub type Planes = [f32; LANES];
 
 /// A node's words, in rows of eight: for each axis the children's low sides and their high sides,
-/// then the children, then their order in each octant.
+/// then the children, then padding.
 pub type NodeRows = [Planes; 2 * NODE_LINES];
 pub const CHILDREN_ROW: usize = 6;
-pub const ORDER_ROW: usize = 7;
-
-/// The offset of an axis's low or high planes, in units of 8 bytes. An x86 address can scale a
-/// register by that much, and an enum needs no bounds check.
-#[derive(Clone, Copy)]
-enum Sides {
-    Low = 0,
-    High = 4,
-}
-
-/// By octant and axis: the near and the far planes.
-static NEAR_AND_FAR: [[[Sides; 2]; 4]; 8] = {
-    let mut table = [[[Sides::Low, Sides::High]; 4]; 8];
-    let mut i = 0;
-    while i < 8 * 3 {
-        let (octant, axis) = (i / 3, i % 3);
-        if octant >> axis & 1 == 1 {
-            table[octant][axis] = [Sides::High, Sides::Low];
-        }
-        i += 1;
-    }
-    table
-};
 
 #[derive(Clone, Copy)]
 pub struct Node<'a>(&'a NodeRows);
@@ -86,15 +72,21 @@ impl<'a> Node<'a> {
         &self.0[2 * axis + side]
     }
 
-    /// The near and the far planes for a ray of `octant`, as [`Node::order`] takes it.
+    /// The near and the far planes, for a ray whose direction is negative on the axes whose bits
+    /// are set in `octant`.
     #[inline(always)]
     pub fn near_and_far<S: Simd>(self, s: S, axis: usize, octant: usize) -> [Floats<S>; 2] {
-        let words = self.0[2 * axis..].as_flattened();
-        let [first, last] = NEAR_AND_FAR[octant][axis];
+        let near = octant >> axis & 1;
         [
-            Floats::from_slice(s, &words[2 * first as usize..][..LANES]),
-            Floats::from_slice(s, &words[2 * last as usize..][..LANES]),
+            Floats::load_array_ref(s, self.sides(axis, near)),
+            Floats::load_array_ref(s, self.sides(axis, near ^ 1)),
         ]
+    }
+
+    /// A bit for each slot that holds a child.
+    #[inline(always)]
+    pub fn used_slots<S: Simd>(self, s: S) -> u64 {
+        Floats::load_array_ref(s, self.sides(0, 0)).simd_lt(f32::MAX).to_bitmask()
     }
 
     #[inline(always)]
@@ -105,13 +97,6 @@ impl<'a> Node<'a> {
     #[inline(always)]
     pub fn children<S: Simd>(self, s: S) -> Ints<S> {
         Floats::load_array_ref(s, &self.0[CHILDREN_ROW]).to_bits()
-    }
-
-    /// The slots from far to near, in the low three bits of each lane, for a ray whose direction
-    /// is negative on the axes whose bits are set in `octant`.
-    #[inline(always)]
-    pub fn order<S: Simd>(self, s: S, octant: usize) -> Ints<S> {
-        Ints::splat(s, self.0[ORDER_ROW][octant].to_bits()) >> (lane_numbers(s) * 4)
     }
 }
 

@@ -1,10 +1,13 @@
-//! Triangle pre-splitting. The BVH is built over one box for most shapes, and several for a triangle
-//! whose own box is large and nearly empty (after Karras and Aila, 2013, section 4).
+//! The boxes that the BVH is built over. A triangle whose own box is large and nearly empty gets
+//! several (pre-splitting, after Karras and Aila, 2013, section 4). A few consecutive shapes that
+//! would share a leaf anyway get one, which halves the time of the build.
 
+use super::node::Traversal;
 use crate::geometry::shape::{Bounds, Outline, Shape};
 use crate::geometry::spawn::ROUNDING;
 use glam::{DVec3, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// A bounding box in SIMD registers.
 #[derive(Clone, Copy)]
@@ -19,6 +22,11 @@ impl Aabb {
         Aabb { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
+    #[inline]
+    pub fn center(self) -> Vec3A {
+        self.min.midpoint(self.max)
+    }
+
     /// Half its surface area, for the SAH.
     #[inline]
     pub fn area(self) -> f32 {
@@ -27,16 +35,19 @@ impl Aabb {
     }
 }
 
-/// A box around all or part of a shape, padded by the rounding of the ray tests.
+/// A box around all or part of a run of shapes, padded by the rounding of the ray tests.
 #[derive(Clone, Copy)]
 pub struct Piece {
-    /// With the index of the shape in `w`.
+    /// With the index of the first shape in `w`, and above that the number of the others.
     min: Vec4,
     max: Vec3A,
 }
 
-/// Keeps that index from being a subnormal number, which is slow to add.
+const RUN_SHIFT: u32 = 26;
+const MAX_RUN: u32 = 4;
+/// Keeps `w` from being a subnormal number, which is slow to add.
 const NORMAL: u32 = 1 << 30;
+const _: () = assert!(crate::geometry::MAX_PRIMITIVES < 1 << RUN_SHIFT);
 
 impl Piece {
     fn new(shape: u32, part: Bounds, whole: Bounds) -> Piece {
@@ -52,8 +63,22 @@ impl Piece {
         Aabb { min: Vec3A::from_vec4(self.min), max: self.max }
     }
 
-    pub fn shape(&self) -> u32 {
-        self.min.w.to_bits() & !NORMAL
+    pub fn shapes(&self) -> Range<u32> {
+        let bits = self.min.w.to_bits() & !NORMAL;
+        let first = bits % (1 << RUN_SHIFT);
+        first..first + 1 + (bits >> RUN_SHIFT)
+    }
+
+    /// Adds the `next` shape to the run, if the joint box has at most twice the larger one's area.
+    fn absorb(&mut self, next: &Piece) -> bool {
+        let joint = self.bounds().union(next.bounds());
+        let fits = self.shapes().len() < MAX_RUN as usize
+            && joint.area() <= 2.0 * self.bounds().area().max(next.bounds().area());
+        if fits {
+            self.min = joint.min.extend(f32::from_bits(self.min.w.to_bits() + (1 << RUN_SHIFT)));
+            self.max = joint.max;
+        }
+        fits
     }
 }
 
@@ -110,7 +135,7 @@ fn split(polygon: Polygon, allowed: f64, depth: u32, parts: &mut Vec<Bounds>) {
     }
 }
 
-pub fn pieces(shapes: &[Shape]) -> Vec<Piece> {
+pub fn pieces(shapes: &[Shape], traversal: Traversal) -> Vec<Piece> {
     /// A part may waste this many times the mean area of the shapes' boxes. The parts that are
     /// added then number about the shapes over this, at most.
     const ALLOWANCE: f64 = 1.5;
@@ -130,7 +155,7 @@ pub fn pieces(shapes: &[Shape]) -> Vec<Piece> {
         if let Some(corners) = Polygon::of(shape).filter(|corners| waste(corners) > allowed) {
             split(Polygon(corners.into()), allowed, MAX_SPLIT_DEPTH, &mut parts);
         }
-        let index = piece.shape();
+        let index = piece.shapes().start;
         let whole = shape.bounds();
         if let Some(last) = parts.pop() {
             *piece = Piece::new(index, last, whole);
@@ -139,7 +164,13 @@ pub fn pieces(shapes: &[Shape]) -> Vec<Piece> {
     };
     let large = pieces.par_iter_mut().zip(shapes).filter(is_large);
     let more: Vec<Piece> = large.flat_map_iter(more_parts).collect();
+    if traversal == Traversal::BundlesAndStream {
+        // Large boxes shape the top of the tree, so each is placed on its own.
+        let is_small = |piece: &Piece| f64::from(piece.bounds().area()) <= allowed;
+        pieces.dedup_by(|next, run| is_small(run) && is_small(next) && run.absorb(next));
+    }
     pieces.reserve_exact(more.len());
     pieces.extend(more);
+    pieces.shrink_to_fit();
     pieces
 }

@@ -1,15 +1,11 @@
 //! The queues in which the rays of a stream wait for their next step.
 
-use super::node::{Child, Line};
+use super::node::Child;
 use crate::math::columns::BATCH;
-use crate::math::narrow::*;
 
-/// The most rays in flight. More would evict each other's nodes from the L1 cache.
+/// The most rays in flight. More would evict each other's nodes from the L1 cache. An index modulo
+/// a power of two needs no bounds check.
 pub const IN_FLIGHT: usize = 64;
-/// The prefetch distance, in queue entries.
-pub const PREFETCH_DISTANCE: usize = 6;
-/// The length of a queue. An index modulo a power of two needs no bounds check.
-pub const CAPACITY: usize = (IN_FLIGHT + PREFETCH_DISTANCE).next_power_of_two();
 
 /// The top of a ray's stack. From the highest bit down: the octant of its direction, the ray's
 /// number, and an index into the stacks. So adding to it moves that index.
@@ -40,21 +36,12 @@ impl Top {
 
 /// Each ray's current node or leaf, and the top of its stack.
 pub struct Queue {
-    pub entries: [(Child, Top); CAPACITY],
+    pub entries: [(Child, Top); IN_FLIGHT],
     pub count: usize,
 }
 
 impl Queue {
-    pub const EMPTY: Queue = Queue { entries: [(Child(0), Top::FINISHED); CAPACITY], count: 0 };
-
-    /// Prefetches `count` lines of the child of one entry, which may be a stale one.
-    #[inline(always)]
-    pub fn prefetch<S: Simd>(&self, s: S, lines: &[Line], entry: usize, count: usize) {
-        let (child, _) = self.entries[entry];
-        for line in 0..count {
-            prefetch(s, lines.as_ptr().wrapping_add(child.line() + line));
-        }
-    }
+    pub const EMPTY: Queue = Queue { entries: [(Child(0), Top::FINISHED); IN_FLIGHT], count: 0 };
 }
 
 /// Refills the two queues. It has its own counts, so that they stay in registers.
@@ -66,16 +53,17 @@ pub struct Sorter<'a> {
 }
 
 impl<'a> Sorter<'a> {
+    /// The first `held` rays at leaves stay there.
     #[inline(always)]
-    pub fn new(at_nodes: &'a mut Queue, at_leaves: &'a mut Queue) -> Self {
-        Sorter { at_nodes, at_leaves, nodes: 0, leaves: 0 }
+    pub fn new(at_nodes: &'a mut Queue, at_leaves: &'a mut Queue, held: usize) -> Self {
+        Sorter { at_nodes, at_leaves, nodes: 0, leaves: held }
     }
 
     /// Puts a ray in the queue of its child's kind; or in neither, if it has finished.
     #[inline(always)]
     pub fn add(&mut self, child: Child, top: Top) {
-        self.at_nodes.entries[self.nodes % CAPACITY] = (child, top);
-        self.at_leaves.entries[self.leaves % CAPACITY] = (child, top);
+        self.at_nodes.entries[self.nodes % IN_FLIGHT] = (child, top);
+        self.at_leaves.entries[self.leaves % IN_FLIGHT] = (child, top);
         self.nodes += usize::from(child.is_node());
         self.leaves += usize::from(child.is_leaf());
     }

@@ -6,7 +6,7 @@
 
 use super::binary::{Branch, Tree};
 
-const PASSES: usize = 2;
+const PASSES: usize = 4;
 /// A pass moves one branch in this many.
 const SHARE: usize = 16;
 /// The most that a pass moves. Smaller branches gain too little to pay for their search.

@@ -7,7 +7,8 @@
 
 use super::beam::Slabs;
 use super::node::{Child, Line, NODE_LINES, WideBvh, leaf_at, node_at};
-use super::queue::{CAPACITY, IN_FLIGHT, PREFETCH_DISTANCE, Queue, Sorter, Top};
+use super::order::far_to_near;
+use super::queue::{IN_FLIGHT, Queue, Sorter, Top};
 use super::single_ray::{Candidates, DUMMY_SLOT, is_blocked};
 use crate::geometry::rays::{FAR, Hits, IDLE, Rays};
 use crate::math::columns::{BATCH, Column, Columns};
@@ -19,21 +20,17 @@ use std::ops::Range;
 
 /// A ray that is handed more nodes than this starts again from the root.
 const MAX_HANDED: u8 = 15;
+/// Each loop ends in a mispredicted branch. So rays are held at their leaves until there are enough
+/// of them, or few others.
+const ENOUGH_AT_LEAVES: usize = 20;
+const FEW_AT_NODES: usize = 8;
 
-/// A node's children from far to near, and the bits of a ray's entry distance for each.
+/// A ray that has tested the primitives of a leaf.
 #[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-struct SortedChildren {
-    children: [u32; LANES],
-    distances: [u32; LANES],
-}
-
-/// A ray that has tested the eight boxes or primitives of a child.
-#[derive(Clone, Copy, Default)]
-struct Step {
+struct LeafStep {
     top: Top,
-    /// A bit for each box that it enters, or 1 if it has a closer hit.
-    hit_bits: u8,
+    /// Whether it has found a closer hit, or is occluded.
+    has_hit: bool,
 }
 
 pub struct Stream {
@@ -51,11 +48,10 @@ pub struct Stream {
     infinite_count: usize,
     at_nodes: Queue,
     at_leaves: Queue,
-    /// In the order of `at_nodes`.
-    node_steps: [Step; IN_FLIGHT],
-    sorted: [SortedChildren; IN_FLIGHT],
+    /// In the order of `at_nodes`: each ray's top, once it has pushed the children that it enters.
+    node_steps: [Top; IN_FLIGHT],
     /// In the order of `at_leaves`.
-    leaf_steps: [Step; IN_FLIGHT],
+    leaf_steps: [LeafStep; IN_FLIGHT],
     candidates: [Candidates; IN_FLIGHT],
     /// Every ray's stack of children, from [`Child::NONE`] up; and its entry distance for each.
     children: Vec<u32>,
@@ -80,9 +76,8 @@ impl Stream {
             infinite_count: 0,
             at_nodes: Queue::EMPTY,
             at_leaves: Queue::EMPTY,
-            node_steps: [Step::default(); _],
-            sorted: [SortedChildren::default(); _],
-            leaf_steps: [Step::default(); _],
+            node_steps: [Top::default(); _],
+            leaf_steps: [LeafStep::default(); _],
             candidates: [Candidates::default(); _],
             children: vec![Child::NONE.0; BATCH * stride],
             distances: vec![f32::MIN; BATCH * stride],
@@ -93,9 +88,12 @@ impl Stream {
     /// Adds the rays of `range` that are not idle. The range must be of whole packets.
     pub fn add_at_root(&mut self, bvh: &WideBvh, rays: &Rays, hits: &Hits, range: Range<usize>) {
         vectorized!(s => for at in range.step_by(wide::LANES) {
-            let bottoms = self.prepare(s, rays, at);
             let t_max = hits.distance.get(s, at);
             let active = t_max.simd_ge(0.0);
+            if !active.any_true() {
+                continue;
+            }
+            let bottoms = self.prepare(s, rays, at);
             self.waiting_nodes.set(self.waiting_count, wide::Ints::splat(s, bvh.root.0));
             self.waiting_tops.pack(self.waiting_count, active, bottoms + 1);
             self.waiting_count += count_lanes(active);
@@ -188,26 +186,24 @@ impl Stream {
             if self.at_nodes.count + self.at_leaves.count == 0 {
                 break;
             }
-            for entry in 0..PREFETCH_DISTANCE {
-                self.at_nodes.prefetch(s, lines, entry, NODE_LINES);
-            }
-            for entry in 0..PREFETCH_DISTANCE.min(self.at_leaves.count) {
-                self.at_leaves.prefetch(s, lines, entry, LANES);
-            }
             // Short loops keep the chains of dependent instructions short, so more rays overlap.
             self.test_boxes::<S, CLOSEST>(s, lines, hits, flipped_axes);
-            self.test_leaves::<S, CLOSEST>(s, lines, rays, hits);
-            if CLOSEST {
-                self.record_hits(s, hits);
+            let mut held = self.at_leaves.count;
+            if self.at_leaves.count >= ENOUGH_AT_LEAVES || self.at_nodes.count < FEW_AT_NODES {
+                held = 0;
+                self.test_leaves::<S, CLOSEST>(s, lines, rays, hits);
+                if CLOSEST {
+                    self.record_hits(s, hits);
+                }
             }
-            self.push_and_pop::<S, CLOSEST>(s, hits);
+            self.pop::<S, CLOSEST>(s, lines, hits, held);
         }
         self.waiting_count = 0;
         self.infinite_count = 0;
     }
 
-    /// Each ray at a node finds the children that it enters, and sorts them as if its direction
-    /// were negated on the axes whose bits are set in `flipped_axes`.
+    /// Each ray at a node pushes the children that it enters, in order as if its direction were
+    /// negated on the axes whose bits are set in `flipped_axes`.
     #[inline(always)]
     fn test_boxes<S: Simd, const CLOSEST: bool>(
         &mut self,
@@ -216,8 +212,9 @@ impl Stream {
         hits: &Hits,
         flipped_axes: usize,
     ) {
+        let children = &mut self.children[..];
+        let distances = &mut self.distances[..children.len()];
         for i in 0..self.at_nodes.count.min(IN_FLIGHT) {
-            self.at_nodes.prefetch(s, lines, i + PREFETCH_DISTANCE, NODE_LINES);
             let (child, top) = self.at_nodes.entries[i];
             let node = node_at(lines, child);
             let ray = top.ray();
@@ -229,17 +226,15 @@ impl Stream {
                 near = first.mul_sub(slope, self.near_offsets.0[axis].0[ray]).max(near);
                 far = last.mul_sub(slope, self.far_offsets.0[axis].0[ray]).min(far);
             }
-            let order = node.order(s, top.octant() ^ flipped_axes);
-            // The sign bit marks a miss, so one permutation sorts both the distances and the misses.
-            let misses = (!near.simd_le(far)).to_vector().cast_unsigned();
-            let distances =
-                permuted(if CLOSEST { near.abs().to_bits() | misses } else { misses }, order);
-            self.sorted[i].children = permuted(node.children(s), order).to_array();
+            let entered = near.simd_le(far).to_bitmask() as u8;
+            let order = far_to_near(s, top.octant() ^ flipped_axes, entered);
+            let slots = top.index()..top.index() + LANES;
+            permuted(node.children(s), order).store_slice(&mut children[slots.clone()]);
             if CLOSEST {
-                self.sorted[i].distances = distances.to_array();
+                Floats::from_bits(permuted(near.to_bits(), order))
+                    .store_slice(&mut distances[slots]);
             }
-            self.node_steps[i] =
-                Step { top, hit_bits: !distances.cast_signed().simd_lt(0).to_bitmask() as u8 };
+            self.node_steps[i] = Top(top.0 + entered.count_ones() - 1);
         }
     }
 
@@ -253,11 +248,10 @@ impl Stream {
         hits: &Hits,
     ) {
         for i in 0..self.at_leaves.count.min(IN_FLIGHT) {
-            self.at_leaves.prefetch(s, lines, i + PREFETCH_DISTANCE, LANES);
             let (child, top) = self.at_leaves.entries[i];
             let leaf = leaf_at(lines, child);
             let ray = top.ray();
-            let is_better = if CLOSEST {
+            let has_hit = if CLOSEST {
                 let is_better;
                 (self.candidates[i], is_better) =
                     Candidates::find(s, leaf, rays, hits, ray, self.distances[top.index()]);
@@ -265,18 +259,18 @@ impl Stream {
             } else {
                 is_blocked(s, leaf, rays, hits, ray)
             };
-            self.leaf_steps[i] = Step { top, hit_bits: is_better.into() };
+            self.leaf_steps[i] = LeafStep { top, has_hit };
         }
     }
 
     /// Each ray that has a closer hit records it, and culls the stack entries behind it.
     #[inline(always)]
     fn record_hits<S: Simd>(&mut self, s: S, hits: &mut Hits) {
-        let mut winners = [0; CAPACITY];
+        let mut winners = [0; IN_FLIGHT];
         let mut count = 0;
         for i in 0..self.at_leaves.count.min(IN_FLIGHT) {
-            winners[count % CAPACITY] = i as u8;
-            count += usize::from(self.leaf_steps[i].hit_bits != 0);
+            winners[count % IN_FLIGHT] = i as u8;
+            count += usize::from(self.leaf_steps[i].has_hit);
         }
         for &i in &winners[..count] {
             let i = usize::from(i);
@@ -285,56 +279,51 @@ impl Stream {
         for &i in &winners[..count] {
             let top = &mut self.leaf_steps[usize::from(i)].top;
             // Only the top of a deep stack is culled; what is left below cannot win.
-            let from =
-                top.index().saturating_sub(wide::LANES).max(top.ray() * self.stride as usize);
-            let length = top.index() - from;
-            let distances = &mut self.distances[from..from + wide::LANES];
-            let children = &mut self.children[from..from + wide::LANES];
-            let is_near =
-                wide::Floats::from_slice(s, distances).simd_le(hits.distance.0[top.ray()]);
-            let kept = is_near.to_bitmask() & ((1 << length) - 1);
-            let mut to = 0;
-            for half in [0, LANES] {
-                let kept = (kept >> half) as u8;
-                packed(Floats::from_slice(s, &distances[half..half + LANES]), kept)
-                    .store_slice(&mut distances[to..to + LANES]);
-                packed(Ints::from_slice(s, &children[half..half + LANES]), kept)
-                    .store_slice(&mut children[to..to + LANES]);
-                to += kept.count_ones() as usize;
-            }
-            top.0 -= (length - to) as u32;
+            let from = top.index().saturating_sub(LANES).max(top.ray() * self.stride as usize);
+            let length = (top.index() - from) as u32;
+            let distances = &mut self.distances[from..from + LANES];
+            let children = &mut self.children[from..from + LANES];
+            let entries = Floats::from_slice(s, distances);
+            let is_near = entries.simd_le(hits.distance.0[top.ray()]);
+            let kept = (is_near.to_bitmask() & ((1 << length) - 1)) as u8;
+            packed(entries, kept).store_slice(distances);
+            packed(Ints::from_slice(s, children), kept).store_slice(children);
+            top.0 -= length - kept.count_ones();
         }
     }
 
-    /// Each ray pushes the children that it enters, and queues for the one at the top.
+    /// Each ray queues for the child at the top of its stack, which is prefetched. All the rays at
+    /// leaves are `held` there, or none.
     #[inline(always)]
-    fn push_and_pop<S: Simd, const CLOSEST: bool>(&mut self, s: S, hits: &mut Hits) {
-        let children = &mut self.children[..];
-        let distances = &mut self.distances[..children.len()];
+    fn pop<S: Simd, const CLOSEST: bool>(
+        &mut self,
+        s: S,
+        lines: &[Line],
+        hits: &mut Hits,
+        held: usize,
+    ) {
+        let children = &self.children[..];
         let node_steps = &self.node_steps[..self.at_nodes.count];
-        let leaf_steps = &self.leaf_steps[..self.at_leaves.count];
-        for (&Step { top, hit_bits }, sorted) in node_steps.iter().zip(&self.sorted) {
-            let slots = top.index()..top.index() + LANES;
-            packed(Ints::load_array_ref(s, &sorted.children), hit_bits)
-                .store_slice(&mut children[slots.clone()]);
-            if CLOSEST {
-                let entries = Floats::from_bits(Ints::load_array_ref(s, &sorted.distances));
-                packed(entries, hit_bits).store_slice(&mut distances[slots]);
-            }
+        let leaf_steps = &self.leaf_steps[held..self.at_leaves.count];
+        let mut sorter = Sorter::new(&mut self.at_nodes, &mut self.at_leaves, held);
+        for &top in node_steps {
+            let child = Child(children[top.index()]);
+            child.prefetch(s, lines, 0..NODE_LINES);
+            sorter.add(child, top);
         }
-        let mut sorter = Sorter::new(&mut self.at_nodes, &mut self.at_leaves);
-        for &Step { top, hit_bits } in node_steps {
-            let top = Top(top.0 + hit_bits.count_ones() - 1);
-            sorter.add(Child(children[top.index()]), top);
-        }
-        for &Step { top, hit_bits } in leaf_steps {
-            let is_blocked = !CLOSEST && hit_bits != 0;
+        for &LeafStep { top, has_hit } in leaf_steps {
+            let is_blocked = !CLOSEST && has_hit;
             if !CLOSEST {
                 hits.distance.0[select_unpredictable(is_blocked, top.ray(), DUMMY_SLOT)] = IDLE;
             }
             let top = select_unpredictable(is_blocked, Top::FINISHED, Top(top.0 - 1));
-            sorter.add(Child(children[top.index()]), top);
+            let child = Child(children[top.index()]);
+            child.prefetch(s, lines, 0..NODE_LINES);
+            sorter.add(child, top);
         }
         sorter.finish();
+        for (leaf, _) in &self.at_leaves.entries[held..self.at_leaves.count] {
+            leaf.prefetch(s, lines, NODE_LINES..LANES);
+        }
     }
 }

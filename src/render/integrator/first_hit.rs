@@ -53,7 +53,7 @@ impl Integrator<'_> {
         vectorized!(s => self.store_first_hits(s));
         let Integrator { look_ups, vertices, paths, .. } = self;
         if !look_ups.is_empty() {
-            vectorized!(s => surfaces.tiled.apply(s, look_ups, &mut vertices.color));
+            surfaces.tiled.apply(look_ups, &mut vertices.color);
         }
         (0..std::mem::take(&mut paths.count)).map(|at| {
             let mut albedo = Vec3::from(vertices.color.one(at));

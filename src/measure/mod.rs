@@ -21,7 +21,8 @@ pub use commands::analyze::{Analyses, Analysis, AnalyzeOptions, analyze, analyze
 pub use commands::check::{CheckOptions, CheckTest, Checkup, Finding, Grade, check};
 pub use commands::compare::compare;
 pub use commands::comparison::{CompareOptions, Comparison};
-pub use commands::converge::{ConvergeOptions, Convergence, converge};
+pub use commands::converge::converge;
+pub use commands::convergence::{ConvergeOptions, Convergence};
 pub use commands::diff::{Diff, DiffOptions, diff};
 pub use commands::explain::{
     ExplainOptions, Explanation, PairRow, Role, SamplerRow, Share, explain,

@@ -6,6 +6,8 @@ pub mod compare;
 mod compare_job;
 pub mod comparison;
 pub mod converge;
+mod converge_job;
+pub mod convergence;
 pub mod diff;
 mod equal_time;
 pub mod explain;

@@ -184,16 +184,18 @@ fn pixels_are_uncorrelated_unless_they_are_meant_to_complement_each_other() {
 #[test]
 fn no_dimension_moves_with_that_of_another_pair() {
     let far = [[0, 16], [1, 17], [0, 32], [3, 35], [0, 256], [1, 257]];
+    // Values that move together err by 1/2, and 256 independent ones by 1/32. The limit is as many
+    // times from the one as from the other.
+    let limit = (0.5f64 / 32.0).sqrt();
     for_all(|name, _| {
+        // Over so few points, neighbouring Halton bases such as 29 and 31 do move together in part,
+        // which a rotation does not hide. They must stay nearer to the limit than to 1/2.
+        let most = if name == "halton:scramble=rotate" { (0.5 * limit).sqrt() } else { limit };
         let sets = draw(name, [8, 256, 258]);
         for [a, b] in all_pairs(12).chain(far).filter(|[a, b]| a / 2 != b / 2) {
             let errors =
                 estimates(&sets, |point| f64::from((point[a] < 0.5) == (point[b] < 0.5)) - 0.5);
             let rms = mean_and_error(errors.iter().map(|error| error * error)).value.sqrt();
-            // Independent values give 0.03, and values that move together 0.5. Rotated Halton's
-            // neighbouring bases 29 and 31 give 0.16. The limits between them are regression bounds,
-            // not significance levels.
-            let most = if name == "halton:scramble=rotate" { 0.2 } else { 0.15 };
             ensure(rms < most, || format!("dimensions {a} and {b}: {rms}"))?;
         }
         Ok(())

@@ -122,11 +122,12 @@ impl Flip {
 
         let mut maps = vec![vec![0.0; picture.pixels.len()]; errors[0].len()];
         for (Tile { region, .. }, errors) in self.tiles.iter().zip(errors) {
-            let stride = region.width.next_multiple_of(LANES as u32) as usize;
             for (map, errors) in maps.iter_mut().zip(errors) {
-                for (row, y) in errors.chunks(stride).zip(region.y..) {
-                    let start = (y * picture.width + region.x) as usize;
-                    for (pixel, &error) in (start..).zip(&row[..region.width as usize]) {
+                for (y, row) in (0..region.height as usize).zip(region.y..) {
+                    let start = (row * picture.width + region.x) as usize;
+                    for (x, pixel) in (0..region.width as usize).zip(start..) {
+                        let packet = x / LANES * region.height as usize + y;
+                        let error = errors[packet * LANES + x % LANES];
                         map[pixel] = if is_counted(pixel) { error.into() } else { 0.0 };
                     }
                 }
@@ -135,7 +136,8 @@ impl Flip {
         maps
     }
 
-    /// For each reference, the largest error of each pixel of `tile` at any exposure.
+    /// For each reference, the largest error of each pixel of `tile` at any exposure, in the order
+    /// of [`Patch::perceive`].
     fn errors(&self, tile: &Tile, patch: &Patch) -> Vec<Vec<f32>> {
         let perceive_all = || -> Vec<Vec<Vec<Percept>>> {
             let perceived = |patch: &Patch| patch.perceive(&self.exposures).collect();

@@ -8,7 +8,7 @@ use crate::picture::Region;
 use std::f32::consts::PI;
 use std::sync::LazyLock;
 
-/// The width and height of a tile, whose filtered rows fit the second-level cache.
+/// The width and height of a tile, whose pixels fit the second-level cache.
 pub const TILE: [u32; 2] = [64, 128];
 /// A 4K monitor 0.7 m wide, seen from 0.7 m.
 const PIXELS_A_DEGREE: f32 = 3840.0 * PI / 180.0;
@@ -108,7 +108,7 @@ fn filter<S: Simd>(kernel: &Kernel, reach: usize, tap: impl Fn(usize) -> Floats<
     // Two sums, so that one need not wait for the other.
     let mut before = tap(REACH) * kernel[REACH];
     let mut after = splat(before.simd, 0.0);
-    for offset in 1..=reach {
+    for offset in 1..reach + 1 {
         before = tap(REACH - offset).mul_add(kernel[REACH - offset], before);
         after = tap(REACH + offset).mul_add(kernel[REACH + offset], after);
     }
@@ -195,21 +195,27 @@ impl Patch {
         self.height + 2 * REACH
     }
 
-    /// The tile at each exposure, row by row.
+    /// The tile at each exposure: its first column of packets from the top down, then the next.
     pub fn perceive(&self, exposures: &[Exposure]) -> impl Iterator<Item = Vec<Percept>> {
-        // Column by column, so that the rows which one filter reads are together.
-        let mut filtered = vec![Filtered::default(); self.packets * self.rows()];
+        let mut opponents = [(); 3].map(|()| vec![0.0; self.channels[0].len()]);
+        // One column at a time, so that the rows which a filter reads stay in the first-level cache.
+        let mut column = vec![Filtered::default(); self.rows()];
         exposures.iter().map(move |&exposure| {
-            vectorized!(flip_across: s => self.filter_across(s, exposure, &mut filtered));
-            vectorized!(flip_down: s => self.filter_down(s, &filtered))
+            vectorized!(flip_expose: s => self.expose(s, exposure, &mut opponents));
+            let mut percepts = Vec::with_capacity(self.packets * self.height);
+            for packet in 0..self.packets {
+                vectorized!(flip_across: s => self.filter_across(s, &opponents, packet, &mut column));
+                vectorized!(flip_down: s => filter_down(s, &column, &mut percepts));
+            }
+            percepts
         })
     }
 
+    /// Gives the luminance, the redness and the yellowness of each pixel.
     #[inline(always)]
-    fn filter_across<S: Simd>(&self, s: S, exposure: Exposure, filtered: &mut [Filtered]) {
-        let kernels = &*KERNELS;
+    fn expose<S: Simd>(&self, s: S, exposure: Exposure, opponents: &mut [Vec<f32>; 3]) {
         let [red, green, blue] = &self.channels;
-        let [mut luminance, mut redness, mut yellowness] = [(); 3].map(|()| vec![0.0; red.len()]);
+        let [luminance, redness, yellowness] = opponents;
         for at in (0..red.len()).step_by(LANES) {
             let color = opponent(Vectors::new(
                 exposure.apply(load(s, &red[at..])),
@@ -220,53 +226,62 @@ impl Patch {
             color.y.store_slice(&mut redness[at..at + LANES]);
             color.z.store_slice(&mut yellowness[at..at + LANES]);
         }
-        for (packet, column) in filtered.chunks_mut(self.rows()).enumerate() {
-            for (row, filtered) in column.iter_mut().enumerate() {
-                let at = row * self.stride() + packet * LANES;
-                *filtered = Filtered {
-                    luminance: across(s, &kernels.luminance, NARROW_REACH, &luminance[at..]),
-                    redness: across(s, &kernels.redness, NARROW_REACH, &redness[at..]),
-                    yellowness: [
-                        across(s, &kernels.yellowness[0], REACH, &yellowness[at..]),
-                        across(s, &kernels.yellowness[1], REACH, &yellowness[at..]),
-                    ],
-                    smooth: across(s, &kernels.smooth, FEATURE_REACH, &luminance[at..]),
-                    slope: across(s, &kernels.slope, FEATURE_REACH, &luminance[at..]),
-                    curvature: across(s, &kernels.curvature, FEATURE_REACH, &luminance[at..]),
-                };
-            }
-        }
     }
 
     #[inline(always)]
-    fn filter_down<S: Simd>(&self, s: S, filtered: &[Filtered]) -> Vec<Percept> {
-        let Kernels { luminance, redness, yellowness, smooth, slope, curvature } = &*KERNELS;
-        let mut percepts = Vec::with_capacity(self.packets * self.height);
-        for row in 0..self.height {
-            for column in filtered.chunks(self.rows()) {
-                let rows = column[row..].first_chunk().expect("a patch has rows around its tile");
-                let lab = hunt_lab(Vectors::new(
-                    down(s, luminance, NARROW_REACH, rows, |row| &row.luminance),
-                    down(s, redness, NARROW_REACH, rows, |row| &row.redness),
-                    down(s, &yellowness[0], REACH, rows, |row| &row.yellowness[0])
-                        + down(s, &yellowness[1], REACH, rows, |row| &row.yellowness[1]),
-                ));
-                let edge = length(
-                    down(s, smooth, FEATURE_REACH, rows, |row| &row.slope),
-                    down(s, slope, FEATURE_REACH, rows, |row| &row.smooth),
-                );
-                let point = length(
-                    down(s, smooth, FEATURE_REACH, rows, |row| &row.curvature),
-                    down(s, curvature, FEATURE_REACH, rows, |row| &row.smooth),
-                );
-                percepts.push(Percept {
-                    lab: [lab.x.to_array(), lab.y.to_array(), lab.z.to_array()],
-                    edge: edge.to_array(),
-                    point: point.to_array(),
-                });
-            }
+    fn filter_across<S: Simd>(
+        &self,
+        s: S,
+        opponents: &[Vec<f32>; 3],
+        packet: usize,
+        column: &mut [Filtered],
+    ) {
+        let kernels = &*KERNELS;
+        let [luminance, redness, yellowness] = opponents;
+        for (row, filtered) in column.iter_mut().enumerate() {
+            let at = row * self.stride() + packet * LANES;
+            *filtered = Filtered {
+                luminance: across(s, &kernels.luminance, NARROW_REACH, &luminance[at..]),
+                redness: across(s, &kernels.redness, NARROW_REACH, &redness[at..]),
+                yellowness: [
+                    across(s, &kernels.yellowness[0], REACH, &yellowness[at..]),
+                    across(s, &kernels.yellowness[1], REACH, &yellowness[at..]),
+                ],
+                smooth: across(s, &kernels.smooth, FEATURE_REACH, &luminance[at..]),
+                slope: across(s, &kernels.slope, FEATURE_REACH, &luminance[at..]),
+                curvature: across(s, &kernels.curvature, FEATURE_REACH, &luminance[at..]),
+            };
         }
-        percepts
+    }
+}
+
+/// Appends the percepts of a `column`, but for the rows around the tile.
+#[inline(always)]
+fn filter_down<S: Simd>(s: S, column: &[Filtered], percepts: &mut Vec<Percept>) {
+    let Kernels { luminance, redness, yellowness, smooth, slope, curvature } = &*KERNELS;
+    let first = percepts.len();
+    for rows in column.array_windows() {
+        let opponents = [
+            down(s, luminance, NARROW_REACH, rows, |row| &row.luminance).to_array(),
+            down(s, redness, NARROW_REACH, rows, |row| &row.redness).to_array(),
+            (down(s, &yellowness[0], REACH, rows, |row| &row.yellowness[0])
+                + down(s, &yellowness[1], REACH, rows, |row| &row.yellowness[1]))
+            .to_array(),
+        ];
+        let edge = length(
+            down(s, smooth, FEATURE_REACH, rows, |row| &row.slope),
+            down(s, slope, FEATURE_REACH, rows, |row| &row.smooth),
+        );
+        let point = length(
+            down(s, smooth, FEATURE_REACH, rows, |row| &row.curvature),
+            down(s, curvature, FEATURE_REACH, rows, |row| &row.smooth),
+        );
+        percepts.push(Percept { lab: opponents, edge: edge.to_array(), point: point.to_array() });
+    }
+    // The colours become L*a*b* in a loop of their own, where more of their cube roots overlap.
+    for percept in &mut percepts[first..] {
+        let lab = hunt_lab(percept.load(s).lab);
+        percept.lab = [lab.x.to_array(), lab.y.to_array(), lab.z.to_array()];
     }
 }
 

@@ -44,6 +44,12 @@ impl Scene {
     pub(super) fn choose_lights_by(&mut self, tree: LightTree, sampling: LightSampling) {
         self.may_drop_light_tree = sampling == LightSampling::Auto && self.clamp.is_none();
         self.light_tree = Some(tree.into());
+        if sampling == LightSampling::Auto {
+            self.notes.push(format!(
+                "{}: integrator.light_sampling is \"tree\", since there are {LEAST_LAMPS} or more lamps",
+                self.name
+            ));
+        }
         self.identity.sampling += TREE_MARK;
         // What a clamp takes away depends on how the light was sampled.
         if self.clamp.is_some() {

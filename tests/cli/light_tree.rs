@@ -92,6 +92,11 @@ fn an_imported_scene_of_many_lamps_takes_the_tree() {
         let render = |how: &str| folder.render(&format!("lamps.xml --spp 4 {how}"));
         assert_eq!(render(""), render(same));
         assert_ne!(render(""), render(other));
+        let tells_of_tree = |how: &str| {
+            let printed = folder.ends(0, &format!("render lamps.xml --spp 1 -o out.exr {how}"));
+            printed.concat().contains("light_sampling is \"tree\"")
+        };
+        assert_eq!([tells_of_tree(""), tells_of_tree(same)], [same == TREE, false]);
     }
 }
 

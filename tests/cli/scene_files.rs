@@ -56,3 +56,20 @@ fn a_path_in_a_setting_is_beside_the_scene_or_else_in_the_current_folder() {
     folder.write("scenes/own.toml", "environment.image = 'here.pfm'");
     folder.refuses(2, "render scenes/own.toml --fov 30", &["here.pfm"]);
 }
+
+#[test]
+fn a_key_outside_its_table_and_a_choice_of_the_wrong_type_are_explained() {
+    let folder = Folder::new();
+    for (key, due) in [
+        ("light_sampling='tree'", "did you mean \"integrator.light_sampling\"?"),
+        ("fov=30", "did you mean \"camera.fov\"?"),
+        ("shape=[]", "did you mean \"shapes\"?"),
+        ("integrator.light_sampling=1", "it must be a name"),
+        ("integrator.disk_mapping=true", "it must be a name"),
+        ("image.filter=[2]", "it must be a name"),
+    ] {
+        folder.refuses(2, &format!("render cornell --set {key}"), &[due]);
+        folder.write("own.toml", key);
+        folder.refuses(1, "render own.toml", &["own.toml:1", due]);
+    }
+}

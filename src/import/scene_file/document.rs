@@ -57,16 +57,37 @@ fn find_lines(
     }
 }
 
+/// The table that has a `key` which was given outside any.
+fn home_of(key: &str) -> Option<&'static str> {
+    ["image", "camera", "integrator", "environment"].into_iter().find(|&home| {
+        let inner = Table::from_iter([(key.to_owned(), true.into())]);
+        let tried = SceneKeys::deserialize(Table::from_iter([(home.to_owned(), inner.into())]));
+        !tried.is_err_and(|error| error.message().starts_with("unknown field"))
+    })
+}
+
 /// The message for a key that is wrong. `context` is its line, or its path.
 fn explain(error: &toml::de::Error, context: &str) -> String {
     let message = error.message();
     let names: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     match names.split_first() {
         Some((key, known)) if message.starts_with("unknown field") => {
-            format!("unknown key \"{key}\"; {}", suggest(key, known))
+            let is_outside_tables = known.contains(&"integrator");
+            let hint = match home_of(key) {
+                Some(home) if is_outside_tables => format!("did you mean \"{home}.{key}\"?"),
+                _ => suggest(key, known),
+            };
+            format!("unknown key \"{key}\"; {hint}")
         }
         Some((name, known)) if message.starts_with("unknown variant") => {
             format!("{context}: \"{name}\" is not known; {}", suggest(name, known))
+        }
+        // The TOML parser's words for a choice that is given as another type.
+        _ if ["expected string only", "wanted string or table"]
+            .iter()
+            .any(|end| message.ends_with(end)) =>
+        {
+            format!("{context}: it must be a name")
         }
         _ if context.contains('\\') => {
             format!("{context}: {message}; write paths with / or in 'single quotes'")

@@ -1,7 +1,7 @@
 //! Structure-of-arrays storage for the 3D vectors of a batch.
 
 use super::lanes::*;
-pub use rooks_sampler::math::columns::{BATCH, Column};
+pub use rooks_sampler::math::columns::{BATCH, Column, DRAW};
 
 #[derive(Default)]
 pub struct Columns(pub [Column<f32>; 3]);

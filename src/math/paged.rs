@@ -20,6 +20,12 @@ impl<T: Pod> Paged<T> {
         ask_for_huge_pages(&pages);
         Paged { pages, element: PhantomData }
     }
+
+    pub fn filled(value: T, count: usize) -> Paged<T> {
+        let mut table = Paged::zeroed(count);
+        table.fill(value);
+        table
+    }
 }
 
 /// They fill with fewer faults, and scattered reads miss the TLB less. A refusal costs only speed.

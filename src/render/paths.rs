@@ -1,7 +1,7 @@
 //! The state of a batch of paths, as a structure of arrays.
 
 use crate::geometry::{Side, spawn_ray_origin};
-use crate::math::columns::{Column, Columns};
+use crate::math::columns::{Column, Columns, DRAW};
 use crate::math::lanes::*;
 use crate::sampler::Sampler;
 use crate::scene::choices::Choices;
@@ -173,14 +173,12 @@ impl Column2 {
     pub fn draw(&mut self, sampler: &dyn Sampler, paths: &Paths, pair: Option<u32>) {
         let Some(pair) = pair else { return };
         let [x, y] = &mut self.0;
-        let count = paths.count;
-        sampler.fill(
-            &paths.pixel.0[..count],
-            &paths.index.0[..count],
-            pair,
-            &mut x.0[..count],
-            &mut y.0[..count],
-        );
+        for start in (0..paths.count).step_by(DRAW) {
+            let range = start..paths.count.min(start + DRAW);
+            let pixels = &paths.pixel.0[range.clone()];
+            let indices = &paths.index.0[range.clone()];
+            sampler.fill(pixels, indices, pair, &mut x.0[range.clone()], &mut y.0[range]);
+        }
     }
 }
 

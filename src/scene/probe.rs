@@ -5,13 +5,15 @@ use super::camera::Camera;
 use super::cutouts::{AlphaTester, Cutouts};
 use crate::geometry::{Hits, IDLE, Occlusion, Rays, Side, spawn_ray_origin};
 use crate::light::{EmissionSide, Light, Receiver};
-use crate::math::columns::BATCH;
 use crate::math::hash::Rng;
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
 use crate::picture::Region;
 
-/// Of [`BATCH`] camera rays, how many do each thing.
+/// A scene's default sky and view depend on this number.
+const RAYS: usize = 256;
+
+/// Of [`RAYS`] camera rays, how many do each thing.
 #[derive(Default)]
 pub struct Probe {
     pub hit: usize,
@@ -51,9 +53,9 @@ impl Scene {
     ) -> Probe {
         let mut rng = Rng::new(0);
         let mut random = || Floats::load_array(s, std::array::from_fn(|_| rng.unit()));
-        let mut rays = Rays { count: BATCH, ..Rays::default() };
+        let mut rays = Rays { count: RAYS, ..Rays::default() };
         let [width, height] = self.identity.size.map(|side| side as f32);
-        for at in (0..BATCH).step_by(LANES) {
+        for at in (0..RAYS).step_by(LANES) {
             let x = random() * region.width as f32 + (region.x as f32 - 0.5 * width);
             let y = random() * region.height as f32 + (region.y as f32 - 0.5 * height);
             let packet = camera.generate_rays([x, y], None);
@@ -69,9 +71,9 @@ impl Scene {
         }
 
         let mut probe = Probe::default();
-        let mut shadow_rays = Rays { count: BATCH, ..Rays::default() };
+        let mut shadow_rays = Rays { count: RAYS, ..Rays::default() };
         shadow_rays.t_max.0.fill(IDLE);
-        for at in (0..BATCH).step_by(LANES) {
+        for at in (0..RAYS).step_by(LANES) {
             let packet = hits.packet(s, at);
             let found = packet.found();
             probe.hit += count_lanes(found);
@@ -106,7 +108,7 @@ impl Scene {
         }
         let mut occlusion = Occlusion::default();
         self.bvh.occlude(&shadow_rays, false, &mut occlusion, &mut stack);
-        for at in (0..BATCH).step_by(LANES) {
+        for at in (0..RAYS).step_by(LANES) {
             probe.lit += count_lanes(occlusion.is_clear(s, at));
         }
         probe

@@ -2,7 +2,7 @@
 //! such a kernel into a `Sampler`.
 
 use super::Sampler;
-use crate::math::columns::BATCH;
+use crate::math::columns::DRAW;
 use crate::math::hash::{derive, mix, owen_reversed};
 use crate::math::isa::vectorized;
 use crate::math::lanes::*;
@@ -81,7 +81,7 @@ pub trait Kernel: Send + Sync + Sized + 'static {
     fn pair<S: Simd>(&self, packet: &Packet<S>) -> [Ints<S>; 2];
 }
 
-/// Up to [`BATCH`] samples, as packets. The last packet overlaps the one before it, so that it
+/// Up to [`DRAW`] samples, as packets. The last packet overlaps the one before it, so that it
 /// is full too.
 pub struct Batch<'a, S: Simd> {
     pixels: &'a [u32],
@@ -148,7 +148,7 @@ struct Seeded<K> {
     seed: u64,
 }
 
-/// Takes from [`LANES`] to [`BATCH`] samples.
+/// Takes from [`LANES`] to [`DRAW`] samples.
 #[inline(always)]
 fn run<S: Simd, K: BatchKernel>(
     s: S,
@@ -188,9 +188,9 @@ impl<K: BatchKernel> Sampler for Seeded<K> {
     }
 
     fn fill(&self, pixels: &[u32], indices: &[u32], pair: u32, xs: &mut [f32], ys: &mut [f32]) {
-        let outputs = xs.chunks_mut(BATCH).zip(ys.chunks_mut(BATCH));
+        let outputs = xs.chunks_mut(DRAW).zip(ys.chunks_mut(DRAW));
         for ((pixels, indices), (xs, ys)) in
-            pixels.chunks(BATCH).zip(indices.chunks(BATCH)).zip(outputs)
+            pixels.chunks(DRAW).zip(indices.chunks(DRAW)).zip(outputs)
         {
             if pixels.len() >= LANES {
                 self.batch(pixels, indices, pair, xs, ys);

@@ -75,7 +75,10 @@ impl Bvh {
             Layout::List(_) => Stack { boxes: Vec::new(), stream: None, crossings },
             Layout::Wide(wide) => Stack {
                 boxes: vec![0; wide.max_stack_size + 1],
-                stream: (wide.traversal == Traversal::BundlesAndStream).then(|| Stream::new(wide)),
+                stream: match wide.traversal {
+                    Traversal::Bundles => None,
+                    Traversal::BundlesAndStream => Stream::new(wide),
+                },
                 crossings,
             },
         }

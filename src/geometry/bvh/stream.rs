@@ -15,6 +15,7 @@ use crate::math::columns::{BATCH, Column, Columns};
 use crate::math::isa::vectorized;
 use crate::math::lanes as wide;
 use crate::math::narrow::*;
+use crate::math::paged::Paged;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
@@ -54,18 +55,23 @@ pub struct Stream {
     leaf_steps: [LeafStep; IN_FLIGHT],
     candidates: [Candidates; IN_FLIGHT],
     /// Every ray's stack of children, from [`Child::NONE`] up; and its entry distance for each.
-    children: Vec<u32>,
-    distances: Vec<f32>,
+    /// Each starts a cache line, so that most pushes stay within one.
+    children: Paged<u32>,
+    distances: Paged<f32>,
     /// From one ray's stack to the next.
     stride: u32,
 }
 
 impl Stream {
-    pub fn new(bvh: &WideBvh) -> Box<Stream> {
+    /// `None` if the tree is so deep that a [`Top`] cannot index the stacks.
+    pub fn new(bvh: &WideBvh) -> Option<Box<Stream>> {
         // An odd number of cache lines, so that the stacks do not crowd a few sets of the cache.
         let depth = 1 + usize::from(MAX_HANDED) + bvh.max_stack_size + wide::LANES;
         let stride = (depth.div_ceil(wide::LANES) | 1) * wide::LANES;
-        Box::new(Stream {
+        if BATCH * stride > 1 << Top::RAY_SHIFT {
+            return None;
+        }
+        Some(Box::new(Stream {
             slopes: Columns::default(),
             near_offsets: Columns::default(),
             far_offsets: Columns::default(),
@@ -79,10 +85,10 @@ impl Stream {
             node_steps: [Top::default(); _],
             leaf_steps: [LeafStep::default(); _],
             candidates: [Candidates::default(); _],
-            children: vec![Child::NONE.0; BATCH * stride],
-            distances: vec![f32::MIN; BATCH * stride],
+            children: Paged::filled(Child::NONE.0, BATCH * stride),
+            distances: Paged::filled(f32::MIN, BATCH * stride),
             stride: stride as u32,
-        })
+        }))
     }
 
     /// Adds the rays of `range` that are not idle. The range must be of whole packets.

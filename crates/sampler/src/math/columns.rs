@@ -3,8 +3,11 @@
 use super::lanes::*;
 use super::shuffle::packed;
 
-/// The samples or rays that are processed together. A batch's state should fit the first-level cache.
-pub const BATCH: usize = 256;
+/// The rays that are processed together. More keep packets and queues fuller at the last bounces,
+/// but the columns of one step should fit the first-level cache.
+pub const BATCH: usize = 512;
+/// The most samples that are drawn together.
+pub const DRAW: usize = 256;
 
 /// One quantity for every ray of a batch. The padding lets a packet start at any ray.
 #[repr(align(64))]

@@ -1,6 +1,6 @@
 //! Random permutations of any length, evaluated in place with a key for each lane.
 
-use super::columns::{BATCH, Column};
+use super::columns::{Column, DRAW};
 use super::divide::{below, wrap};
 use super::hash::mix;
 use super::lanes::*;
@@ -74,11 +74,11 @@ impl Permutation {
         wrap(x + below(key, self.length), self.length)
     }
 
-    /// [`Permutation::apply`] on the first `count` of `xs`, a whole number of packets. The few
-    /// values that need cycle walking are compacted first, so they do not stall their packets.
+    /// [`Permutation::apply`] on the first `count` of `xs`, whole packets up to a [`DRAW`].
+    /// The few values that need cycle walking are compacted first, so they stall no packet.
     #[inline(always)]
     pub fn apply_all<S: Simd>(&self, s: S, count: usize, xs: &mut Column<u32>, keys: &Column<u32>) {
-        const { assert!(BATCH <= 256, "a place must fit a byte") };
+        const { assert!(DRAW <= 256, "a place must fit a byte") };
         for at in (0..count).step_by(LANES) {
             xs.set(at, self.scramble(xs.load(s, at), keys.load(s, at)));
         }
@@ -260,7 +260,7 @@ mod tests {
         let mut rng = Rng::new(3);
         for length in [1, 3, 9, 16, 65, 81, 121, 4097, (1 << 23) + 1, 1 << 24] {
             let permutation = Permutation::new(length);
-            for count in [16, 48, BATCH] {
+            for count in [16, 48, DRAW] {
                 let xs = Column(std::array::from_fn(|_| rng.word() % length));
                 let keys = Column(std::array::from_fn(|_| rng.word()));
                 let mut all = Column(xs.0);

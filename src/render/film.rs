@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::files::MayReplace;
 use crate::picture::Picture;
 use crate::picture::exr::{About, Plane};
+use rayon::prelude::*;
 use std::path::Path;
 
 /// The largest count of non-finite samples that a checkpoint can store for a pixel.
@@ -78,10 +79,11 @@ pub struct Film {
 
 impl Film {
     pub fn new(job: Job) -> Film {
-        let mut pixels = Vec::with_capacity(job.region.area());
-        pixels.extend(
-            job.region.positions().map(|at| Pixel { closed: !job.owns(at), ..Pixel::default() }),
-        );
+        let pixel =
+            |i: usize| Pixel { closed: !job.owns(job.region.position(i)), ..Pixel::default() };
+        // Most of the time goes to page faults, which threads can share.
+        let pixels =
+            (0..job.region.area()).into_par_iter().with_min_len(1 << 14).map(pixel).collect();
         Film { job, pixels, judged: 0 }
     }
 
@@ -95,16 +97,19 @@ impl Film {
     }
 
     pub fn counts(&self) -> Counts {
-        let own = || {
-            let placed = self.pixels.iter().zip(self.job.region.positions());
-            placed.filter(|(_, at)| self.job.owns(*at)).map(|(pixel, _)| pixel.count)
-        };
-        Counts {
-            least: own().min().unwrap_or(0),
-            mean: own().map(|count| count as f64).fold(0.0, |sum, count| sum + count)
-                / own().count().max(1) as f64,
-            most: own().max().unwrap_or(0),
-        }
+        let mut least = u64::MAX;
+        let mut most = 0;
+        let mut sum = 0.0;
+        let mut own = 0u64;
+        let placed = self.job.region.positions().enumerate();
+        placed.filter(|&(_, at)| self.job.owns(at)).for_each(|(i, _)| {
+            let count = self.pixels[i].count;
+            least = least.min(count);
+            most = most.max(count);
+            sum += count as f64;
+            own += 1;
+        });
+        Counts { least: least.min(most), mean: sum / own.max(1) as f64, most }
     }
 
     pub fn samples_taken(&self) -> u64 {

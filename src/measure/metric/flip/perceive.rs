@@ -22,8 +22,10 @@ const TAPS: usize = 2 * REACH + 1;
 type Lanes = [f32; LANES];
 
 /// Sixteen pixels of a row, as perceived.
+#[derive(Clone, Default)]
 pub struct Percept {
-    lab: [Lanes; 3],
+    /// In L*a*b*, once [`filter_down`] has converted it.
+    color: [Lanes; 3],
     edge: Lanes,
     point: Lanes,
 }
@@ -37,7 +39,7 @@ pub struct PerceptLanes<S: Simd> {
 impl Percept {
     #[inline(always)]
     pub fn load<S: Simd>(&self, s: S) -> PerceptLanes<S> {
-        let [lightness, a, b] = &self.lab;
+        let [lightness, a, b] = &self.color;
         PerceptLanes {
             lab: Vectors::new(load(s, lightness), load(s, a), load(s, b)),
             edge: load(s, &self.edge),
@@ -102,25 +104,35 @@ static KERNELS: LazyLock<Kernels> = LazyLock::new(|| {
     }
 });
 
-/// The weighted sum of the middle taps, up to `reach` each way.
+/// Whether a kernel's weights before its middle are those after it, or their negatives.
+const EVEN: bool = true;
+const ODD: bool = false;
+
+/// The weighted sum of the middle taps, up to `USED` each way.
 #[inline(always)]
-fn filter<S: Simd>(kernel: &Kernel, reach: usize, tap: impl Fn(usize) -> Floats<S>) -> Floats<S> {
-    // Two sums, so that one need not wait for the other.
-    let mut before = tap(REACH) * kernel[REACH];
-    let mut after = splat(before.simd, 0.0);
-    for offset in 1..reach + 1 {
-        before = tap(REACH - offset).mul_add(kernel[REACH - offset], before);
-        after = tap(REACH + offset).mul_add(kernel[REACH + offset], after);
+fn filter<S: Simd, const USED: usize, const IS_EVEN: bool>(
+    kernel: &Kernel,
+    tap: impl Fn(usize) -> Floats<S>,
+) -> Floats<S> {
+    let mut sum = tap(REACH) * kernel[REACH];
+    for offset in 1..USED + 1 {
+        let after = tap(REACH + offset);
+        let before = tap(REACH - offset);
+        let pair = if IS_EVEN { after + before } else { after - before };
+        sum = pair.mul_add(kernel[REACH + offset], sum);
     }
-    before + after
+    sum
 }
 
 #[inline(always)]
-fn across<S: Simd>(s: S, kernel: &Kernel, reach: usize, values: &[f32]) -> Lanes {
+fn across<S: Simd, const USED: usize, const IS_EVEN: bool>(
+    s: S,
+    kernel: &Kernel,
+    values: &[f32],
+) -> Lanes {
     let values = &values[..LANES + 2 * REACH];
-    filter(
+    filter::<S, USED, IS_EVEN>(
         kernel,
-        reach,
         #[inline(always)]
         |tap| load(s, &values[tap..]),
     )
@@ -128,16 +140,14 @@ fn across<S: Simd>(s: S, kernel: &Kernel, reach: usize, values: &[f32]) -> Lanes
 }
 
 #[inline(always)]
-fn down<S: Simd>(
+fn down<S: Simd, const USED: usize, const IS_EVEN: bool>(
     s: S,
     kernel: &Kernel,
-    reach: usize,
     rows: &[Filtered; TAPS],
     part: impl Fn(&Filtered) -> &Lanes,
 ) -> Floats<S> {
-    filter(
+    filter::<S, USED, IS_EVEN>(
         kernel,
-        reach,
         #[inline(always)]
         |tap| load(s, part(&rows[tap])),
     )
@@ -202,10 +212,10 @@ impl Patch {
         let mut column = vec![Filtered::default(); self.rows()];
         exposures.iter().map(move |&exposure| {
             vectorized!(flip_expose: s => self.expose(s, exposure, &mut opponents));
-            let mut percepts = Vec::with_capacity(self.packets * self.height);
-            for packet in 0..self.packets {
+            let mut percepts = vec![Percept::default(); self.packets * self.height];
+            for (packet, percepts) in percepts.chunks_mut(self.height).enumerate() {
                 vectorized!(flip_across: s => self.filter_across(s, &opponents, packet, &mut column));
-                vectorized!(flip_down: s => filter_down(s, &column, &mut percepts));
+                vectorized!(flip_down: s => filter_down(s, &column, percepts));
             }
             percepts
         })
@@ -241,47 +251,52 @@ impl Patch {
         for (row, filtered) in column.iter_mut().enumerate() {
             let at = row * self.stride() + packet * LANES;
             *filtered = Filtered {
-                luminance: across(s, &kernels.luminance, NARROW_REACH, &luminance[at..]),
-                redness: across(s, &kernels.redness, NARROW_REACH, &redness[at..]),
+                luminance: across::<_, NARROW_REACH, EVEN>(s, &kernels.luminance, &luminance[at..]),
+                redness: across::<_, NARROW_REACH, EVEN>(s, &kernels.redness, &redness[at..]),
                 yellowness: [
-                    across(s, &kernels.yellowness[0], REACH, &yellowness[at..]),
-                    across(s, &kernels.yellowness[1], REACH, &yellowness[at..]),
+                    across::<_, REACH, EVEN>(s, &kernels.yellowness[0], &yellowness[at..]),
+                    across::<_, REACH, EVEN>(s, &kernels.yellowness[1], &yellowness[at..]),
                 ],
-                smooth: across(s, &kernels.smooth, FEATURE_REACH, &luminance[at..]),
-                slope: across(s, &kernels.slope, FEATURE_REACH, &luminance[at..]),
-                curvature: across(s, &kernels.curvature, FEATURE_REACH, &luminance[at..]),
+                smooth: across::<_, FEATURE_REACH, EVEN>(s, &kernels.smooth, &luminance[at..]),
+                slope: across::<_, FEATURE_REACH, ODD>(s, &kernels.slope, &luminance[at..]),
+                curvature: across::<_, FEATURE_REACH, EVEN>(
+                    s,
+                    &kernels.curvature,
+                    &luminance[at..],
+                ),
             };
         }
     }
 }
 
-/// Appends the percepts of a `column`, but for the rows around the tile.
+/// Gives the percepts of a `column`, but for the rows around the tile.
 #[inline(always)]
-fn filter_down<S: Simd>(s: S, column: &[Filtered], percepts: &mut Vec<Percept>) {
+fn filter_down<S: Simd>(s: S, column: &[Filtered], percepts: &mut [Percept]) {
     let Kernels { luminance, redness, yellowness, smooth, slope, curvature } = &*KERNELS;
-    let first = percepts.len();
-    for rows in column.array_windows() {
-        let opponents = [
-            down(s, luminance, NARROW_REACH, rows, |row| &row.luminance).to_array(),
-            down(s, redness, NARROW_REACH, rows, |row| &row.redness).to_array(),
-            (down(s, &yellowness[0], REACH, rows, |row| &row.yellowness[0])
-                + down(s, &yellowness[1], REACH, rows, |row| &row.yellowness[1]))
+    for (percept, rows) in percepts.iter_mut().zip(column.array_windows()) {
+        // Otherwise the compiler carries rows from one window to the next, through the stack.
+        let rows = std::hint::black_box(rows);
+        let color = [
+            down::<_, NARROW_REACH, EVEN>(s, luminance, rows, |row| &row.luminance).to_array(),
+            down::<_, NARROW_REACH, EVEN>(s, redness, rows, |row| &row.redness).to_array(),
+            (down::<_, REACH, EVEN>(s, &yellowness[0], rows, |row| &row.yellowness[0])
+                + down::<_, REACH, EVEN>(s, &yellowness[1], rows, |row| &row.yellowness[1]))
             .to_array(),
         ];
         let edge = length(
-            down(s, smooth, FEATURE_REACH, rows, |row| &row.slope),
-            down(s, slope, FEATURE_REACH, rows, |row| &row.smooth),
+            down::<_, FEATURE_REACH, EVEN>(s, smooth, rows, |row| &row.slope),
+            down::<_, FEATURE_REACH, ODD>(s, slope, rows, |row| &row.smooth),
         );
         let point = length(
-            down(s, smooth, FEATURE_REACH, rows, |row| &row.curvature),
-            down(s, curvature, FEATURE_REACH, rows, |row| &row.smooth),
+            down::<_, FEATURE_REACH, EVEN>(s, smooth, rows, |row| &row.curvature),
+            down::<_, FEATURE_REACH, EVEN>(s, curvature, rows, |row| &row.smooth),
         );
-        percepts.push(Percept { lab: opponents, edge: edge.to_array(), point: point.to_array() });
+        *percept = Percept { color, edge: edge.to_array(), point: point.to_array() };
     }
     // The colours become L*a*b* in a loop of their own, where more of their cube roots overlap.
-    for percept in &mut percepts[first..] {
+    for percept in percepts {
         let lab = hunt_lab(percept.load(s).lab);
-        percept.lab = [lab.x.to_array(), lab.y.to_array(), lab.z.to_array()];
+        percept.color = [lab.x.to_array(), lab.y.to_array(), lab.z.to_array()];
     }
 }
 

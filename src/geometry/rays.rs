@@ -149,7 +149,7 @@ impl Occlusion {
     }
 
     /// The `t_max` of each unoccluded ray, and [`IDLE`] for the others.
-    pub fn clear_lengths(&self) -> &Column<f32> {
+    pub fn unoccluded_t_max(&self) -> &Column<f32> {
         &self.0.distance
     }
 

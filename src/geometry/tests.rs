@@ -163,6 +163,20 @@ fn a_bundle_and_a_stream_find_the_same_bits_on_every_kind_of_shape() {
 }
 
 #[test]
+fn a_tree_gives_the_same_hits_whether_or_not_it_is_too_deep_for_a_stream() {
+    let mut rng = Rng::new(8);
+    let shapes = slivers(&mut rng);
+    let usual = Bvh::new(&shapes, |_| false);
+    let rays = bundles(&mut rng);
+    for size in [1900, 2100, 6000] {
+        let deep = Bvh::new(&shapes, |_| false).with_stack_size(size);
+        for rays in &rays {
+            assert_eq!(trace(&deep, rays, 4.0), trace(&usual, rays, 4.0), "{size}");
+        }
+    }
+}
+
+#[test]
 fn rays_that_a_bundle_hands_to_the_stream_keep_their_hits() {
     let mut rng = Rng::new(7);
     // A long cloud of specks, so that a ray is handed more nodes than its stack takes.

@@ -41,6 +41,7 @@ pub fn rounded_up(value: f64) -> f32 {
 }
 
 impl Thresholds {
+    /// `weights` are whole rows of `items`, and none is negative. A row of zeros must not be searched.
     pub fn new(weights: &[f64], items: usize) -> Thresholds {
         let rows = weights.len() / items.max(1);
         let steps = (items / ITEMS_PER_GUIDE_ENTRY).next_power_of_two();

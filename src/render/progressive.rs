@@ -341,7 +341,8 @@ impl LongRender<'_> {
         if let Some(scene) = self.scene.without_light_tree()
             && stored.as_ref() == Some(&scene.identity.sampling)
         {
-            self.observer.note("the checkpoint chose its lights by power, and goes on so");
+            self.observer
+                .note("the checkpoint chose its lights by power, and goes on so, without the tree");
             let job = Job { scene: scene.identity.clone(), ..job };
             return LongRender { scene: &scene, ..*self }.run(job);
         }

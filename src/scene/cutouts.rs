@@ -86,7 +86,7 @@ impl<'a> AlphaTester<'a> {
 
     /// Multiplies the `light` of unoccluded shadow `rays` by their transmittance.
     pub fn attenuate(&mut self, rays: &Rays, occlusion: &Occlusion, light: &mut Columns) {
-        self.start(rays, occlusion.clear_lengths());
+        self.start(rays, occlusion.unoccluded_t_max());
         self.trace(OnHit::Attenuate { light });
     }
 

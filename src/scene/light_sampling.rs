@@ -46,7 +46,7 @@ impl Scene {
         self.light_tree = Some(tree.into());
         if sampling == LightSampling::Auto {
             self.notes.push(format!(
-                "{}: integrator.light_sampling is \"tree\", since there are {LEAST_LAMPS} or more lamps",
+                "{}: integrator.light_sampling defaults to \"tree\", since there are {LEAST_LAMPS} or more lamps",
                 self.name
             ));
         }

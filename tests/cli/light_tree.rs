@@ -94,7 +94,7 @@ fn an_imported_scene_of_many_lamps_takes_the_tree() {
         assert_ne!(render(""), render(other));
         let tells_of_tree = |how: &str| {
             let printed = folder.ends(0, &format!("render lamps.xml --spp 1 -o out.exr {how}"));
-            printed.concat().contains("light_sampling is \"tree\"")
+            printed.concat().contains("light_sampling defaults to \"tree\"")
         };
         assert_eq!([tells_of_tree(""), tells_of_tree(same)], [same == TREE, false]);
     }

@@ -63,6 +63,7 @@ fn a_key_outside_its_table_and_a_choice_of_the_wrong_type_are_explained() {
     for (key, due) in [
         ("light_sampling='tree'", "did you mean \"integrator.light_sampling\"?"),
         ("fov=30", "did you mean \"camera.fov\"?"),
+        ("camera.max_bounces=2", "[integrator] has it"),
         ("shape=[]", "did you mean \"shapes\"?"),
         ("integrator.light_sampling=1", "it must be a name"),
         ("integrator.disk_mapping=true", "it must be a name"),

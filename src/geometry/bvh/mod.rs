@@ -65,6 +65,15 @@ impl Bvh {
         }
     }
 
+    /// As if the tree were so deep that a stack needs `size` entries.
+    #[cfg(test)]
+    pub fn with_stack_size(mut self, size: usize) -> Bvh {
+        if let Layout::Wide(wide) = &mut self.0 {
+            wide.max_stack_size = size;
+        }
+        self
+    }
+
     pub fn is_list(&self) -> bool {
         matches!(self.0, Layout::List(_))
     }

@@ -1,5 +1,5 @@
-//! The order in which a ray visits a node's children, without sorting (Ylitie, Karras and Laine,
-//! 2017, section 3.2).
+//! The order in which a ray of a stream visits a node's children, without sorting (Ylitie, Karras
+//! and Laine, 2017, section 3.2).
 //!
 //! Each child gets the slot whose three bits name the corner of the node that it is nearest to.
 //! A ray then visits the slots in the order of `slot ^ octant`, where `octant` has a bit for each

@@ -135,6 +135,7 @@ fn split(polygon: Polygon, allowed: f64, depth: u32, parts: &mut Vec<Bounds>) {
     }
 }
 
+/// Runs are joined only for streams: to a bundle, each further shape of a leaf is a further test.
 pub fn pieces(shapes: &[Shape], traversal: Traversal) -> Vec<Piece> {
     /// A part may waste this many times the mean area of the shapes' boxes. The parts that are
     /// added then number about the shapes over this, at most.

@@ -57,7 +57,7 @@ fn find_lines(
     }
 }
 
-/// The table that has a `key` which was given outside any.
+/// The table that has a `key` which was given elsewhere.
 fn home_of(key: &str) -> Option<&'static str> {
     ["image", "camera", "integrator", "environment"].into_iter().find(|&home| {
         let inner = Table::from_iter([(key.to_owned(), true.into())]);
@@ -72,10 +72,12 @@ fn explain(error: &toml::de::Error, context: &str) -> String {
     let names: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     match names.split_first() {
         Some((key, known)) if message.starts_with("unknown field") => {
-            let is_outside_tables = known.contains(&"integrator");
             let hint = match home_of(key) {
-                Some(home) if is_outside_tables => format!("did you mean \"{home}.{key}\"?"),
-                _ => suggest(key, known),
+                Some(home) if known.contains(&"integrator") => {
+                    format!("did you mean \"{home}.{key}\"?")
+                }
+                Some(home) => format!("[{home}] has it, but here {}", suggest(key, known)),
+                None => suggest(key, known),
             };
             format!("unknown key \"{key}\"; {hint}")
         }

@@ -101,7 +101,9 @@ impl ConvergenceJob<'_> {
             return Ok(None);
         }
         let mut notes = Notes { observer: notes.observer, kept: notes.kept.clone() };
-        notes.add("the journal chose its lights by power, and goes on so".to_owned());
+        notes.add(
+            "the journal chose its lights by power, and goes on so, without the tree".to_owned(),
+        );
         job.measure(&plan, store, notes).map(Some)
     }
 

@@ -104,34 +104,26 @@ static KERNELS: LazyLock<Kernels> = LazyLock::new(|| {
     }
 });
 
-/// Whether a kernel's weights before its middle are those after it, or their negatives.
-const EVEN: bool = true;
-const ODD: bool = false;
-
 /// The weighted sum of the middle taps, up to `USED` each way.
 #[inline(always)]
-fn filter<S: Simd, const USED: usize, const IS_EVEN: bool>(
+fn filter<S: Simd, const USED: usize>(
     kernel: &Kernel,
     tap: impl Fn(usize) -> Floats<S>,
 ) -> Floats<S> {
-    let mut sum = tap(REACH) * kernel[REACH];
+    // Two sums, so that one need not wait for the other.
+    let mut before = tap(REACH) * kernel[REACH];
+    let mut after = splat(before.simd, 0.0);
     for offset in 1..USED + 1 {
-        let after = tap(REACH + offset);
-        let before = tap(REACH - offset);
-        let pair = if IS_EVEN { after + before } else { after - before };
-        sum = pair.mul_add(kernel[REACH + offset], sum);
+        before = tap(REACH - offset).mul_add(kernel[REACH - offset], before);
+        after = tap(REACH + offset).mul_add(kernel[REACH + offset], after);
     }
-    sum
+    before + after
 }
 
 #[inline(always)]
-fn across<S: Simd, const USED: usize, const IS_EVEN: bool>(
-    s: S,
-    kernel: &Kernel,
-    values: &[f32],
-) -> Lanes {
+fn across<S: Simd, const USED: usize>(s: S, kernel: &Kernel, values: &[f32]) -> Lanes {
     let values = &values[..LANES + 2 * REACH];
-    filter::<S, USED, IS_EVEN>(
+    filter::<S, USED>(
         kernel,
         #[inline(always)]
         |tap| load(s, &values[tap..]),
@@ -140,13 +132,13 @@ fn across<S: Simd, const USED: usize, const IS_EVEN: bool>(
 }
 
 #[inline(always)]
-fn down<S: Simd, const USED: usize, const IS_EVEN: bool>(
+fn down<S: Simd, const USED: usize>(
     s: S,
     kernel: &Kernel,
     rows: &[Filtered; TAPS],
     part: impl Fn(&Filtered) -> &Lanes,
 ) -> Floats<S> {
-    filter::<S, USED, IS_EVEN>(
+    filter::<S, USED>(
         kernel,
         #[inline(always)]
         |tap| load(s, part(&rows[tap])),
@@ -251,19 +243,15 @@ impl Patch {
         for (row, filtered) in column.iter_mut().enumerate() {
             let at = row * self.stride() + packet * LANES;
             *filtered = Filtered {
-                luminance: across::<_, NARROW_REACH, EVEN>(s, &kernels.luminance, &luminance[at..]),
-                redness: across::<_, NARROW_REACH, EVEN>(s, &kernels.redness, &redness[at..]),
+                luminance: across::<_, NARROW_REACH>(s, &kernels.luminance, &luminance[at..]),
+                redness: across::<_, NARROW_REACH>(s, &kernels.redness, &redness[at..]),
                 yellowness: [
-                    across::<_, REACH, EVEN>(s, &kernels.yellowness[0], &yellowness[at..]),
-                    across::<_, REACH, EVEN>(s, &kernels.yellowness[1], &yellowness[at..]),
+                    across::<_, REACH>(s, &kernels.yellowness[0], &yellowness[at..]),
+                    across::<_, REACH>(s, &kernels.yellowness[1], &yellowness[at..]),
                 ],
-                smooth: across::<_, FEATURE_REACH, EVEN>(s, &kernels.smooth, &luminance[at..]),
-                slope: across::<_, FEATURE_REACH, ODD>(s, &kernels.slope, &luminance[at..]),
-                curvature: across::<_, FEATURE_REACH, EVEN>(
-                    s,
-                    &kernels.curvature,
-                    &luminance[at..],
-                ),
+                smooth: across::<_, FEATURE_REACH>(s, &kernels.smooth, &luminance[at..]),
+                slope: across::<_, FEATURE_REACH>(s, &kernels.slope, &luminance[at..]),
+                curvature: across::<_, FEATURE_REACH>(s, &kernels.curvature, &luminance[at..]),
             };
         }
     }
@@ -274,22 +262,20 @@ impl Patch {
 fn filter_down<S: Simd>(s: S, column: &[Filtered], percepts: &mut [Percept]) {
     let Kernels { luminance, redness, yellowness, smooth, slope, curvature } = &*KERNELS;
     for (percept, rows) in percepts.iter_mut().zip(column.array_windows()) {
-        // Otherwise the compiler carries rows from one window to the next, through the stack.
-        let rows = std::hint::black_box(rows);
         let color = [
-            down::<_, NARROW_REACH, EVEN>(s, luminance, rows, |row| &row.luminance).to_array(),
-            down::<_, NARROW_REACH, EVEN>(s, redness, rows, |row| &row.redness).to_array(),
-            (down::<_, REACH, EVEN>(s, &yellowness[0], rows, |row| &row.yellowness[0])
-                + down::<_, REACH, EVEN>(s, &yellowness[1], rows, |row| &row.yellowness[1]))
+            down::<_, NARROW_REACH>(s, luminance, rows, |row| &row.luminance).to_array(),
+            down::<_, NARROW_REACH>(s, redness, rows, |row| &row.redness).to_array(),
+            (down::<_, REACH>(s, &yellowness[0], rows, |row| &row.yellowness[0])
+                + down::<_, REACH>(s, &yellowness[1], rows, |row| &row.yellowness[1]))
             .to_array(),
         ];
         let edge = length(
-            down::<_, FEATURE_REACH, EVEN>(s, smooth, rows, |row| &row.slope),
-            down::<_, FEATURE_REACH, ODD>(s, slope, rows, |row| &row.smooth),
+            down::<_, FEATURE_REACH>(s, smooth, rows, |row| &row.slope),
+            down::<_, FEATURE_REACH>(s, slope, rows, |row| &row.smooth),
         );
         let point = length(
-            down::<_, FEATURE_REACH, EVEN>(s, smooth, rows, |row| &row.curvature),
-            down::<_, FEATURE_REACH, EVEN>(s, curvature, rows, |row| &row.smooth),
+            down::<_, FEATURE_REACH>(s, smooth, rows, |row| &row.curvature),
+            down::<_, FEATURE_REACH>(s, curvature, rows, |row| &row.smooth),
         );
         *percept = Percept { color, edge: edge.to_array(), point: point.to_array() };
     }
